@@ -1,0 +1,1 @@
+//! Riverbed's case file, expressions and permeability fields.

@@ -1,0 +1,1 @@
+//! Riverbed's MAC, RT0 and mortar discretisations.

@@ -1,0 +1,1 @@
+//! Riverbed's orderings and factorisations.

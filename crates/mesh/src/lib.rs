@@ -1,0 +1,1 @@
+//! Riverbed's grids, meshes, interfaces and splitting.

@@ -1,0 +1,1 @@
+//! Riverbed's result files and pictures.
