@@ -1,0 +1,96 @@
+//! The faces of a list of cells, numbered in the order in which the cells first meet them.
+//!
+//! Two positively oriented cells on opposite sides of a face run through its points in opposite
+//! directions. So a mesh that folds over itself shows in the indices alone.
+
+use crate::cell::Cell;
+use crate::matching::{first_occurrences, key};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Face {
+    /// Oriented out of `first_cell`. Only the first two count in two dimensions.
+    pub points: [u32; 3],
+    pub first_cell: u32,
+    pub second_cell: Option<u32>,
+}
+
+/// A face that belongs to a named group, known only by its points.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct NamedFace {
+    pub key: [u32; 3],
+    pub group: u32,
+}
+
+/// Cells that cannot all share the face that they do.
+#[derive(Debug)]
+pub(crate) enum Conflict {
+    ThreeCells([u32; 3]),
+    SameSide([u32; 2]),
+}
+
+pub(crate) struct Connectivity {
+    pub faces: Vec<Face>,
+    pub cell_faces: Vec<[u32; 4]>,
+    /// The number of each named face, if some cell has it.
+    pub named_faces: Vec<Option<u32>>,
+}
+
+pub(crate) fn connect(
+    cells: &[Cell],
+    named_faces: &[NamedFace],
+    point_count: usize,
+) -> Result<Connectivity, Conflict> {
+    // A side is a face as one cell sees it.
+    let sides = || {
+        cells.iter().zip(0u32..).flat_map(|(cell, index)| {
+            (0..cell.kind.corner_count())
+                .map(move |local| (index, local, cell.face(local), cell.kind.dimension()))
+        })
+    };
+    let keys: Vec<[u32; 3]> = sides()
+        .map(|(_, _, points, dimension)| key(&points[..dimension]))
+        .chain(named_faces.iter().map(|named| named.key))
+        .collect();
+    let first = first_occurrences(&keys, point_count);
+    drop(keys);
+
+    let mut faces: Vec<Face> = Vec::new();
+    let mut cell_faces = vec![[0; 4]; cells.len()];
+    let mut face_of_side = Vec::with_capacity(first.len());
+    for (side, (cell, local, points, dimension)) in sides().enumerate() {
+        let number = if first[side] as usize == side {
+            faces.push(Face { points, first_cell: cell, second_cell: None });
+            faces.len() as u32 - 1
+        } else {
+            let number = face_of_side[first[side] as usize];
+            faces[number as usize].attach(cell, &points[..dimension])?;
+            number
+        };
+        face_of_side.push(number);
+        cell_faces[cell as usize][local] = number;
+    }
+
+    let named_faces =
+        first[face_of_side.len()..].iter().map(|&side| face_of_side.get(side as usize).copied()).collect();
+    Ok(Connectivity { faces, cell_faces, named_faces })
+}
+
+impl Face {
+    /// Records a further cell, which has the face's points in the given order.
+    fn attach(&mut self, cell: u32, points: &[u32]) -> Result<(), Conflict> {
+        if let Some(second_cell) = self.second_cell {
+            return Err(Conflict::ThreeCells([self.first_cell, second_cell, cell]));
+        }
+        if is_odd(points) == is_odd(&self.points[..points.len()]) {
+            return Err(Conflict::SameSide([self.first_cell, cell]));
+        }
+        self.second_cell = Some(cell);
+        Ok(())
+    }
+}
+
+/// Whether sorting the points takes an odd number of swaps.
+fn is_odd(points: &[u32]) -> bool {
+    let inversions = |k: usize| points[..k].iter().filter(|&&earlier| earlier > points[k]).count();
+    (0..points.len()).map(inversions).sum::<usize>() % 2 == 1
+}

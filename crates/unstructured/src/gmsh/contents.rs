@@ -1,0 +1,106 @@
+//! What a file holds, in a form that does not depend on its version.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::scanner::Scanner;
+use super::shape::Shape;
+use crate::Point;
+use crate::error::Result;
+
+/// The physical groups of an element, as an index into the file's lists of groups. Elements of one
+/// entity share a list.
+#[derive(Clone, Copy)]
+pub(super) struct Groups(u32);
+
+pub(crate) struct Element {
+    pub tag: u64,
+    pub shape: Shape,
+    nodes: [u32; 4],
+    groups: Option<Groups>,
+}
+
+impl Element {
+    /// Indices into the file's nodes.
+    pub fn nodes(&self) -> &[u32] {
+        &self.nodes[..self.shape.node_count()]
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Contents {
+    pub nodes: Vec<Point>,
+    pub elements: Vec<Element>,
+    /// By dimension and physical tag: each dimension numbers its groups by itself.
+    pub names: BTreeMap<(usize, u32), String>,
+    group_lists: Vec<Vec<u32>>,
+    /// How many nodes at the start have the tags 1, 2, 3, …, and so need no table. Usually it is all.
+    consecutive_nodes: u64,
+    other_nodes: HashMap<u64, u32>,
+}
+
+impl Contents {
+    /// The elements of one dimension, each with the tags of its physical groups.
+    pub fn elements_of(&self, dimension: usize) -> impl Iterator<Item = (&Element, &[u32])> {
+        self.elements.iter().filter(move |element| element.shape.dimension() == dimension).map(|element| {
+            (element, element.groups.map_or(&[][..], |Groups(list)| &self.group_lists[list as usize]))
+        })
+    }
+
+    pub fn has_group_members(&self) -> bool {
+        self.elements.iter().any(|element| element.groups.is_some())
+    }
+
+    /// Stores a list of physical tags. A sign only turns the elements over, and 0 stands for no group.
+    pub(super) fn add_groups(&mut self, tags: &[i32]) -> Option<Groups> {
+        let list: Vec<u32> = tags.iter().map(|tag| tag.unsigned_abs()).filter(|&tag| tag != 0).collect();
+        if list.is_empty() {
+            return None;
+        }
+        if self.group_lists.last() != Some(&list) {
+            self.group_lists.push(list);
+        }
+        Some(Groups(self.group_lists.len() as u32 - 1))
+    }
+
+    /// Reads the tag of a new node, and returns the index at which its position belongs.
+    pub(super) fn read_node_tag(&mut self, scanner: &mut Scanner) -> Result<usize> {
+        let tag = scanner.size("a node tag")?;
+        if self.node_index(tag).is_some() {
+            return Err(scanner.error(format!("node {tag} is defined twice")));
+        }
+        let index = self.nodes.len();
+        if self.other_nodes.is_empty() && tag == self.consecutive_nodes + 1 {
+            self.consecutive_nodes = tag;
+        } else {
+            self.other_nodes.insert(tag, index as u32);
+        }
+        self.nodes.push([0.0; 3]);
+        Ok(index)
+    }
+
+    /// Reads the node tags that end an element's line, and adds the element.
+    pub(super) fn read_element(
+        &mut self,
+        scanner: &mut Scanner,
+        tag: u64,
+        shape: Shape,
+        groups: Option<Groups>,
+    ) -> Result<()> {
+        let mut nodes = [0; 4];
+        for index in &mut nodes[..shape.node_count()] {
+            let node = scanner.size("a node of the element")?;
+            let missing = || scanner.error(format!("element {tag} uses node {node}, which is not in $Nodes"));
+            *index = self.node_index(node).ok_or_else(missing)?;
+        }
+        self.elements.push(Element { tag, shape, nodes, groups });
+        scanner.end_line()
+    }
+
+    fn node_index(&self, tag: u64) -> Option<u32> {
+        if (1..=self.consecutive_nodes).contains(&tag) {
+            Some(tag as u32 - 1)
+        } else {
+            self.other_nodes.get(&tag).copied()
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! The nodes and elements of MSH 2.2, where each element carries one physical tag of its own.
+
+use super::contents::Contents;
+use super::scanner::Scanner;
+use super::shape::Shape;
+use crate::error::Result;
+
+/// Reads lines `tag x y z`, which for parametric nodes go on with `dimension entity [u [v]]`.
+pub(super) fn read_nodes(scanner: &mut Scanner, contents: &mut Contents, parametric: bool) -> Result<()> {
+    for _ in 0..scanner.count_line("the number of nodes")? {
+        let node = contents.read_node_tag(scanner)?;
+        contents.nodes[node] = scanner.point()?;
+        if parametric {
+            let dimension = scanner.dimension()?;
+            scanner.integer("an entity tag")?;
+            // Only curves and surfaces have parameters.
+            scanner.skip_reals(if dimension < 3 { dimension } else { 0 }, "a parametric coordinate")?;
+        }
+        scanner.end_line()?;
+    }
+    Ok(())
+}
+
+/// Reads lines `tag type label-count labels… nodes…`. In binary, a run of elements shares the header
+/// `type run-length label-count`.
+pub(super) fn read_elements(scanner: &mut Scanner, contents: &mut Contents) -> Result<()> {
+    let mut remaining = scanner.count_line("the number of elements")?;
+    while remaining > 0 {
+        if scanner.is_binary() {
+            let shape = Shape::read(scanner)?;
+            let run = scanner.size("the number of elements in a block")?;
+            let too_many =
+                || scanner.error(format!("a block has {run} elements, but only {remaining} are left"));
+            remaining = remaining.checked_sub(run).ok_or_else(too_many)?;
+            let label_count = scanner.size("the number of tags")?;
+            for _ in 0..run {
+                let tag = scanner.size("an element tag")?;
+                read_labels_and_nodes(scanner, contents, tag, shape, label_count)?;
+            }
+        } else {
+            let tag = scanner.size("an element tag")?;
+            let shape = Shape::read(scanner)?;
+            let label_count = scanner.size("the number of tags")?;
+            read_labels_and_nodes(scanner, contents, tag, shape, label_count)?;
+            remaining -= 1;
+        }
+    }
+    Ok(())
+}
+
+/// The first label is the physical group. The others give the entity and the partitions.
+fn read_labels_and_nodes(
+    scanner: &mut Scanner,
+    contents: &mut Contents,
+    tag: u64,
+    shape: Shape,
+    label_count: u64,
+) -> Result<()> {
+    let groups = match label_count {
+        0 => None,
+        _ => contents.add_groups(&[scanner.integer("a physical tag")?]),
+    };
+    for _ in 1..label_count {
+        scanner.integer("an entity or partition tag")?;
+    }
+    contents.read_element(scanner, tag, shape, groups)
+}
