@@ -1,0 +1,77 @@
+//! Comma-separated tables, quoted as in RFC 4180, and the two that hold samples.
+
+use crate::Point;
+
+pub(crate) const PROBE_HEADER: &str = "name,x,y,z,block,pressure,velocity_x,velocity_y,velocity_z\n";
+pub(crate) const LINE_HEADER: &str = "name,distance,x,y,z,block,pressure,velocity_x,velocity_y,velocity_z\n";
+
+/// The solution at one point.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Sample {
+    /// The name of the probe or line.
+    pub name: String,
+    /// Whether the point is on a line, and so goes to `lines.csv` rather than `probes.csv`.
+    pub line: bool,
+    /// The position.
+    pub at: Point,
+    /// The distance from the start of the line.
+    pub distance: f64,
+    /// The block that holds the point. Where there is none, pressure and velocity are left empty.
+    pub block: Option<String>,
+    /// The pressure.
+    pub pressure: f64,
+    /// The velocity.
+    pub velocity: Point,
+}
+
+/// One row of a table, with its closing newline.
+///
+/// Text that a spreadsheet would run as a formula gets a leading apostrophe; numbers are left as they are.
+///
+/// ```
+/// assert_eq!(riverbed_output::csv_row(&["a,b", "-1.5", "=A1"]), "\"a,b\",-1.5,'=A1\n");
+/// ```
+pub fn csv_row(fields: &[&str]) -> String {
+    fields.iter().map(|field| quote(field)).collect::<Vec<_>>().join(",") + "\n"
+}
+
+fn quote(field: &str) -> String {
+    let is_formula = field.trim_start().starts_with(['=', '+', '-', '@']) && field.parse::<f64>().is_err();
+    let guard = if is_formula { "'" } else { "" };
+    // Spreadsheets in many locales split at semicolons and tabs too.
+    if field.contains([',', ';', '"', '\t', '\r', '\n']) || field.trim() != field {
+        format!("\"{guard}{}\"", field.replace('"', "\"\""))
+    } else {
+        format!("{guard}{field}")
+    }
+}
+
+/// The text of `probes.csv`, if there are probes.
+pub(crate) fn probes(samples: &[Sample]) -> Option<String> {
+    table(PROBE_HEADER, samples.iter().filter(|sample| !sample.line))
+}
+
+/// The text of `lines.csv`, if there are lines.
+pub(crate) fn lines(samples: &[Sample]) -> Option<String> {
+    table(LINE_HEADER, samples.iter().filter(|sample| sample.line))
+}
+
+fn table<'a>(header: &str, samples: impl Iterator<Item = &'a Sample>) -> Option<String> {
+    let rows: String = samples.map(row).collect();
+    (!rows.is_empty()).then(|| format!("{header}{rows}"))
+}
+
+fn row(sample: &Sample) -> String {
+    // `Debug` gives the shortest digits that read back exactly, with an exponent where it helps.
+    let number = |value: f64| format!("{value:?}");
+    let mut fields = vec![sample.name.clone()];
+    fields.extend(sample.line.then(|| number(sample.distance)));
+    fields.extend(sample.at.map(number));
+    fields.push(sample.block.clone().unwrap_or_default());
+    let [u, v, w] = sample.velocity;
+    fields.extend([sample.pressure, u, v, w].map(|value| match sample.block {
+        Some(_) => number(value),
+        None => String::new(),
+    }));
+    csv_row(&fields.iter().map(String::as_str).collect::<Vec<_>>())
+}

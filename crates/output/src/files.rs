@@ -1,0 +1,94 @@
+//! Replacing a file in one step: write a temporary file beside it, sync it, and rename it.
+
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use crate::OutputError;
+
+/// Replaces `path` with `bytes`, so that a reader, or a crash, finds either the old file or the new one.
+///
+/// A symbolic link at `path` is replaced and not followed.
+pub fn write_atomically(path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> Result<(), OutputError> {
+    let path = path.as_ref();
+    let temporary = temporary_path(path, fresh_token());
+    if let Err(cause) = write_new(&temporary, bytes.as_ref()).and_then(|()| fs::rename(&temporary, path)) {
+        discard(&temporary);
+        return Err(OutputError::Write { path: path.to_owned(), cause });
+    }
+    sync_folder(path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new(".")));
+    Ok(())
+}
+
+/// Writes and syncs a file that must not exist yet, which also rules out writing through a link.
+pub(crate) fn write_new(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut file = File::create_new(path)?;
+    file.write_all(bytes)?;
+    file.sync_data()
+}
+
+/// Makes renames durable where the file system can; several network file systems cannot sync a folder.
+pub(crate) fn sync_folder(folder: &Path) {
+    if let Err(cause) = File::open(folder).and_then(|folder| folder.sync_all()) {
+        log::debug!("cannot sync {}: {cause}", folder.display());
+    }
+}
+
+/// Removes a leftover. A failure costs only disk space, so it does not fail the run.
+pub(crate) fn discard(path: &Path) {
+    if is_plain_file(path)
+        && let Err(cause) = fs::remove_file(path)
+    {
+        log::warn!("cannot remove {}: {cause}", path.display());
+    }
+}
+
+/// Whether `path` is a regular file itself, rather than a link to one.
+pub(crate) fn is_plain_file(path: &Path) -> bool {
+    fs::symlink_metadata(path).is_ok_and(|metadata| metadata.is_file())
+}
+
+/// The first `limit` bytes of a plain file; `None` for anything else.
+pub(crate) fn head(path: &Path, limit: u64) -> Option<Vec<u8>> {
+    if !is_plain_file(path) {
+        return None;
+    }
+    let mut bytes = Vec::new();
+    File::open(path).ok()?.take(limit).read_to_end(&mut bytes).ok()?;
+    Some(bytes)
+}
+
+/// Reads a whole file, refusing pipes and devices, which may never end.
+pub(crate) fn read(path: &Path) -> io::Result<Vec<u8>> {
+    if fs::metadata(path)?.is_file() {
+        fs::read(path)
+    } else {
+        Err(io::Error::other("it is not a regular file"))
+    }
+}
+
+/// A number that no other process or call is likely to pick.
+pub(crate) fn fresh_token() -> u64 {
+    RandomState::new().hash_one((std::process::id(), SystemTime::now()))
+}
+
+/// The token that `text` spells in the form used in file names: 16 lower-case hexadecimal digits.
+pub(crate) fn parse_token(text: &str) -> Option<u64> {
+    u64::from_str_radix(text, 16).ok().filter(|token| format!("{token:016x}") == text)
+}
+
+/// `.NAME.riverbed-TOKEN.tmp` beside `path`: a name that marks the file as ours even while it is empty.
+pub(crate) fn temporary_path(path: &Path, token: u64) -> PathBuf {
+    let mut name = OsString::from(".");
+    name.push(path.file_name().unwrap_or_default());
+    name.push(format!(".riverbed-{token:016x}.tmp"));
+    path.with_file_name(name)
+}
+
+/// The token in a name made by [`temporary_path`].
+pub(crate) fn temporary_token(name: &str) -> Option<u64> {
+    parse_token(name.strip_prefix('.')?.strip_suffix(".tmp")?.rsplit_once(".riverbed-")?.1)
+}

@@ -1,0 +1,192 @@
+//! The names in a result folder, and how to tell our files from a user's.
+//!
+//! A file is ours only if it has one of our names, is not a link, and opens the way we write it. What to
+//! delete is found by listing the folder, never by following a path read from a file.
+
+use std::fmt;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::files::{discard, head, is_plain_file, parse_token, temporary_token};
+use crate::{OutputError, checkpoint, csv, vtk};
+
+/// The pictures of fields. In three dimensions each name takes the suffix of a slicing axis.
+const FIELD_PICTURES: [&str; 4] = ["pressure", "speed", "permeability", "grid"];
+/// The PNG text entry that marks a picture as ours.
+pub(crate) const PICTURE_MARK: (&str, &str) = ("Software", "Riverbed");
+
+/// A file with a fixed name at the top of a result folder.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum ResultFile {
+    Index,
+    Probes,
+    Lines,
+    Summary,
+    Checkpoint,
+    Residuals,
+    /// An entry of [`FIELD_PICTURES`], and the axis that it slices.
+    Picture(&'static str, Option<usize>),
+}
+
+impl ResultFile {
+    /// What a run publishes, in order. The summary is last because scripts wait for it.
+    pub const PUBLISHED: [Self; 4] = [Self::Index, Self::Probes, Self::Lines, Self::Summary];
+
+    /// Every picture that may be drawn from a run.
+    pub fn pictures() -> impl Iterator<Item = Self> {
+        let slices = |name| [None, Some(0), Some(1), Some(2)].map(|axis| Self::Picture(name, axis));
+        FIELD_PICTURES.into_iter().flat_map(slices).chain([Self::Residuals])
+    }
+
+    pub fn name(self) -> String {
+        match self {
+            Self::Index => "solution.vtm".into(),
+            Self::Probes => "probes.csv".into(),
+            Self::Lines => "lines.csv".into(),
+            Self::Summary => "summary.json".into(),
+            Self::Checkpoint => "checkpoint.bin".into(),
+            Self::Residuals => "residuals.png".into(),
+            Self::Picture(name, None) => format!("{name}.png"),
+            Self::Picture(name, Some(axis)) => format!("{name}-{}.png", ["x", "y", "z"][axis]),
+        }
+    }
+
+    pub fn path(self, dir: &Path) -> PathBuf {
+        dir.join(self.name())
+    }
+
+    fn is_ours(self, dir: &Path) -> bool {
+        let limit = if self == Self::Summary { 1 << 28 } else { 256 };
+        let Some(bytes) = head(&self.path(dir), limit) else { return false };
+        match self {
+            Self::Index => bytes.starts_with(vtk::PREAMBLE.as_bytes()),
+            Self::Probes => bytes.starts_with(csv::PROBE_HEADER.as_bytes()),
+            Self::Lines => bytes.starts_with(csv::LINE_HEADER.as_bytes()),
+            Self::Checkpoint => bytes.starts_with(checkpoint::MAGIC),
+            Self::Summary => serde_json::from_slice::<serde_json::Value>(&bytes)
+                .is_ok_and(|summary| summary.get("converged").is_some()),
+            Self::Residuals | Self::Picture(..) => {
+                let mark = format!("tEXt{}\0{}", PICTURE_MARK.0, PICTURE_MARK.1);
+                bytes.windows(mark.len()).any(|window| window == mark.as_bytes())
+            }
+        }
+    }
+
+    /// Removes the file if we wrote it.
+    pub fn remove(self, dir: &Path) -> Result<(), OutputError> {
+        let path = self.path(dir);
+        if self.is_ours(dir) { fs::remove_file(&path).map_err(OutputError::writing(&path)) } else { Ok(()) }
+    }
+
+    /// Prepares for this file to be replaced: someone else's file of the same name moves to `NAME.kept-N`.
+    pub fn make_way(self, dir: &Path) -> Result<(), OutputError> {
+        let path = self.path(dir);
+        let exists = |path: &Path| fs::symlink_metadata(path).is_ok();
+        if !exists(&path) || self.is_ours(dir) {
+            return Ok(());
+        }
+        let kept_as = |number: u64| dir.join(format!("{}.kept-{number}", self.name()));
+        let mut number = 1;
+        while exists(&kept_as(number)) {
+            number += 1;
+        }
+        let kept = kept_as(number);
+        fs::rename(&path, &kept).map_err(OutputError::writing(&path))?;
+        log::warn!("{} was not written by Riverbed; it is kept as {}", path.display(), kept.display());
+        Ok(())
+    }
+}
+
+/// What a piece is a part of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Part {
+    Block,
+    Interface,
+}
+
+/// The file name of one rank's piece. It is made of numbers, so a user's names never become paths.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PieceName {
+    pub part: Part,
+    pub number: usize,
+    pub rank: usize,
+}
+
+impl PieceName {
+    pub fn parse(name: &str) -> Option<Self> {
+        let (owner, rank) = name.strip_suffix(".vtu")?.split_once("-rank-")?;
+        let (part, number) = match owner.split_once('-')? {
+            ("block", number) => (Part::Block, number),
+            ("interface", number) => (Part::Interface, number),
+            _ => return None,
+        };
+        let piece = Self { part, number: number.parse().ok()?, rank: rank.parse().ok()? };
+        (piece.to_string() == name).then_some(piece)
+    }
+}
+
+impl fmt::Display for PieceName {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        let part = match self.part {
+            Part::Block => "block",
+            Part::Interface => "interface",
+        };
+        write!(formatter, "{part}-{}-rank-{}.vtu", self.number, self.rank)
+    }
+}
+
+/// The name of the folder that holds one generation's pieces.
+pub(crate) fn piece_folder(generation: u64) -> String {
+    format!("pieces-{generation:016x}")
+}
+
+/// The generation in a name made by [`piece_folder`].
+pub(crate) fn piece_folder_generation(name: &str) -> Option<u64> {
+    parse_token(name.strip_prefix("pieces-")?)
+}
+
+/// Removes the temporary files and the pieces of the generations that `is_stale` picks.
+///
+/// The pieces that `solution.vtm` mentions always stay.
+pub(crate) fn sweep(dir: &Path, is_stale: impl Fn(u64) -> bool) {
+    let index_path = ResultFile::Index.path(dir);
+    let index = crate::files::read(&index_path);
+    // An index that cannot be read may mention anything.
+    let unreadable = index.is_err() && is_plain_file(&index_path);
+    let index = index.unwrap_or_default();
+    let index = String::from_utf8_lossy(&index);
+    for (name, path) in entries(dir) {
+        if temporary_token(&name).is_some_and(&is_stale) {
+            discard(&path);
+        } else if piece_folder_generation(&name).is_some_and(&is_stale)
+            && !unreadable
+            && !index.contains(&name)
+        {
+            remove_pieces(&path);
+        }
+    }
+}
+
+fn remove_pieces(folder: &Path) {
+    if !fs::symlink_metadata(folder).is_ok_and(|metadata| metadata.is_dir()) {
+        return;
+    }
+    let preamble = vtk::PREAMBLE.as_bytes();
+    for (name, path) in entries(folder) {
+        // A killed rank can leave a piece that ends within the preamble.
+        let opens_as_ours =
+            || head(&path, preamble.len() as u64).is_some_and(|head| preamble.starts_with(&head));
+        if PieceName::parse(&name).is_some() && opens_as_ours() {
+            discard(&path);
+        }
+    }
+    if let Err(cause) = fs::remove_dir(folder) {
+        log::debug!("{} stays: {cause}", folder.display());
+    }
+}
+
+/// A folder's entries, without those whose names are not Unicode and so cannot be ours.
+fn entries(folder: &Path) -> Vec<(String, PathBuf)> {
+    let listing = fs::read_dir(folder).into_iter().flatten().flatten();
+    listing.filter_map(|entry| Some((entry.file_name().into_string().ok()?, entry.path()))).collect()
+}

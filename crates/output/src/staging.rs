@@ -1,0 +1,244 @@
+//! Replacing the results in a folder as one transaction.
+//!
+//! 1. Every rank writes its pieces into a folder named after the run's *generation*, which nothing refers to yet.
+//! 2. Rank 0 writes the index, the samples and the summary under temporary names.
+//! 3. It writes a *journal* that lists them. This is the moment of commitment: a run killed earlier has not touched
+//!    the old results, and all that needs disk space is done.
+//! 4. It renames the files into place, and removes the journal and what is stale.
+//!
+//! A run killed between two renames leaves every file whole; the next run or plot there finishes step 4.
+
+use std::fs;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::files::{self, discard, is_plain_file, parse_token, sync_folder, temporary_path, write_new};
+use crate::layout::{Part, PieceName, ResultFile, piece_folder, sweep};
+use crate::vtk::{self, Durability, Group};
+use crate::{BlockPiece, MortarPiece, OutputError, Sample, csv, write_atomically};
+
+const JOURNAL: &str = ".riverbed-journal";
+
+/// What rank 0 publishes once every rank has written its pieces.
+#[derive(Clone, Debug, Default)]
+pub struct Contents {
+    /// For each block in order, its name and the ranks that wrote a piece of it.
+    pub blocks: Vec<(String, Vec<usize>)>,
+    /// The same for each interface.
+    pub interfaces: Vec<(String, Vec<usize>)>,
+    /// Whether there are pieces. If not, `blocks` and `interfaces` are ignored and no index is written.
+    pub fields: bool,
+    /// The contents of `summary.json`: an object, which later runs know as ours by its key `converged`.
+    pub summary: serde_json::Value,
+    /// Point probes and line samples.
+    pub samples: Vec<Sample>,
+}
+
+/// One run's results on their way into a folder.
+#[derive(Clone, Debug)]
+pub struct Staging {
+    dir: PathBuf,
+    generation: u64,
+}
+
+impl Staging {
+    /// On rank 0, before solving: creates the folder, clears what killed runs left, and proves it writable.
+    pub fn begin(dir: &Path) -> Result<Self, OutputError> {
+        if dir.exists() && !dir.is_dir() {
+            return Err(OutputError::writing(dir)(io::Error::other(
+                "it is a file, and results need a folder",
+            )));
+        }
+        fs::create_dir_all(dir).map_err(OutputError::writing(dir))?;
+        for path in ResultFile::PUBLISHED.map(|file| file.path(dir)) {
+            if path.is_dir() {
+                return Err(OutputError::writing(&path)(io::Error::other("a folder has that name")));
+            }
+        }
+        finish_commit(dir)?;
+        sweep(dir, |_| true);
+
+        let staging = Self::join(dir, files::fresh_token());
+        // A full disk still accepts an empty file, so the trial has contents.
+        let trial = temporary_path(&dir.join("trial"), staging.generation);
+        let outcome = write_new(&trial, &[b'\n'; 4096]);
+        discard(&trial);
+        outcome.map_err(OutputError::writing(dir))?;
+        Ok(staging)
+    }
+
+    /// On the other ranks: takes part in the run that rank 0 began.
+    pub fn join(dir: &Path, generation: u64) -> Self {
+        Self { dir: dir.to_owned(), generation }
+    }
+
+    /// The number that tells this run's files from those of every other.
+    pub fn generation(&self) -> u64 {
+        self.generation
+    }
+
+    /// Writes this rank's part of a block, which is given by its position in [`Contents::blocks`].
+    pub fn write_block(&self, block: usize, rank: usize, piece: &BlockPiece) -> Result<(), OutputError> {
+        let path = self.prepare(PieceName { part: Part::Block, number: block, rank })?;
+        piece.write(&path, rank, self.durability())
+    }
+
+    /// Writes this rank's part of an interface, which is given by its position in [`Contents::interfaces`].
+    pub fn write_mortar(
+        &self,
+        interface: usize,
+        rank: usize,
+        piece: &MortarPiece,
+    ) -> Result<(), OutputError> {
+        let path = self.prepare(PieceName { part: Part::Interface, number: interface, rank })?;
+        piece.write(&path, rank, self.durability())
+    }
+
+    /// On rank 0, after every rank has written its pieces: replaces the earlier results and drops their pictures.
+    ///
+    /// If the new files cannot be written, they are cleared away and the earlier results stay.
+    pub fn commit(&self, contents: &Contents) -> Result<(), OutputError> {
+        self.stage(contents).inspect_err(|_| self.abandon())?;
+        finish_commit(&self.dir)?;
+        sweep(&self.dir, |_| true);
+        Ok(())
+    }
+
+    /// On rank 0, after a failure: removes what this run wrote. Once the run is committed it does nothing.
+    pub fn abandon(&self) {
+        if Journal::read(&self.dir).is_none_or(|journal| journal.generation != self.generation) {
+            sweep(&self.dir, |generation| generation == self.generation);
+        }
+    }
+
+    fn folder(&self) -> PathBuf {
+        self.dir.join(piece_folder(self.generation))
+    }
+
+    fn prepare(&self, piece: PieceName) -> Result<PathBuf, OutputError> {
+        let folder = self.folder();
+        fs::create_dir_all(&folder).map_err(OutputError::writing(&folder))?;
+        Ok(folder.join(piece.to_string()))
+    }
+
+    /// Waiting for the disk pays only where a power cut could otherwise cost the earlier fields as well.
+    fn durability(&self) -> Durability {
+        if ResultFile::Index.path(&self.dir).exists() { Durability::Synced } else { Durability::Cached }
+    }
+
+    /// Steps 2 and 3.
+    fn stage(&self, contents: &Contents) -> Result<(), OutputError> {
+        let texts = [
+            (ResultFile::Index, contents.fields.then(|| self.index(contents)).transpose()?),
+            (ResultFile::Probes, csv::probes(&contents.samples)),
+            (ResultFile::Lines, csv::lines(&contents.samples)),
+            (ResultFile::Summary, Some(format!("{:#}\n", contents.summary))),
+        ];
+        let mut journal = Journal { generation: self.generation, files: Vec::new() };
+        for (file, text) in texts {
+            let Some(text) = text else { continue };
+            let path = file.path(&self.dir);
+            write_new(&temporary_path(&path, self.generation), text.as_bytes())
+                .map_err(OutputError::writing(&path))?;
+            journal.files.push(file);
+        }
+        journal.write(&self.dir)
+    }
+
+    /// The text of `solution.vtm`, after a check that each piece in it arrived whole.
+    fn index(&self, contents: &Contents) -> Result<String, OutputError> {
+        let mut groups = Vec::new();
+        for (part, owners) in [(Part::Block, &contents.blocks), (Part::Interface, &contents.interfaces)] {
+            for (number, (name, ranks)) in owners.iter().enumerate() {
+                let pieces = ranks.iter().map(|&rank| PieceName { part, number, rank }).collect();
+                groups.push(Group { name, pieces });
+            }
+        }
+        let folder = self.folder();
+        for piece in groups.iter().flat_map(|group| &group.pieces) {
+            let path = folder.join(piece.to_string());
+            vtk::check_complete(&path).map_err(OutputError::writing(&path))?;
+        }
+        sync_folder(&folder);
+        Ok(vtk::index_text(&piece_folder(self.generation), &groups))
+    }
+}
+
+/// A committed run whose files are not all in place yet: a line for its generation, then one for each file.
+struct Journal {
+    generation: u64,
+    files: Vec<ResultFile>,
+}
+
+impl Journal {
+    fn write(&self, dir: &Path) -> Result<(), OutputError> {
+        let names: String = self.files.iter().map(|file| file.name() + "\n").collect();
+        write_atomically(dir.join(JOURNAL), format!("{:016x}\n{names}", self.generation))
+    }
+
+    fn read(dir: &Path) -> Option<Self> {
+        let text = String::from_utf8(files::head(&dir.join(JOURNAL), 1024)?).ok()?;
+        let generation = parse_token(text.lines().next()?)?;
+        let is_listed = |file: &ResultFile| text.lines().any(|line| line == file.name());
+        Some(Self { generation, files: ResultFile::PUBLISHED.into_iter().filter(is_listed).collect() })
+    }
+}
+
+/// Step 4, if a journal is waiting. It may be interrupted and repeated.
+pub(crate) fn finish_commit(dir: &Path) -> Result<(), OutputError> {
+    let Some(journal) = Journal::read(dir) else { return Ok(()) };
+    for picture in ResultFile::pictures() {
+        picture.remove(dir)?;
+    }
+    for file in ResultFile::PUBLISHED {
+        let path = file.path(dir);
+        let staged = temporary_path(&path, journal.generation);
+        if !journal.files.contains(&file) {
+            file.remove(dir)?;
+        } else if is_plain_file(&staged) {
+            file.make_way(dir)?;
+            fs::rename(&staged, &path).map_err(OutputError::writing(&path))?;
+        }
+    }
+    sync_folder(dir);
+    let path = dir.join(JOURNAL);
+    fs::remove_file(&path).map_err(OutputError::writing(&path))
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    fn write_run(dir: &Path, name: &str) -> (Staging, Contents) {
+        let staging = Staging::begin(dir).unwrap();
+        staging.write_block(0, 0, &BlockPiece::default()).unwrap();
+        let blocks = vec![(name.to_owned(), vec![0])];
+        let summary = json!({"converged": true, "run": name});
+        (staging, Contents { blocks, fields: true, summary, ..Contents::default() })
+    }
+
+    #[test]
+    fn the_next_run_finishes_a_commit_that_was_killed_between_renames() {
+        for renamed in [&[][..], &[ResultFile::Index], &[ResultFile::Index, ResultFile::Summary]] {
+            let folder = tempfile::tempdir().unwrap();
+            let dir = folder.path();
+            let (earlier, contents) = write_run(dir, "earlier");
+            earlier.commit(&contents).unwrap();
+            let (later, contents) = write_run(dir, "later");
+            later.stage(&contents).unwrap();
+            for path in renamed.iter().map(|file| file.path(dir)) {
+                fs::rename(temporary_path(&path, later.generation), path).unwrap();
+            }
+            later.abandon();
+
+            Staging::begin(dir).unwrap();
+            for file in [ResultFile::Index, ResultFile::Summary] {
+                assert!(fs::read_to_string(file.path(dir)).unwrap().contains("later"));
+            }
+            assert!(later.folder().join("block-0-rank-0.vtu").exists());
+            assert_eq!(fs::read_dir(dir).unwrap().count(), 3);
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! `solution.vtm`: a named group of pieces for each block and each interface.
+
+use super::PREAMBLE;
+use crate::layout::PieceName;
+
+/// The pieces of one block or interface.
+pub(crate) struct Group<'a> {
+    pub name: &'a str,
+    pub pieces: Vec<PieceName>,
+}
+
+/// The text of an index whose pieces lie in `folder`, a name relative to the index.
+pub(crate) fn index_text(folder: &str, groups: &[Group]) -> String {
+    let mut text = format!("{PREAMBLE}<VTKFile type=\"vtkMultiBlockDataSet\" version=\"1.0\">\n");
+    text += "  <vtkMultiBlockDataSet>\n";
+    for (index, group) in groups.iter().enumerate() {
+        text += &format!("    <Block index=\"{index}\" name=\"{}\">\n", escape(group.name));
+        for (index, piece) in group.pieces.iter().enumerate() {
+            let rank = piece.rank;
+            text += &format!(
+                "      <DataSet index=\"{index}\" name=\"rank {rank}\" file=\"{folder}/{piece}\"/>\n"
+            );
+        }
+        text += "    </Block>\n";
+    }
+    text + "  </vtkMultiBlockDataSet>\n</VTKFile>\n"
+}
+
+/// A name as an attribute value. The characters that XML cannot hold in any form are spelled out, as in `\u{1}`.
+fn escape(name: &str) -> String {
+    let mut escaped = String::new();
+    for character in name.chars() {
+        match character {
+            '&' => escaped += "&amp;",
+            '<' => escaped += "&lt;",
+            '>' => escaped += "&gt;",
+            '"' => escaped += "&quot;",
+            '\t' | '\n' | '\r' => escaped += &format!("&#{};", u32::from(character)),
+            '\0'..' ' | '\u{fffe}' | '\u{ffff}' => escaped.extend(character.escape_unicode()),
+            _ => escaped.push(character),
+        }
+    }
+    escaped
+}
