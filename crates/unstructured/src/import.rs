@@ -252,8 +252,8 @@ fn describe_conflict(conflict: Conflict, element_tags: &[u64]) -> MeshError {
 
 fn lost_names(file: &Contents) -> Option<String> {
     (!file.names.is_empty() && !file.has_group_members()).then(|| {
-        "the file lists physical names, but no element is in a group. Gmsh drops the groups when it saves \
-         version 2.2 with SaveAll: save as version 4.1, or without SaveAll"
+        "the file lists physical names, but no element is in a group. Either the groups are empty, or the \
+         file is version 2.2 saved with SaveAll, which drops them: save as 4.1, or without SaveAll"
             .to_owned()
     })
 }
