@@ -1,1 +1,22 @@
-//! Riverbed's orderings and factorisations.
+//! Orderings and symmetric factorisations that stop short of the last unknowns, and so yield a
+//! Schur complement. Dense work runs on `faer`; the sweeps choose their vector instructions at run time.
+
+mod dense;
+mod elements;
+mod factor;
+mod kernels;
+mod multifrontal;
+pub mod ordering;
+mod symbolic;
+mod symmetric;
+
+pub use dense::{eliminate, keep_positive};
+pub use elements::{Element, Singular, factor_elements};
+pub use factor::Factor;
+pub use kernels::{add_scaled, dot};
+pub use multifrontal::{PartialFactorisation, Spring, factor_partially};
+pub use symbolic::Symbolic;
+pub use symmetric::Symmetric;
+
+/// A sparse matrix with 32-bit indices.
+pub type Sparse = sprs::CsMatI<f64, u32>;

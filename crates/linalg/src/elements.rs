@@ -1,0 +1,189 @@
+//! The factorisation of a sum of dense elements, a saddle matrix `[S G; Gᵀ −E]` with S positive
+//! definite and E positive semi-definite.
+//!
+//! The elements are bisected recursively. An unknown of S goes once all its elements have met. A
+//! multiplier goes once its pivot is large enough not to swamp S, and otherwise waits for the parent.
+
+use std::sync::Arc;
+
+use crate::dense::{eliminate, keep_positive};
+use crate::factor::{Factor, Fronts, store_columns, store_rest};
+use crate::symmetric::Symmetric;
+
+/// How much the elimination of a multiplier may add to a diagonal entry, as a multiple of it.
+const GROWTH: f64 = 1e3;
+
+/// One term of the sum.
+#[derive(Clone, Debug)]
+pub struct Element {
+    /// The unknown of each row.
+    pub unknowns: Vec<u32>,
+    /// The entries.
+    pub matrix: Symmetric,
+    /// Where it lies, which guides the bisection.
+    pub centre: [f64; 3],
+}
+
+/// A multiplier that nothing determines.
+#[derive(Debug, PartialEq, Eq)]
+pub struct Singular;
+
+/// Factors the sum. `multiplier` tells, for each unknown, whether it belongs to the second block.
+pub fn factor_elements(mut elements: Vec<Element>, multiplier: &[bool]) -> Result<Factor, Singular> {
+    let mut sum = Sum {
+        multiplier,
+        missing: vec![0; multiplier.len()],
+        diagonal: vec![0.0; multiplier.len()],
+        place: vec![usize::MAX; multiplier.len()],
+        fronts: Fronts::default(),
+        values: Vec::new(),
+        front: Vec::new(),
+        scratch: Vec::new(),
+    };
+    for element in &elements {
+        for (j, &unknown) in element.unknowns.iter().enumerate() {
+            sum.missing[unknown as usize] += 1;
+            sum.diagonal[unknown as usize] += element.matrix.get(j, j);
+        }
+    }
+    if !elements.is_empty() && !sum.reduce(&mut elements).0.is_empty() {
+        return Err(Singular);
+    }
+    Ok(Factor { fronts: Arc::new(sum.fronts), values: sum.values })
+}
+
+struct Sum<'a> {
+    multiplier: &'a [bool],
+    /// Per unknown, in how many separate fronts it still stands.
+    missing: Vec<u32>,
+    diagonal: Vec<f64>,
+    /// Per unknown, a mark or its row in the front at work; `usize::MAX` between uses.
+    place: Vec<usize>,
+    fronts: Fronts,
+    values: Vec<f64>,
+    front: Vec<f64>,
+    scratch: Vec<f64>,
+}
+
+type Update = (Vec<u32>, Symmetric);
+
+impl Sum<'_> {
+    /// Eliminates all that it can from these elements, and returns the rest.
+    fn reduce(&mut self, elements: &mut [Element]) -> Update {
+        if let [element] = elements {
+            return self.merge(vec![(std::mem::take(&mut element.unknowns), std::mem::take(&mut element.matrix))]);
+        }
+        let cuts = [0, 1, 2].map(|axis| {
+            let middle = sort_along(elements, axis);
+            // Lopsided cuts share little but deepen the tree.
+            let balance = (middle * (elements.len() - middle)) as f64;
+            (self.shared(&elements[..middle], &elements[middle..]) as f64 / balance, axis)
+        });
+        let (_, axis) = cuts.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default();
+        let middle = sort_along(elements, axis);
+        let (low, high) = elements.split_at_mut(middle);
+        let updates = vec![self.reduce(low), self.reduce(high)];
+        self.merge(updates)
+    }
+
+    fn shared(&mut self, low: &[Element], high: &[Element]) -> usize {
+        let marked = || low.iter().flat_map(|element| &element.unknowns);
+        marked().for_each(|&unknown| self.place[unknown as usize] = 0);
+        let others = high.iter().flat_map(|element| &element.unknowns);
+        let count = others.filter(|&&unknown| self.place[unknown as usize] == 0).count();
+        marked().for_each(|&unknown| self.place[unknown as usize] = usize::MAX);
+        count
+    }
+
+    fn merge(&mut self, updates: Vec<Update>) -> Update {
+        let mut unknowns: Vec<u32> = updates.iter().flat_map(|update| update.0.iter().copied()).collect();
+        unknowns.sort_unstable();
+        unknowns.dedup_by(|a, b| {
+            self.missing[*a as usize] -= u32::from(a == b);
+            a == b
+        });
+        // Complete unknowns of S, then multipliers, then those that other elements still add to.
+        let rank = |&unknown: &u32| match (self.multiplier[unknown as usize], self.missing[unknown as usize]) {
+            (true, _) => 1,
+            (false, 1) => 0,
+            (false, _) => 2,
+        };
+        unknowns.sort_by_key(rank);
+        let [mut pivots, waiting] = [1, 2].map(|limit| unknowns.partition_point(|unknown| rank(unknown) < limit));
+        let size = unknowns.len();
+        self.assemble(&unknowns, updates);
+
+        eliminate(&mut self.front, size, 0..pivots, &mut self.scratch, |j, pivot| {
+            keep_positive(pivot, self.diagonal[unknowns[j] as usize])
+        });
+        let definite = pivots;
+        while let Some(best) = self.best_multiplier(&unknowns, pivots, waiting) {
+            unknowns.swap(pivots, best);
+            swap_symmetric(&mut self.front, size, pivots, best);
+            self.eliminate_multiplier(size, pivots, waiting);
+            pivots += 1;
+        }
+        crate::dense::update(&mut self.front, size, definite..pivots, waiting..size, &mut self.scratch);
+
+        let mut rest = Vec::new();
+        if pivots > 0 {
+            self.fronts.push(pivots, &unknowns);
+            store_columns(&mut self.values, &self.front, size, pivots);
+        }
+        store_rest(&mut rest, &self.front, size, pivots);
+        (unknowns.split_off(pivots), Symmetric::from_packed(size - pivots, rest))
+    }
+
+    fn assemble(&mut self, unknowns: &[u32], updates: Vec<Update>) {
+        let size = unknowns.len();
+        self.front.clear();
+        self.front.resize(size * size, 0.0);
+        unknowns.iter().enumerate().for_each(|(j, &unknown)| self.place[unknown as usize] = j);
+        for (rows, matrix) in updates {
+            let rows: Vec<usize> = rows.iter().map(|&unknown| self.place[unknown as usize]).collect();
+            for (j, &column) in rows.iter().enumerate() {
+                for (&row, &value) in rows[j..].iter().zip(matrix.column(j)) {
+                    self.front[row.min(column) * size + row.max(column)] += value;
+                }
+            }
+        }
+        unknowns.iter().for_each(|&unknown| self.place[unknown as usize] = usize::MAX);
+    }
+
+    /// The multiplier in `first..end` whose elimination adds least to S, if that is little enough.
+    fn best_multiplier(&self, unknowns: &[u32], first: usize, end: usize) -> Option<usize> {
+        let size = unknowns.len();
+        let growth = |j: usize| {
+            let column = &self.front[j * size..][..size];
+            let added = (end..size).map(|i| column[i] * column[i] / self.diagonal[unknowns[i] as usize]);
+            (column[j] < 0.0).then(|| (added.fold(0.0, f64::max) / -column[j], j))
+        };
+        let best = (first..end).filter_map(growth).min_by(|a, b| a.0.total_cmp(&b.0));
+        best.filter(|&(growth, _)| growth <= GROWTH).map(|(_, j)| j)
+    }
+
+    /// Eliminates column `j` from the columns before `end`; the later ones are updated all at once.
+    fn eliminate_multiplier(&mut self, size: usize, j: usize, end: usize) {
+        let column = &mut self.front[j * size..][j..size];
+        let inverse = 1.0 / column[0];
+        column[1..].iter_mut().for_each(|value| *value *= inverse);
+        crate::dense::update(&mut self.front, size, j..j + 1, j + 1..end, &mut self.scratch);
+    }
+}
+
+/// Sorts the elements, and returns the cut nearest the middle that parts no row of equal centres.
+fn sort_along(elements: &mut [Element], axis: usize) -> usize {
+    elements.sort_by(|a, b| a.centre[axis].total_cmp(&b.centre[axis]));
+    let count = elements.len();
+    let steps = (count.div_ceil(4)..=count * 3 / 4).filter(|&i| elements[i - 1].centre[axis] < elements[i].centre[axis]);
+    steps.min_by_key(|&i| i.abs_diff(count / 2)).unwrap_or(count / 2)
+}
+
+/// Exchanges unknowns `a ≤ b` in a lower triangle.
+fn swap_symmetric(front: &mut [f64], size: usize, a: usize, b: usize) {
+    let at = |i: usize, j: usize| i.min(j) * size + i.max(j);
+    front.swap(at(a, a), at(b, b));
+    for i in (0..size).filter(|&i| i != a && i != b) {
+        front.swap(at(i, a), at(i, b));
+    }
+}

@@ -1,0 +1,136 @@
+//! The multifrontal LDLᵀ factorisation of a sparse symmetric matrix, stopped at the kept unknowns.
+//!
+//! There is no pivoting: the ordering must make every leading block invertible. Where the matrix has
+//! a null vector, a *spring* on the diagonal holds it, and the caller accounts for that spring.
+
+use crate::Sparse;
+use crate::dense::eliminate;
+use crate::factor::{Factor, store_columns, store_rest};
+use crate::symbolic::Symbolic;
+use crate::symmetric::Symmetric;
+
+/// A negative pivot that falls below this share of its diagonal entry marks a null vector.
+const NULL_PIVOT: f64 = 1e-11;
+
+/// An addition to one diagonal entry.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Spring {
+    /// The row and column.
+    pub unknown: u32,
+    /// What is added.
+    pub stiffness: f64,
+}
+
+/// The factorisation of a matrix with springs added.
+#[derive(Debug)]
+pub struct PartialFactorisation {
+    /// L and D of the eliminated unknowns.
+    pub factor: Factor,
+    /// The Schur complement on the kept unknowns.
+    pub schur: Symmetric,
+    /// The springs that were asked for, and then those that null pivots needed.
+    pub springs: Vec<Spring>,
+}
+
+/// Factors the lower triangle `matrix`, whose pattern `symbolic` has analysed.
+///
+/// Unknowns with a negative diagonal entry may span null vectors; these get springs of their own.
+pub fn factor_partially(symbolic: &Symbolic, matrix: &Sparse, springs: &[Spring]) -> PartialFactorisation {
+    let Symbolic { fronts, children, eliminated, kept } = symbolic;
+    let end = eliminated + kept;
+    let mut springs = springs.to_vec();
+    let mut shifts = vec![0.0; *eliminated];
+    springs.iter().for_each(|spring| shifts[spring.unknown as usize] += spring.stiffness);
+
+    let mut values = Vec::with_capacity(fronts.entries);
+    let mut assembly = Assembly::new(matrix, end);
+    let (mut scratch, mut diagonal) = (Vec::new(), Vec::new());
+    let mut remaining = &fronts.unknowns[..];
+    for (&(pivots, size), &children) in fronts.shapes.iter().zip(children) {
+        let (pivots, size, unknowns) = (pivots as usize, size as usize, &remaining[..size as usize]);
+        remaining = &remaining[size..];
+
+        assembly.open(unknowns, pivots);
+        diagonal.clear();
+        for (j, &unknown) in unknowns[..pivots].iter().enumerate() {
+            assembly.front[j * (size + 1)] += shifts[unknown as usize];
+            diagonal.push(assembly.front[j * (size + 1)]);
+        }
+        (0..children).for_each(|_| assembly.add_update(size));
+        eliminate(&mut assembly.front, size, 0..pivots, &mut scratch, |j, pivot| {
+            if diagonal[j] >= 0.0 || pivot < NULL_PIVOT * diagonal[j] {
+                return pivot;
+            }
+            springs.push(Spring { unknown: unknowns[j], stiffness: diagonal[j] });
+            pivot + diagonal[j]
+        });
+        store_columns(&mut values, &assembly.front, size, pivots);
+        store_rest(&mut assembly.stack, &assembly.front, size, pivots);
+        assembly.updates.push(&unknowns[pivots..]);
+    }
+
+    let last: Vec<u32> = (*eliminated as u32..end as u32).collect();
+    assembly.open(&last, *kept);
+    while !assembly.updates.is_empty() {
+        assembly.add_update(*kept);
+    }
+    let mut schur = Vec::new();
+    store_rest(&mut schur, &assembly.front, *kept, 0);
+    let factor = Factor { fronts: fronts.clone(), values };
+    PartialFactorisation { factor, schur: Symmetric::from_packed(*kept, schur), springs }
+}
+
+/// The front at work, and the stack of updates that earlier fronts left for their parents.
+struct Assembly<'a> {
+    matrix: &'a Sparse,
+    front: Vec<f64>,
+    /// Each unknown's row in the front.
+    place: Vec<u32>,
+    stack: Vec<f64>,
+    updates: Vec<&'a [u32]>,
+    rows: Vec<u32>,
+}
+
+impl<'a> Assembly<'a> {
+    fn new(matrix: &'a Sparse, unknowns: usize) -> Self {
+        Self { matrix, front: vec![], place: vec![0; unknowns], stack: vec![], updates: vec![], rows: vec![] }
+    }
+
+    /// Starts a front from the matrix's columns of its pivots.
+    fn open(&mut self, unknowns: &[u32], pivots: usize) {
+        let size = unknowns.len();
+        if self.front.len() < size * size {
+            self.front = vec![0.0; size * size];
+        }
+        for (j, &unknown) in unknowns.iter().enumerate() {
+            self.place[unknown as usize] = j as u32;
+            self.front[j * size..][j..size].fill(0.0);
+        }
+        for (j, &unknown) in unknowns[..pivots].iter().enumerate() {
+            let entries = self.matrix.indptr().outer_inds_sz(unknown as usize);
+            for (&row, &value) in self.matrix.indices()[entries.clone()].iter().zip(&self.matrix.data()[entries]) {
+                if let Some(&place) = self.place.get(row as usize) {
+                    self.front[j * size + place as usize] = value;
+                }
+            }
+        }
+    }
+
+    /// Moves the top of the stack into the front.
+    fn add_update(&mut self, size: usize) {
+        let unknowns = self.updates.pop().expect("a child precedes its parent");
+        self.rows.clear();
+        self.rows.extend(unknowns.iter().map(|&unknown| self.place[unknown as usize]));
+        let start = self.stack.len() - Symmetric::packed_length(unknowns.len());
+        let mut update = &self.stack[start..];
+        for (j, &column) in self.rows.iter().enumerate() {
+            let target = &mut self.front[column as usize * size..][..size];
+            let source;
+            (source, update) = update.split_at(self.rows.len() - j);
+            for (&row, &value) in self.rows[j..].iter().zip(source) {
+                target[row as usize] += value;
+            }
+        }
+        self.stack.truncate(start);
+    }
+}

@@ -1,0 +1,150 @@
+//! Nested dissection from geometry, and the pairing that lets a saddle matrix factor without pivoting.
+
+/// Sets this small are left in the order that they have.
+const LEAF: usize = 4;
+
+/// An unknown with its heights along up to four directions of a lattice.
+#[derive(Clone, Copy, Debug, Hash)]
+pub struct Site {
+    /// The unknown.
+    pub unknown: u32,
+    /// Its height along each direction.
+    pub heights: [i32; 4],
+}
+
+/// Orders the sites by nested dissection along the first `directions`. The sites at any height that is
+/// a multiple of `stride` must separate those below from those above.
+pub fn dissect_lattice(mut sites: Vec<Site>, directions: usize, stride: i32) -> Vec<u32> {
+    dissect(&mut sites, directions, stride, &mut Vec::new(), &mut Vec::new());
+    sites.iter().map(|site| site.unknown).collect()
+}
+
+fn dissect(sites: &mut [Site], directions: usize, stride: i32, counts: &mut Vec<u32>, spare: &mut Vec<Site>) {
+    if sites.len() <= LEAF {
+        return;
+    }
+    // The cut with the fewest sites for the pairs that it separates.
+    let mut best: Option<(f64, usize, i32)> = None;
+    for direction in 0..directions {
+        let heights = || sites.iter().map(|site| site.heights[direction]);
+        let (low, high) = heights().fold((i32::MAX, i32::MIN), |(low, high), h| (low.min(h), high.max(h)));
+        counts.clear();
+        counts.resize((high - low + 1) as usize, 0);
+        heights().for_each(|height| counts[(height - low) as usize] += 1);
+        let mut below = 0;
+        for (height, &count) in (low..).zip(counts.iter()) {
+            let above = sites.len() as u32 - below - count;
+            if height % stride == 0 && below > 0 && above > 0 {
+                let cost = (f64::from(count) + 0.5) / (f64::from(below) * f64::from(above));
+                if best.is_none_or(|(least, ..)| cost < least) {
+                    best = Some((cost, direction, height));
+                }
+            }
+            below += count;
+        }
+    }
+    let Some((_, direction, cut)) = best else { return };
+    spare.clear();
+    spare.extend(sites.iter().filter(|site| site.heights[direction] < cut));
+    let below = spare.len();
+    spare.extend(sites.iter().filter(|site| site.heights[direction] > cut));
+    let both = spare.len();
+    spare.extend(sites.iter().filter(|site| site.heights[direction] == cut));
+    sites.copy_from_slice(spare);
+    dissect(&mut sites[..below], directions, stride, counts, spare);
+    dissect(&mut sites[below..both], directions, stride, counts, spare);
+}
+
+/// Orders unknowns that each join two cells, given as (unknown, cells), by bisecting the cells' centres.
+pub fn dissect_cells(centres: &[[f64; 3]], links: &[(u32, [u32; 2])]) -> Vec<u32> {
+    fn bisect(cells: &mut [u32], centres: &[[f64; 3]]) {
+        if cells.len() > 1 {
+            let axis = longest_axis(cells.iter().map(|&cell| centres[cell as usize]));
+            let middle = cells.len() / 2;
+            cells.select_nth_unstable_by(middle, |&a, &b| centres[a as usize][axis].total_cmp(&centres[b as usize][axis]));
+            let (low, high) = cells.split_at_mut(middle);
+            bisect(low, centres);
+            bisect(high, centres);
+        }
+    }
+    let mut cells: Vec<u32> = (0..centres.len() as u32).collect();
+    bisect(&mut cells, centres);
+    let mut position = vec![0; cells.len()];
+    cells.iter().enumerate().for_each(|(place, &cell)| position[cell as usize] = place);
+
+    // A link goes with the smallest part that holds both its cells, and parts go children first.
+    let mut links = links.to_vec();
+    links.sort_by_cached_key(|&(_, ends)| {
+        let [a, b] = ends.map(|cell| position[cell as usize]);
+        let (mut low, mut high) = (0, cells.len());
+        while high - low > 1 {
+            let middle = low + (high - low) / 2;
+            match (a < middle, b < middle) {
+                (true, true) => high = middle,
+                (false, false) => low = middle,
+                _ => break,
+            }
+        }
+        (high, high - low)
+    });
+    links.iter().map(|link| link.0).collect()
+}
+
+/// The axis along which the points spread furthest.
+pub fn longest_axis(points: impl Iterator<Item = [f64; 3]>) -> usize {
+    let (mut low, mut high) = ([f64::INFINITY; 3], [f64::NEG_INFINITY; 3]);
+    for point in points {
+        for axis in 0..3 {
+            (low[axis], high[axis]) = (low[axis].min(point[axis]), high[axis].max(point[axis]));
+        }
+    }
+    (0..3).max_by(|&a, &b| (high[a] - low[a]).total_cmp(&(high[b] - low[b]))).unwrap_or(0)
+}
+
+/// Marks a velocity's end that has no pressure unknown.
+pub const OUTSIDE: u32 = u32::MAX;
+
+/// Puts each pressure straight after the velocity that joins its cluster of cells to another cluster
+/// or to the outside, so that its pivot is not zero. `ends` holds, per unknown, the pressures on either
+/// side of a velocity. A pressure that is never joined to the outside is left out.
+pub fn pair_pressures(velocities: &[u32], ends: &[[u32; 2]]) -> Vec<u32> {
+    // Each cluster's root is the one pressure in it that still waits.
+    let outside = ends.len() as u32;
+    let mut clusters = Clusters::new(ends.len() + 1);
+    let mut order = Vec::with_capacity(ends.len());
+    for &velocity in velocities {
+        order.push(velocity);
+        let [a, b] = ends[velocity as usize].map(|pressure| clusters.root(pressure.min(outside)));
+        if a != b {
+            order.push(a.min(b));
+            clusters.join(a, b);
+        }
+    }
+    order
+}
+
+/// Disjoint sets, each named by its largest member.
+#[derive(Clone, Debug)]
+pub struct Clusters(Vec<u32>);
+
+impl Clusters {
+    /// One set for each of `0..count`.
+    pub fn new(count: usize) -> Self {
+        Self((0..count as u32).collect())
+    }
+
+    /// The name of a member's set.
+    pub fn root(&mut self, mut member: u32) -> u32 {
+        while self.0[member as usize] != member {
+            self.0[member as usize] = self.0[self.0[member as usize] as usize];
+            member = self.0[member as usize];
+        }
+        member
+    }
+
+    /// Unites two members' sets.
+    pub fn join(&mut self, a: u32, b: u32) {
+        let (a, b) = (self.root(a), self.root(b));
+        self.0[a.min(b) as usize] = a.max(b);
+    }
+}

@@ -1,0 +1,101 @@
+//! Factorisations against the products that define them.
+
+use riverbed_linalg::ordering::{Site, dissect_lattice};
+use riverbed_linalg::{Element, Factor, Singular, Symbolic, Symmetric, factor_elements, factor_partially};
+use sprs::TriMatI;
+
+fn wave(count: usize) -> Vec<f64> {
+    (0..count).map(|i| (i as f64 * 1.7).sin() + 0.3).collect()
+}
+
+fn assert_close(found: &[f64], expected: &[f64]) {
+    for (found, expected) in found.iter().zip(expected) {
+        assert!((found - expected).abs() < 1e-10, "{found} is not {expected}");
+    }
+}
+
+#[test]
+fn dense_factors_solve_at_every_size() {
+    for size in [0, 1, 7, 8, 9, 17, 40, 131] {
+        let matrix = Symmetric::from_fn(size, |i, j| 0.8_f64.powi((i - j) as i32));
+        let (x, mut b) = (wave(size), vec![0.0; size]);
+        matrix.multiply(&x, &mut b);
+        Factor::of(&matrix).solve(&mut b);
+        assert_close(&b, &x);
+    }
+}
+
+/// A square of unit resistors with its first and last rows kept conducts like `width` chains.
+#[test]
+fn a_schur_complement_has_the_conductance_of_its_network() {
+    let (width, height) = (23, 19);
+    let inner = (width..width * (height - 1)).map(|node| Site {
+        unknown: node as u32,
+        heights: [(node % width) as i32, (node / width) as i32, 0, 0],
+    });
+    let mut order = dissect_lattice(inner.collect(), 2, 1);
+    let eliminated = order.len();
+    order.extend((0..width).chain(width * (height - 1)..width * height).map(|node| node as u32));
+    let place = |node: usize| order.iter().position(|&other| other as usize == node).unwrap();
+
+    let mut entries = TriMatI::<f64, u32>::new((order.len(), order.len()));
+    for node in 0..order.len() {
+        let right = (node % width + 1 < width).then_some(node + 1);
+        for other in right.into_iter().chain((node + width < order.len()).then_some(node + width)) {
+            let (a, b) = (place(node), place(other));
+            entries.add_triplet(a, a, 1.0);
+            entries.add_triplet(b, b, 1.0);
+            entries.add_triplet(a.max(b), a.min(b), -1.0);
+        }
+    }
+    let matrix = entries.to_csc::<u32>();
+    let symbolic = Symbolic::new(matrix.indptr().raw_storage(), matrix.indices(), eliminated, 2 * width);
+    let partial = factor_partially(&symbolic, &matrix, &[]);
+
+    let mut potential: Vec<f64> = order.iter().map(|&node| f64::from(node as usize >= width * (height - 1))).collect();
+    let mut current = vec![0.0; 2 * width];
+    partial.schur.multiply(&potential[eliminated..], &mut current);
+    assert_close(&current[width..], &vec![1.0 / (height - 1) as f64; width]);
+    partial.factor.backward(&mut potential);
+    let linear: Vec<f64> = order.iter().map(|&node| (node as usize / width) as f64 / (height - 1) as f64).collect();
+    assert_close(&potential, &linear);
+}
+
+#[test]
+fn a_null_vector_gets_a_spring() {
+    let matrix = riverbed_linalg::Sparse::new_csc((2, 2), vec![0, 2, 3], vec![0, 1, 1], vec![-1.0, 1.0, -1.0]);
+    let symbolic = Symbolic::new(matrix.indptr().raw_storage(), matrix.indices(), 2, 0);
+    assert_eq!(factor_partially(&symbolic, &matrix, &[]).springs.len(), 1);
+}
+
+/// A chain whose every link constrains the difference of its ends.
+fn chain(links: u32) -> (Vec<Element>, Vec<bool>) {
+    let link = |k: u32| Element {
+        unknowns: vec![k, k + 1, links + 1 + k],
+        matrix: Symmetric::from_packed(3, vec![2.0, -0.5, 1.0, 3.0, -1.0, 0.0]),
+        centre: [f64::from(k), 0.0, 0.0],
+    };
+    ((0..links).map(link).collect(), (0..=2 * links).map(|unknown| unknown > links).collect())
+}
+
+#[test]
+fn a_saddle_sum_of_elements_is_solved() {
+    let (elements, multiplier) = chain(37);
+    let (x, mut b) = (wave(multiplier.len()), vec![0.0; multiplier.len()]);
+    for element in &elements {
+        for (i, &row) in element.unknowns.iter().enumerate() {
+            for (j, &column) in element.unknowns.iter().enumerate() {
+                b[row as usize] += element.matrix.get(i, j) * x[column as usize];
+            }
+        }
+    }
+    factor_elements(elements, &multiplier).unwrap().solve(&mut b);
+    assert_close(&b, &x);
+}
+
+#[test]
+fn a_multiplier_that_constrains_nothing_is_reported() {
+    let (mut elements, multiplier) = chain(5);
+    elements[2].matrix = Symmetric::from_packed(3, vec![2.0, -0.5, 0.0, 3.0, 0.0, 0.0]);
+    assert_eq!(factor_elements(elements, &multiplier).unwrap_err(), Singular);
+}
