@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::{Expression, Permeability};
+use crate::{Expression, Origin, Permeability};
 
 /// A position or a vector.
 pub type Point = [f64; 3];
@@ -30,6 +30,8 @@ pub struct Case {
     pub resolved: serde_json::Value,
     /// Identifies the discrete problem: all but `solver`, `output` and `split`, with the files' contents.
     pub fingerprint: u128,
+    /// Where the document came from, for [`Case::place`].
+    pub origin: Origin,
 }
 
 /// A region with one physics and one grid.

@@ -1,0 +1,51 @@
+//! A hash of the discrete problem, blind to the order of keys and the spelling of numbers.
+
+use serde_json::Value;
+use xxhash_rust::xxh3::Xxh3;
+
+/// Hashes a valid document, less what cannot change the solution, and the hashes of the files that it names.
+pub fn fingerprint(document: &Value, file_hashes: &[u128]) -> u128 {
+    let mut hasher = Xxh3::new();
+    feed(&mut hasher, document, &["$schema", "description", "format", "solver", "output", "blocks"]);
+    for block in document["blocks"].as_array().into_iter().flatten() {
+        feed(&mut hasher, block, &["description", "split"]);
+    }
+    for hash in file_hashes {
+        hasher.update(&hash.to_le_bytes());
+    }
+    hasher.digest128()
+}
+
+/// Tags and lengths keep different documents from giving the same bytes.
+fn feed(hasher: &mut Xxh3, value: &Value, skipped_keys: &[&str]) {
+    match value {
+        Value::Null => feed_tagged(hasher, b'0', 0),
+        Value::Bool(flag) => feed_tagged(hasher, b'b', u64::from(*flag)),
+        Value::Number(number) => feed_tagged(hasher, b'n', number.as_f64().map_or(0, f64::to_bits)),
+        Value::String(text) => feed_text(hasher, text),
+        Value::Array(items) => {
+            feed_tagged(hasher, b'[', items.len() as u64);
+            items.iter().for_each(|item| feed(hasher, item, &[]));
+        }
+        Value::Object(object) => {
+            let mut entries: Vec<_> = object.iter().collect();
+            entries.retain(|(key, value)| !value.is_null() && !skipped_keys.contains(&key.as_str()));
+            entries.sort_unstable_by_key(|&(key, _)| key);
+            feed_tagged(hasher, b'{', entries.len() as u64);
+            for (key, value) in entries {
+                feed_text(hasher, key);
+                feed(hasher, value, &[]);
+            }
+        }
+    }
+}
+
+fn feed_text(hasher: &mut Xxh3, text: &str) {
+    feed_tagged(hasher, b'"', text.len() as u64);
+    hasher.update(text.as_bytes());
+}
+
+fn feed_tagged(hasher: &mut Xxh3, tag: u8, word: u64) {
+    hasher.update(&[tag]);
+    hasher.update(&word.to_le_bytes());
+}

@@ -1,0 +1,42 @@
+//! Writes `--refine` into a valid document, so that reading it again gives the refined case.
+
+use serde_json::Value;
+
+use crate::{Block, Shape};
+
+/// Doubles every cell count `times` times. `blocks` are the document's, already refined.
+pub fn refine(document: &mut Value, blocks: &[Block], times: u32) {
+    if times == 0 {
+        return;
+    }
+    for (written, block) in items(document, "blocks").zip(blocks) {
+        match &block.shape {
+            Shape::Mesh { refinements, .. } => written["refinements"] = (*refinements).into(),
+            Shape::Grid { lines, .. } => {
+                for (axis, lines) in items(written, "cells").zip(lines) {
+                    match axis.get_mut("lines").filter(|explicit| !explicit.is_null()) {
+                        Some(explicit) => *explicit = lines.as_slice().into(),
+                        None => multiply(axis, 1 << times),
+                    }
+                }
+            }
+        }
+    }
+    for count in items(document, "interfaces").flat_map(|interface| items(interface, "cells")) {
+        multiply(count, 1 << times);
+    }
+}
+
+fn items<'a>(object: &'a mut Value, key: &str) -> impl Iterator<Item = &'a mut Value> + use<'a> {
+    object.get_mut(key).and_then(Value::as_array_mut).into_iter().flatten()
+}
+
+/// Multiplies a count, or the counts of an axis's segments.
+fn multiply(cells: &mut Value, factor: u64) {
+    match cells {
+        Value::Array(segments) => segments.iter_mut().for_each(|segment| multiply(segment, factor)),
+        Value::Object(_) => multiply(&mut cells["cells"], factor),
+        Value::String(expression) => *expression = format!("({expression}) * {factor}"),
+        _ => *cells = cells.as_f64().map(|count| count as u64 * factor).into(),
+    }
+}

@@ -1,0 +1,274 @@
+//! The grammar of expressions, by precedence climbing.
+//!
+//! From loosest to tightest: `||`, `&&`, comparisons, `+ -`, `* /`, signs, `^`. Powers group from the right, and
+//! comparisons do not chain.
+
+use std::collections::HashMap;
+
+use super::operations::{Binary, Unary};
+use super::program::{Builder, Id, Program};
+use crate::{AXES, limits, wording};
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Precedence {
+    Loosest,
+    Or,
+    And,
+    Comparison,
+    Sum,
+    Product,
+    Power,
+}
+
+/// Longer symbols stand before their prefixes. `>` and `>=` swap their operands.
+const OPERATORS: [(&str, Precedence, Binary); 15] = [
+    ("||", Precedence::Or, Binary::Or),
+    ("&&", Precedence::And, Binary::And),
+    ("<=", Precedence::Comparison, Binary::LessOrEqual),
+    (">=", Precedence::Comparison, Binary::LessOrEqual),
+    ("==", Precedence::Comparison, Binary::Equal),
+    ("!=", Precedence::Comparison, Binary::NotEqual),
+    ("<", Precedence::Comparison, Binary::Less),
+    (">", Precedence::Comparison, Binary::Less),
+    ("+", Precedence::Sum, Binary::Add),
+    ("-", Precedence::Sum, Binary::Subtract),
+    ("−", Precedence::Sum, Binary::Subtract),
+    ("**", Precedence::Power, Binary::Power),
+    ("^", Precedence::Power, Binary::Power),
+    ("*", Precedence::Product, Binary::Multiply),
+    ("/", Precedence::Product, Binary::Divide),
+];
+
+#[derive(Clone, Copy)]
+enum Function {
+    One(Unary),
+    Two(Binary),
+    Many(Binary),
+    If,
+}
+
+const FUNCTIONS: [(&str, Function); 26] = [
+    ("abs", Function::One(Unary::Abs)),
+    ("sign", Function::One(Unary::Sign)),
+    ("floor", Function::One(Unary::Floor)),
+    ("ceil", Function::One(Unary::Ceil)),
+    ("round", Function::One(Unary::Round)),
+    ("sqrt", Function::One(Unary::Sqrt)),
+    ("exp", Function::One(Unary::Exp)),
+    ("log", Function::One(Unary::Log)),
+    ("ln", Function::One(Unary::Log)),
+    ("log10", Function::One(Unary::Log10)),
+    ("sin", Function::One(Unary::Sin)),
+    ("cos", Function::One(Unary::Cos)),
+    ("tan", Function::One(Unary::Tan)),
+    ("asin", Function::One(Unary::Asin)),
+    ("acos", Function::One(Unary::Acos)),
+    ("atan", Function::One(Unary::Atan)),
+    ("sinh", Function::One(Unary::Sinh)),
+    ("cosh", Function::One(Unary::Cosh)),
+    ("tanh", Function::One(Unary::Tanh)),
+    ("erf", Function::One(Unary::Erf)),
+    ("pow", Function::Two(Binary::Power)),
+    ("mod", Function::Two(Binary::Modulo)),
+    ("atan2", Function::Two(Binary::Atan2)),
+    ("min", Function::Many(Binary::Min)),
+    ("max", Function::Many(Binary::Max)),
+    ("if", Function::If),
+];
+
+pub fn parse(text: &str, constants: &HashMap<String, f64>, dimension: usize) -> Result<Program, String> {
+    if text.len() > limits::EXPRESSION_BYTES {
+        let limit = limits::EXPRESSION_BYTES;
+        return Err(format!("the expression is {} bytes long, and the limit is {limit}", text.len()));
+    }
+    let mut parser =
+        Parser { rest: text.trim_start(), constants, dimension, depth: 0, builder: Builder::default() };
+    match parser.whole() {
+        Ok(result) => Ok(parser.builder.finish(result)),
+        Err(message) => {
+            let character = text[..text.len() - parser.rest.len()].chars().count() + 1;
+            Err(format!("at character {character} of {}: {message}", wording::quoted(text)))
+        }
+    }
+}
+
+/// Whether an expression could refer to a constant of this name.
+pub fn check_constant_name(name: &str) -> Result<(), String> {
+    if name.is_empty() || leading_name(name) != name {
+        return Err("a constant's name is a letter followed by letters, digits and _".into());
+    }
+    if AXES.contains(&name) || name == "pi" || name == "exact" {
+        return Err(format!("the name \"{name}\" is reserved; choose another"));
+    }
+    Ok(())
+}
+
+fn leading_name(text: &str) -> &str {
+    if text.starts_with(|first: char| first.is_numeric()) {
+        return "";
+    }
+    &text[..text
+        .find(|character: char| !character.is_alphanumeric() && character != '_')
+        .unwrap_or(text.len())]
+}
+
+struct Parser<'a> {
+    /// What is left to read, without leading white space.
+    rest: &'a str,
+    constants: &'a HashMap<String, f64>,
+    dimension: usize,
+    depth: usize,
+    builder: Builder,
+}
+
+impl Parser<'_> {
+    fn whole(&mut self) -> Result<Id, String> {
+        let result = self.tighter_than(Precedence::Loosest)?;
+        match self.rest.chars().next() {
+            None => Ok(result),
+            Some(',') => Err("a comma stands outside a function; write numbers with a decimal point".into()),
+            Some(')') => Err("this ) closes nothing".into()),
+            Some(_) => Err(self.expected("an operator such as *")),
+        }
+    }
+
+    /// An operand and all that is joined to it by operators tighter than `floor`.
+    fn tighter_than(&mut self, floor: Precedence) -> Result<Id, String> {
+        if self.depth > limits::EXPRESSION_NESTING {
+            return Err(format!("the nesting is deeper than the limit of {}", limits::EXPRESSION_NESTING));
+        }
+        self.depth += 1;
+        let mut left = self.operand()?;
+        let mut previous = Precedence::Loosest;
+        while let Some(&(symbol, precedence, operation)) =
+            OPERATORS.iter().find(|(symbol, ..)| self.rest.starts_with(symbol))
+            && precedence > floor
+        {
+            if precedence == Precedence::Comparison && previous == precedence {
+                return Err("comparisons do not chain; write a < x && x < b".into());
+            }
+            self.advance(symbol.len());
+            let right = self.tighter_than(precedence.min(Precedence::Product))?;
+            let (a, b) = if symbol.starts_with('>') { (right, left) } else { (left, right) };
+            left = self.builder.binary(operation, a, b);
+            previous = precedence;
+        }
+        self.depth -= 1;
+        Ok(left)
+    }
+
+    fn operand(&mut self) -> Result<Id, String> {
+        if self.take("-") || self.take("−") {
+            let operand = self.tighter_than(Precedence::Product)?;
+            Ok(self.builder.unary(Unary::Negate, operand))
+        } else if self.take("+") {
+            self.tighter_than(Precedence::Product)
+        } else if self.take("(") {
+            let inside = self.tighter_than(Precedence::Loosest)?;
+            self.close().map(|()| inside)
+        } else if self.rest.starts_with(|first: char| first.is_ascii_digit() || first == '.') {
+            self.number()
+        } else {
+            match leading_name(self.rest) {
+                "" => Err(self.expected("a number, a name or (")),
+                name if self.rest[name.len()..].trim_start().starts_with('(') => self.call(name),
+                name => self.variable(name),
+            }
+        }
+    }
+
+    fn number(&mut self) -> Result<Id, String> {
+        let bytes = self.rest.as_bytes();
+        let mut length = bytes.iter().take_while(|&&byte| byte.is_ascii_digit() || byte == b'.').count();
+        if let [b'e' | b'E', b'+' | b'-', b'0'..=b'9', ..] | [b'e' | b'E', b'0'..=b'9', ..] = bytes[length..]
+        {
+            length += 2;
+            length += bytes[length..].iter().take_while(|byte| byte.is_ascii_digit()).count();
+        }
+        let value = self.rest[..length].parse().ok().filter(|value: &f64| value.is_finite());
+        let value = value.ok_or_else(|| self.expected("a finite number"))?;
+        self.advance(length);
+        Ok(self.builder.constant(value))
+    }
+
+    fn variable(&mut self, name: &str) -> Result<Id, String> {
+        let value = match (AXES.iter().position(|&axis| axis == name), self.constants.get(name)) {
+            (Some(axis), _) if axis < self.dimension => self.builder.coordinate(axis),
+            (Some(_), _) if self.dimension == 0 => {
+                return Err(format!("this value must be constant, so it cannot depend on {name}"));
+            }
+            (Some(_), _) => return Err(format!("there is no {name} in a {}D case", self.dimension)),
+            (None, Some(&value)) => self.builder.constant(value),
+            (None, None) if name == "pi" => self.builder.constant(std::f64::consts::PI),
+            (None, None) => return Err(self.unknown_name(name)),
+        };
+        self.advance(name.len());
+        Ok(value)
+    }
+
+    fn unknown_name(&self, name: &str) -> String {
+        if name == "e" {
+            return "unknown name \"e\"; write exp(1), or define it under \"constants\"".into();
+        }
+        if FUNCTIONS.iter().any(|&(function, _)| function == name) {
+            return format!("the function {name} takes its argument in brackets");
+        }
+        // Sorted for a message that is the same on every run, and few for one that is quick to make.
+        let mut known: Vec<&str> = self.constants.keys().map(String::as_str).take(100).collect();
+        known.sort_unstable();
+        known.splice(..0, AXES.into_iter().take(self.dimension).chain(["pi"]));
+        format!("unknown name {}{}", wording::quoted(name), wording::alternatives(name, known))
+    }
+
+    fn call(&mut self, name: &str) -> Result<Id, String> {
+        let Some(&(_, function)) = FUNCTIONS.iter().find(|&&(known, _)| known == name) else {
+            let alternatives = wording::alternatives(name, FUNCTIONS.map(|(known, _)| known));
+            return Err(format!("unknown function {}{alternatives}", wording::quoted(name)));
+        };
+        self.advance(name.len());
+        self.take("(");
+        let mut arguments = vec![self.tighter_than(Precedence::Loosest)?];
+        while self.take(",") {
+            arguments.push(self.tighter_than(Precedence::Loosest)?);
+        }
+        self.close()?;
+        let miscounted = |wanted: &str| Err(format!("{name} takes {wanted}, found {}", arguments.len()));
+        match (function, &arguments[..]) {
+            (Function::One(operation), &[a]) => Ok(self.builder.unary(operation, a)),
+            (Function::Two(operation), &[a, b]) => Ok(self.builder.binary(operation, a, b)),
+            (Function::Many(operation), &[first, _, ..]) => {
+                Ok(arguments[1..].iter().fold(first, |a, &b| self.builder.binary(operation, a, b)))
+            }
+            (Function::If, &[condition, then, otherwise]) => {
+                Ok(self.builder.choose(condition, then, otherwise))
+            }
+            (Function::One(_), _) => miscounted("1 argument"),
+            (Function::Two(_), _) => miscounted("2 arguments"),
+            (Function::Many(_), _) => miscounted("2 or more arguments"),
+            (Function::If, _) => miscounted("3 arguments"),
+        }
+    }
+
+    fn close(&mut self) -> Result<(), String> {
+        if self.take(")") { Ok(()) } else { Err(self.expected("an operator or )")) }
+    }
+
+    fn take(&mut self, symbol: &str) -> bool {
+        let found = self.rest.starts_with(symbol);
+        if found {
+            self.advance(symbol.len());
+        }
+        found
+    }
+
+    fn advance(&mut self, bytes: usize) {
+        self.rest = self.rest[bytes..].trim_start();
+    }
+
+    fn expected(&self, wanted: &str) -> String {
+        match self.rest {
+            "" => format!("expected {wanted}, found the end"),
+            rest => format!("expected {wanted}, found {}", wording::quoted(rest)),
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! The largest input that is read. Each limit is checked before the memory that it guards is allocated.
+
+/// Bytes in a case file.
+pub const CASE_BYTES: u64 = 128 << 20;
+/// JSON values in a case file.
+pub const VALUES: usize = 12_000_000;
+/// Lists and objects inside one another.
+pub const NESTING: usize = 32;
+/// Bytes in an expression.
+pub const EXPRESSION_BYTES: usize = 65_536;
+/// Brackets, signs and powers inside one another in an expression.
+pub const EXPRESSION_NESTING: usize = 200;
+/// Blocks in a case.
+pub const BLOCKS: usize = 500_000;
+/// Cut-outs in a block.
+pub const CUT_OUTS: usize = 100_000;
+/// Cells along one axis of a block or a mortar, after refinement.
+pub const AXIS_CELLS: usize = 1_000_000;
+/// Grid lines of all blocks together, after refinement.
+pub const GRID_LINES: usize = 32_000_000;
+/// Cells of all grids together, after refinement.
+pub const CELLS: u64 = 4_000_000_000;
+/// Refinements of a case or a mesh.
+pub const REFINEMENTS: u32 = 20;
+/// Points of one line sample.
+pub const LINE_POINTS: usize = 1_000_000;
+/// Bytes in a permeability file.
+pub const FIELD_BYTES: u64 = 512 << 20;
+/// Cells in a permeability field.
+pub const FIELD_CELLS: usize = 20_000_000;
+/// Bytes in a mesh file.
+pub const MESH_BYTES: u64 = 4 << 30;
+/// Mistakes that are listed; the rest are counted.
+pub const LISTED_MISTAKES: usize = 50;

@@ -1,0 +1,60 @@
+//! From a file or a document to a [`Case`].
+
+use std::path::Path;
+
+use serde_json::Value;
+
+use crate::document::{self, Origin};
+use crate::{Case, Errors, files, limits, read, text};
+
+/// What the command line changes in a case.
+#[derive(Clone, Debug, Default)]
+pub struct Changes {
+    /// How often to double all cell counts.
+    pub refine: u32,
+    /// Assignments `PATH=VALUE`, applied in order and before refinement.
+    pub set: Vec<String>,
+}
+
+impl Case {
+    /// Reads and validates a case file, with the permeability files that it names.
+    pub fn load(path: &Path, changes: &Changes) -> Result<Case, Errors> {
+        let bytes = files::read(path, limits::CASE_BYTES).map_err(|error| {
+            Errors::single(path.display().to_string(), format!("cannot read the case file: {error}"))
+        })?;
+        Case::from_bytes(&bytes, path, changes)
+    }
+
+    /// Validates the contents of the case file at `path`, which need not exist.
+    pub fn from_bytes(bytes: &[u8], path: &Path, changes: &Changes) -> Result<Case, Errors> {
+        let name = path.display().to_string();
+        let text = text::decode(bytes).map_err(|message| Errors::single(&name, message))?;
+        let (document, origin) = document::parse(&text, name)?;
+        change_and_read(document, origin, path.parent().unwrap_or(Path::new("")), changes)
+    }
+
+    /// Validates a document. The files that it names are relative to `base_dir`.
+    pub fn from_value(document: Value, base_dir: &Path, changes: &Changes) -> Result<Case, Errors> {
+        change_and_read(document, Origin::default(), base_dir, changes)
+    }
+
+    /// Names a place for a message, as in `case.json:12: blocks.river.boundary.xmin`. The line is that of the
+    /// nearest parent where the file does not have the key.
+    pub fn place(&self, key_path: &str) -> String {
+        self.origin.place(&self.resolved, key_path)
+    }
+}
+
+fn change_and_read(
+    mut document: Value,
+    mut origin: Origin,
+    base_dir: &Path,
+    changes: &Changes,
+) -> Result<Case, Errors> {
+    if changes.refine > limits::REFINEMENTS {
+        let message = format!("found {}, and the limit is {}", changes.refine, limits::REFINEMENTS);
+        return Err(Errors::single("--refine", message));
+    }
+    document::assign_all(&mut document, &mut origin, &changes.set)?;
+    read::case(document, origin, base_dir, changes.refine)
+}

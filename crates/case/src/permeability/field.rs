@@ -1,0 +1,160 @@
+//! A diagonal K on equal cells that fill a box, and its averages over the cells of another grid.
+//!
+//! With wᵢ the share of a cell's volume in field cell i, the arithmetic mean is Σ wᵢ Kᵢ, the harmonic mean
+//! 1 / Σ (wᵢ / Kᵢ) and the geometric mean exp Σ wᵢ log Kᵢ. Each diagonal entry is averaged on its own.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::tensor::{Tensor, UNDEFINED, diagonal};
+use crate::Point;
+
+/// Positive values in the case's orientation and units.
+pub struct Field {
+    /// Cells per axis.
+    pub shape: [usize; 3],
+    /// K alone, or Kxx, Kyy and in 3D Kzz; each x fastest from the low corner.
+    pub components: Vec<Vec<f64>>,
+}
+
+impl fmt::Debug for Field {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Field").field("shape", &self.shape).finish_non_exhaustive()
+    }
+}
+
+/// What a cell gets that covers several field cells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Average {
+    Geometric,
+    Arithmetic,
+    Harmonic,
+    /// Harmonic along the entry's own axis, then arithmetic across it: exact for layers in any axis direction.
+    Directional,
+    /// The value at the centre.
+    Centre,
+}
+
+/// A field with its place in the domain.
+#[derive(Debug)]
+pub struct PlacedField {
+    pub field: Arc<Field>,
+    /// `None` on a mesh whose bounding box is to be used.
+    pub bounds: Option<[Point; 2]>,
+    pub average: Average,
+}
+
+/// The field cells along one axis that a cell meets, each with its share of the cell's length.
+type Shares = Vec<(usize, f64)>;
+
+impl PlacedField {
+    pub fn on_grid(&self, lines: [&[f64]; 3], dimension: usize) -> Vec<Tensor> {
+        let shares: [Vec<Shares>; 3] = std::array::from_fn(|axis| match self.bounds {
+            Some(bounds) if axis < dimension => {
+                let ruler = Ruler::new(bounds, axis, self.field.shape[axis]);
+                lines[axis].windows(2).map(|ends| ruler.shares(ends[0], ends[1], self.average)).collect()
+            }
+            _ => vec![vec![(0, 1.0)]; lines[axis].len().saturating_sub(1)],
+        });
+        let mut tensors = Vec::with_capacity(shares.iter().map(Vec::len).product());
+        for z in &shares[2] {
+            for y in &shares[1] {
+                tensors.extend(shares[0].iter().map(|x| self.in_cell([x, y, z])));
+            }
+        }
+        tensors
+    }
+
+    /// The value at a point, or NaN outside the field's box.
+    pub fn at(&self, point: Point, mesh_bounds: [Point; 2], dimension: usize) -> Tensor {
+        let mut cell = [0; 3];
+        for axis in 0..dimension {
+            let ruler = Ruler::new(self.bounds.unwrap_or(mesh_bounds), axis, self.field.shape[axis]);
+            let position = ruler.position(point[axis]);
+            if !(0.0..=ruler.cells).contains(&position) {
+                return UNDEFINED;
+            }
+            cell[axis] = ruler.cell(position);
+        }
+        diagonal([0, 1, 2].map(|entry| self.value(entry, cell)))
+    }
+
+    fn in_cell(&self, shares: [&Shares; 3]) -> Tensor {
+        if shares.iter().all(|shares| shares.len() == 1) {
+            return diagonal([0, 1, 2].map(|entry| self.value(entry, shares.map(|shares| shares[0].0))));
+        }
+        if self.field.components.len() == 1 && self.average != Average::Directional {
+            return diagonal([self.mean(0, shares); 3]);
+        }
+        diagonal([0, 1, 2].map(|entry| self.mean(entry, shares)))
+    }
+
+    /// The average of the diagonal entry for axis `along`.
+    fn mean(&self, along: usize, shares: [&Shares; 3]) -> f64 {
+        let (second, third) = ((along + 1) % 3, (along + 2) % 3);
+        let sum = |term: fn(f64) -> f64, per_row: fn(f64) -> f64| {
+            let (mut total, mut cell) = (0.0, [0; 3]);
+            for &(k, third_share) in shares[third] {
+                for &(j, second_share) in shares[second] {
+                    let mut row = 0.0;
+                    for &(i, share) in shares[along] {
+                        (cell[along], cell[second], cell[third]) = (i, j, k);
+                        row += share * term(self.value(along, cell));
+                    }
+                    total += second_share * third_share * per_row(row);
+                }
+            }
+            total
+        };
+        match self.average {
+            Average::Geometric => sum(f64::ln, |row| row).exp(),
+            Average::Arithmetic | Average::Centre => sum(|k| k, |row| row),
+            Average::Harmonic => sum(f64::recip, |row| row).recip(),
+            Average::Directional => sum(f64::recip, f64::recip),
+        }
+    }
+
+    fn value(&self, entry: usize, [i, j, k]: [usize; 3]) -> f64 {
+        let Field { shape, components } = &*self.field;
+        match &components[..] {
+            [isotropic] => isotropic[i + shape[0] * (j + shape[1] * k)],
+            _ => components.get(entry).map_or(0.0, |values| values[i + shape[0] * (j + shape[1] * k)]),
+        }
+    }
+}
+
+/// Measures one coordinate in field cells from the low side.
+struct Ruler {
+    low: f64,
+    length: f64,
+    cells: f64,
+    /// How far from a field line, in cells, a coordinate may be and still count as on it.
+    rounding: f64,
+}
+
+impl Ruler {
+    fn new([low, high]: [Point; 2], axis: usize, cells: usize) -> Self {
+        let (low, high, cells) = (low[axis], high[axis], cells as f64);
+        let length = high - low;
+        let rounding = 1e-9 + 8.0 * f64::EPSILON * low.abs().max(high.abs()) / length * cells;
+        Self { low, length, cells, rounding }
+    }
+
+    fn position(&self, coordinate: f64) -> f64 {
+        let position = (coordinate - self.low) / self.length * self.cells;
+        if (position - position.round()).abs() <= self.rounding { position.round() } else { position }
+    }
+
+    fn cell(&self, position: f64) -> usize {
+        position.clamp(0.0, self.cells - 1.0) as usize
+    }
+
+    fn shares(&self, from: f64, to: f64, average: Average) -> Shares {
+        let [start, end] = [from, to].map(|coordinate| self.position(coordinate).clamp(0.0, self.cells));
+        if average == Average::Centre || end.ceil() - start.floor() <= 1.0 {
+            return vec![(self.cell(self.position(0.5 * (from + to))), 1.0)];
+        }
+        let share = |cell: usize| (end.min(cell as f64 + 1.0) - start.max(cell as f64)) / (end - start);
+        (start as usize..end.ceil() as usize).map(|cell| (cell, share(cell))).collect()
+    }
+}

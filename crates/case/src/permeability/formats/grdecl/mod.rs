@@ -1,0 +1,248 @@
+//! PERMX, PERMY and PERMZ from Eclipse keywords.
+//!
+//! Keywords are applied in the file's order. One that changes K or the flow between cells is either applied or
+//! refused by name; all others are passed over with their data.
+
+mod tokens;
+
+use super::{Window, cell_count, indices, number};
+use crate::wording;
+use tokens::{Tokens, repeated};
+
+/// The arrays of K along i, j and k.
+pub const COMPONENTS: [&str; 3] = ["PERMX", "PERMY", "PERMZ"];
+
+/// Arrays that change nothing as long as all their values are 1.
+const FACTORS: [&str; 8] = ["ACTNUM", "NTG", "MULTX", "MULTY", "MULTZ", "MULTX-", "MULTY-", "MULTZ-"];
+/// Refused, as are all other keywords that open with PERM or MULT, except MULTPV.
+const REFUSED: [&str; 17] = [
+    "INCLUDE", "IMPORT", "GDFILE", "COPYBOX", "COPYREG", "ADDREG", "EQUALREG", "OPERATE", "OPERATER",
+    "TRANX", "TRANY", "TRANZ", "NNC", "EDITNNC", "CARFIN", "RADFIN", "REFINE",
+];
+
+/// The permeability of a deck: i fastest, layers top down.
+#[derive(Debug)]
+pub struct Deck {
+    pub shape: [usize; 3],
+    /// Each is `None` if the deck does not give it, and NaN in the cells that it leaves out.
+    pub components: [Option<Vec<f64>>; 3],
+}
+
+/// Reads a deck. `shape` is the case's, and is needed where the deck has no DIMENS or SPECGRID.
+pub fn read(text: &str, shape: Option<[usize; 3]>) -> Result<Deck, String> {
+    let mut reader =
+        Reader { tokens: Tokens::new(text), shape, open_box: None, components: [None, None, None] };
+    while let Some((word, stands_as_keyword)) = reader.tokens.line_opening() {
+        if !stands_as_keyword || word.len() > 8 {
+            continue;
+        }
+        let keyword = word.to_ascii_uppercase();
+        match keyword.as_str() {
+            "END" | "ENDINC" => break,
+            _ => reader
+                .apply(&keyword)
+                .map_err(|reason| format!("line {}: {keyword}: {reason}", reader.tokens.line))?,
+        }
+    }
+    match (reader.shape, &reader.components) {
+        (Some(shape), [Some(_), ..]) => Ok(Deck { shape, components: reader.components }),
+        _ => Err("the file has no PERMX".into()),
+    }
+}
+
+struct Reader<'a> {
+    tokens: Tokens<'a>,
+    shape: Option<[usize; 3]>,
+    /// The cells between BOX and ENDBOX.
+    open_box: Option<Window>,
+    components: [Option<Vec<f64>>; 3],
+}
+
+impl Reader<'_> {
+    fn apply(&mut self, keyword: &str) -> Result<(), String> {
+        if let Some(component) = component_named(keyword) {
+            return self.read_array(component);
+        }
+        match keyword {
+            "DIMENS" | "SPECGRID" => return self.read_shape(),
+            "COPY" | "EQUALS" | "ADD" | "MULTIPLY" | "MINVALUE" | "MAXVALUE" => {
+                return self.read_edits(keyword);
+            }
+            _ if FACTORS.contains(&keyword) => return self.read_ones(),
+            _ if changes_flow(keyword) => return Err(NOT_APPLIED.into()),
+            "BOX" => {
+                let record = self.tokens.record()?;
+                self.open_box = Some(self.parse_box(&record, self.shape()?.map(|count| 0..count))?);
+            }
+            "ENDBOX" => self.open_box = None,
+            // The next line is free text, which might open with a keyword.
+            "TITLE" => self.tokens.next_line().unwrap_or_default(),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn read_shape(&mut self) -> Result<(), String> {
+        let record = self.tokens.record()?;
+        let count = |axis: usize| record.get(axis).copied().flatten()?.parse::<usize>().ok();
+        let [Some(nx), Some(ny), Some(nz)] = [0, 1, 2].map(count) else {
+            return Err("expected three cell counts".into());
+        };
+        cell_count(&[nx, ny, nz])?;
+        match self.shape.replace([nx, ny, nz]) {
+            Some(earlier) if earlier != [nx, ny, nz] => {
+                Err(format!("found {nx} x {ny} x {nz} cells, but the shape is {}", wording::shape(&earlier)))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn read_array(&mut self, component: usize) -> Result<(), String> {
+        let (shape, window) = (self.shape()?, self.current_box()?);
+        let expected: usize = window.iter().map(ExactSizeIterator::len).product();
+        // Kept as runs, so that nothing large is allocated before the count is known to be right.
+        let (mut runs, mut found) = (Vec::new(), 0_usize);
+        while let Some(word) = self.tokens.word()? {
+            let (count, item) = repeated(word)?;
+            let value = parse_number(item.ok_or("K has no default, so a value must follow the *")?)?;
+            found = found.saturating_add(count);
+            if found <= expected {
+                runs.push((value, count));
+            }
+        }
+        if found != expected {
+            return Err(format!("expected {expected} values, found {found}"));
+        }
+        let array = self.components[component].get_or_insert_with(|| undefined(shape));
+        let values = runs.into_iter().flat_map(|(value, count)| std::iter::repeat_n(value, count));
+        positions(shape, &window).zip(values).for_each(|(position, value)| array[position] = value);
+        Ok(())
+    }
+
+    fn read_ones(&mut self) -> Result<(), String> {
+        while let Some(word) = self.tokens.word()? {
+            if repeated(word)?.1.is_some_and(|item| number::parse(item) != Some(1.0)) {
+                return Err(NOT_APPLIED.into());
+            }
+        }
+        Ok(())
+    }
+
+    /// Records `ARRAY value [box]`, or for COPY `FROM TO [box]`, up to an empty one.
+    fn read_edits(&mut self, keyword: &str) -> Result<(), String> {
+        // A record without a box takes that of the record before it.
+        let mut window = self.current_box()?;
+        loop {
+            let record = self.tokens.record()?;
+            let (first, second) = match record[..] {
+                [] => return Ok(()),
+                [Some(first), Some(second), ..] => (first, second),
+                _ => return Err("a record needs two items; is the closing / of the keyword missing?".into()),
+            };
+            window = self.parse_box(&record[2..], window)?;
+            let name = if keyword == "COPY" { second } else { first }.to_ascii_uppercase();
+            let is_harmless = matches!(keyword, "EQUALS" | "MULTIPLY") && number::parse(second) == Some(1.0);
+            match component_named(&name) {
+                Some(target) if keyword == "COPY" => self.copy(first, target, &window)?,
+                Some(target) => self.edit(keyword, target, parse_number(second)?, &window)?,
+                None if FACTORS.contains(&name.as_str()) && is_harmless => {}
+                None if changes_flow(&name) => {
+                    return Err(format!("{}: {NOT_APPLIED}", wording::excerpt(&name)));
+                }
+                None => {}
+            }
+        }
+    }
+
+    fn copy(&mut self, source: &str, target: usize, window: &Window) -> Result<(), String> {
+        let shape = self.shape()?;
+        let values =
+            component_named(&source.to_ascii_uppercase()).and_then(|from| self.components[from].as_ref());
+        let values =
+            values.ok_or_else(|| format!("{} is not a PERM array given above", wording::quoted(source)))?;
+        let values = super::cut(values, shape, window, false);
+        let array = self.components[target].get_or_insert_with(|| undefined(shape));
+        positions(shape, window).zip(values).for_each(|(position, value)| array[position] = value);
+        Ok(())
+    }
+
+    fn edit(&mut self, keyword: &str, target: usize, operand: f64, window: &Window) -> Result<(), String> {
+        let shape = self.shape()?;
+        let array = match &mut self.components[target] {
+            Some(array) => array,
+            missing if keyword == "EQUALS" => missing.insert(undefined(shape)),
+            _ => return Err(format!("{} has no values yet", COMPONENTS[target])),
+        };
+        let operation: fn(f64, f64) -> f64 = match keyword {
+            "ADD" => |value, operand| value + operand,
+            "MULTIPLY" => |value, operand| value * operand,
+            "MINVALUE" => |value, operand| if value < operand { operand } else { value },
+            "MAXVALUE" => |value, operand| if value > operand { operand } else { value },
+            _ => |_, operand| operand,
+        };
+        positions(shape, window).for_each(|position| array[position] = operation(array[position], operand));
+        Ok(())
+    }
+
+    /// Items `i1 i2 j1 j2 k1 k2`, inclusive and from 1, with the ends of `window` as defaults.
+    fn parse_box(&self, items: &[Option<&str>], mut window: Window) -> Result<Window, String> {
+        let shape = self.shape()?;
+        if items.len() > 6 {
+            return Err("a record has too many items; is its closing / missing?".into());
+        }
+        for (position, item) in items.iter().enumerate() {
+            let (axis, Some(item)) = (position / 2, item) else { continue };
+            let index =
+                item.parse().ok().filter(|index| (1..=shape[axis]).contains(index)).ok_or_else(|| {
+                    format!("expected an index from 1 to {}, found {}", shape[axis], wording::quoted(item))
+                })?;
+            if position % 2 == 0 {
+                window[axis].start = index - 1;
+            } else {
+                window[axis].end = index;
+            }
+        }
+        if window.iter().any(|range| range.is_empty()) { Err("the box is empty".into()) } else { Ok(window) }
+    }
+
+    fn current_box(&self) -> Result<Window, String> {
+        Ok(self.open_box.clone().unwrap_or(self.shape()?.map(|count| 0..count)))
+    }
+
+    fn shape(&self) -> Result<[usize; 3], String> {
+        self.shape.ok_or_else(|| {
+            "no DIMENS or SPECGRID comes before it; give the field a \"shape\": [nx, ny, nz]".into()
+        })
+    }
+}
+
+const NOT_APPLIED: &str = "this keyword can change K or the flow between cells, and Riverbed does not apply it; \
+    export the final PERMX, PERMY and PERMZ alone, or remove the keyword";
+
+fn component_named(name: &str) -> Option<usize> {
+    COMPONENTS.iter().position(|&component| component == name)
+}
+
+fn changes_flow(name: &str) -> bool {
+    let by_prefix = name.starts_with("PERM") || (name.starts_with("MULT") && name != "MULTPV");
+    by_prefix || REFUSED.contains(&name) || FACTORS.contains(&name)
+}
+
+fn parse_number(item: &str) -> Result<f64, String> {
+    number::parse(item).ok_or_else(|| {
+        let hint = match item {
+            _ if item.contains(',') => "; write decimal points, and spaces between values",
+            _ if item.starts_with(char::is_alphabetic) => "; is the closing / missing?",
+            _ => "",
+        };
+        format!("{} is not a number{hint}", wording::quoted(item))
+    })
+}
+
+fn undefined(shape: [usize; 3]) -> Vec<f64> {
+    vec![f64::NAN; shape.iter().product()]
+}
+
+fn positions([nx, ny, _]: [usize; 3], window: &Window) -> impl Iterator<Item = usize> {
+    indices(window).map(move |[i, j, k]| i + nx * (j + ny * k))
+}

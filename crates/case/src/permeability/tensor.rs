@@ -1,0 +1,68 @@
+//! Whether a tensor is a permeability.
+//!
+//! The tests are made on D^(−½) K D^(−½) with D = diag K. That matrix has a unit diagonal in any units and at any
+//! anisotropy along the axes, and by Sylvester's criterion it is positive definite if its leading minors are.
+
+use crate::{AXES, wording};
+
+/// Rows of K. In 2D the third row and column are unused.
+pub type Tensor = [[f64; 3]; 3];
+
+/// K where no value applies.
+pub const UNDEFINED: Tensor = [[f64::NAN; 3]; 3];
+
+/// Room for two spellings of one expression.
+const ASYMMETRY: f64 = 1e-10;
+/// A smaller minor cannot be told from zero.
+const SINGULAR: f64 = 8.0 * f64::EPSILON;
+
+pub fn diagonal([x, y, z]: [f64; 3]) -> Tensor {
+    [[x, 0.0, 0.0], [0.0, y, 0.0], [0.0, 0.0, z]]
+}
+
+/// Checks that K is finite, symmetric and positive definite.
+///
+/// # Errors
+/// Gives the value and what is wrong with it.
+pub fn check_tensor(k: &Tensor, dimension: usize) -> Result<(), String> {
+    let refuse = |fault: &str| Err(format!("K = {} {fault}", written(k, dimension)));
+    if k[..dimension].iter().any(|row| row[..dimension].iter().any(|entry| !entry.is_finite())) {
+        return refuse("is not finite");
+    }
+    if let Some(axis) = (0..dimension).find(|&axis| k[axis][axis] < f64::MIN_POSITIVE) {
+        let sign = if k[axis][axis] < 0.0 { "negative" } else { "zero" };
+        let direction =
+            if is_isotropic(k, dimension) { String::new() } else { format!(" along {}", AXES[axis]) };
+        return refuse(&format!("is {sign}{direction}; it must be positive"));
+    }
+    let mut scaled = [0.0; 3];
+    for (entry, (i, j)) in scaled.iter_mut().zip([(0, 1), (0, 2), (1, 2)]) {
+        if j < dimension && (k[i][j] != 0.0 || k[j][i] != 0.0) {
+            let scale = k[i][i].sqrt() * k[j][j].sqrt();
+            if (k[i][j] - k[j][i]).abs() > ASYMMETRY * scale {
+                return refuse("is not symmetric");
+            }
+            *entry = k[i][j] / scale;
+        }
+    }
+    let [xy, xz, yz] = scaled;
+    let minor = 1.0 - xy * xy;
+    let determinant = minor - xz * xz - yz * yz + 2.0 * xy * xz * yz;
+    if minor > SINGULAR && determinant > SINGULAR { Ok(()) } else { refuse("is not positive definite") }
+}
+
+fn is_isotropic(k: &Tensor, dimension: usize) -> bool {
+    let fits =
+        |i: usize, j: usize| if i == j { k[i][i].to_bits() == k[0][0].to_bits() } else { k[i][j] == 0.0 };
+    (0..dimension).all(|i| (0..dimension).all(|j| fits(i, j)))
+}
+
+/// K as it would stand in a case file.
+fn written(k: &Tensor, dimension: usize) -> String {
+    if is_isotropic(k, dimension) || k.as_flattened().iter().all(|entry| entry.is_nan()) {
+        return wording::number(k[0][0]);
+    }
+    let row =
+        |row: &[f64; 3]| row[..dimension].iter().map(|&k| wording::number(k)).collect::<Vec<_>>().join(", ");
+    format!("[[{}]]", k[..dimension].iter().map(row).collect::<Vec<_>>().join("], ["))
+}
