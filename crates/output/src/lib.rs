@@ -9,6 +9,7 @@
 //! | `pieces-GENERATION/` | `block-B-rank-R.vtu` and `interface-I-rank-R.vtu`, each written by its own rank |
 //! | `probes.csv`, `lines.csv` | Point and line samples, where the case asks for them |
 //! | `checkpoint.bin` | The state of an unfinished solve |
+//! | `*.png` | The pictures that [`plot::run`] draws |
 //!
 //! [`Staging`] replaces the results of one run by those of the next. Nothing here communicates: the caller
 //! passes the generation between ranks and decides when all of them are done.
@@ -18,6 +19,7 @@ mod csv;
 mod error;
 mod files;
 mod layout;
+pub mod plot;
 mod staging;
 mod vtk;
 

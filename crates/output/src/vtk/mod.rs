@@ -1,9 +1,11 @@
 //! VTK's XML formats: an unstructured grid (`.vtu`) for each piece, and a multi-block index (`.vtm`) of them.
 
 mod index;
+mod read;
 mod write;
 
 pub(crate) use index::{Group, index_text};
+pub(crate) use read::{Block, read_blocks};
 pub(crate) use write::{Durability, check_complete};
 
 use crate::Point;

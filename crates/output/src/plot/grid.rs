@@ -1,0 +1,83 @@
+//! The picture of the cells, subdomains and blocks in a plane.
+
+use super::canvas::{Anchor, Canvas, Colour, INK, Line, Pixel, rectangle};
+use super::frame::{GAP, TICK_SIZE};
+use super::map::Map;
+use super::raster::{distance, double_area, edges};
+use super::section::Patch;
+use super::text;
+
+/// Light tints for neighbouring blocks of free flow and of porous medium.
+const WATER: [Colour; 3] = [[207, 228, 246, 255], [204, 236, 232, 255], [219, 219, 245, 255]];
+const SAND: [Colour; 3] = [[248, 228, 190, 255], [240, 208, 188, 255], [232, 232, 190, 255]];
+/// Lines around cells thinner than this many pixels would merge.
+const THINNEST_CELL: f32 = 2.8;
+
+pub fn draw(map: &Map) -> Canvas {
+    let patches = &map.section.patches;
+    let is_fine = |patch: &Patch| thickness(map.raster.polygon(patch)) < THINNEST_CELL;
+    // Slices of tetrahedra always have a few slivers, which are no reason for a note.
+    let fine_area = map.raster.lattice(8).filter(|&(_, patch)| is_fine(&patches[patch])).count();
+    let mut notes = vec!["Heavy lines bound blocks, and lighter ones subdomains.".to_owned()];
+    if 50 * fine_area > map.raster.lattice(8).count() {
+        notes.push("Cells too small to draw are shaded.".into());
+    }
+    let frame = map.frame("Grids and subdomains", notes);
+
+    let legend = block_legend(map);
+    let pitch = 1.6 * TICK_SIZE;
+    let widths = legend.iter().map(|(name, _)| pitch + text::width(name, TICK_SIZE));
+    let mut canvas = frame.page([widths.fold(0.0, f32::max), pitch * legend.len() as f32]);
+
+    let shade = |colour: Colour| colour.map(|channel| channel - channel / 5);
+    let colours: Vec<_> =
+        patches.iter().map(|patch| if is_fine(patch) { shade(tint(patch)) } else { tint(patch) }).collect();
+    let subdomains: Vec<_> = patches.iter().map(|patch| (patch.block, patch.subdomain)).collect();
+    let mut borders = map.raster.borders(&subdomains, 2);
+    let blocks: Vec<_> = patches.iter().map(|patch| patch.block).collect();
+    borders.iter_mut().zip(map.raster.borders(&blocks, 5)).for_each(|(border, outline)| *border |= outline);
+    map.paint(&mut canvas, &frame, &colours, &borders);
+    for patch in patches.iter().filter(|patch| !is_fine(patch)) {
+        let polygon = map.raster.polygon(patch);
+        // Fainter lines around smaller cells keep a dense grid from turning black.
+        let opacity = (36.0 + 2.5 * thickness(polygon)).min(110.0) as u8;
+        canvas.outline(&frame.on_page(polygon), Line::solid([0, 0, 0, opacity], 1.0));
+    }
+    frame.draw(&mut canvas);
+
+    let [right, top] = frame.place([1.0, 1.0]);
+    for (row, (name, colour)) in legend.iter().enumerate() {
+        let [x, y] = [right + GAP, top + pitch * row as f32];
+        let swatch = rectangle([x, y], [x + TICK_SIZE, y + TICK_SIZE]);
+        canvas.fill(&swatch, *colour);
+        canvas.outline(&swatch, Line::solid(INK, 2.0));
+        canvas.text(name, TICK_SIZE, [x + pitch, y + 0.5 * TICK_SIZE], Anchor::Start);
+    }
+    canvas
+}
+
+/// A polygon's area over its longest edge: for a rectangle, the short side.
+fn thickness(polygon: &[Pixel]) -> f32 {
+    let area = 0.5 * edges(polygon).map(|edge| double_area(edge, polygon[0])).sum::<f32>();
+    area.abs() / edges(polygon).map(|[from, to]| distance(from, to)).fold(f32::MIN_POSITIVE, f32::max)
+}
+
+fn tint(patch: &Patch) -> Colour {
+    let tints = if patch.permeability.is_some() { SAND } else { WATER };
+    tints[patch.block % tints.len()]
+}
+
+/// The blocks in the plane by name if their tints tell them apart, and otherwise by physics.
+fn block_legend(map: &Map) -> Vec<(String, Colour)> {
+    let mut blocks: Vec<_> = map.section.patches.iter().collect();
+    blocks.dedup_by_key(|patch| patch.block);
+    let is_first_of_tint = |k: usize| blocks[..k].iter().all(|earlier| tint(earlier) != tint(blocks[k]));
+    if (0..blocks.len()).all(is_first_of_tint) {
+        let entry = |patch: &&Patch| (text::shorten(&map.section.block_names[patch.block], 20), tint(patch));
+        return blocks.iter().map(entry).collect();
+    }
+    let entry = |name: &str, porous: bool| {
+        Some((name.to_owned(), tint(blocks.iter().find(|patch| patch.permeability.is_some() == porous)?)))
+    };
+    [entry("Stokes", false), entry("Darcy", true)].into_iter().flatten().collect()
+}

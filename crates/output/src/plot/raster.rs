@@ -1,0 +1,144 @@
+//! Which patch covers each point of a plot, found once by scanning the polygons.
+//!
+//! Colours, outlines and streamlines all look patches up here, so their cost follows the picture's size and not the
+//! number of cells.
+
+use std::ops::Range;
+
+use super::canvas::{Colour, INK, Pixel, WHITE};
+use super::section::{Patch, Section};
+
+/// Samples a pixel along each axis; their mean smooths slanted edges.
+const OVERSAMPLING: usize = 2;
+/// Neighbours overlap by this many pixels, so that rounding opens no crack between them to be drawn as a border.
+const SLACK: f32 = 0.01;
+const NO_PATCH: u32 = u32::MAX;
+
+pub struct Raster {
+    /// The plot's width and height in pixels.
+    pub size: [usize; 2],
+    /// The section's corners, in pixels from the plot's top left.
+    pub corners: Vec<Pixel>,
+    /// The patch at each sample, row by row from the top.
+    owners: Vec<u32>,
+}
+
+impl Raster {
+    pub fn new(section: &Section, size: [usize; 2]) -> Self {
+        let [[left, right], [bottom, top]] = section.ranges;
+        let place = |&[x, y]: &[f64; 2]| {
+            [(x - left) / (right - left) * size[0] as f64, (top - y) / (top - bottom) * size[1] as f64]
+                .map(|coordinate| coordinate as f32)
+        };
+        let corners: Vec<_> = section.corners.iter().map(place).collect();
+
+        let [columns, rows] = size.map(|pixels| OVERSAMPLING * pixels);
+        let mut owners = vec![NO_PATCH; columns * rows];
+        for (number, patch) in (0..NO_PATCH).zip(&section.patches) {
+            let polygon = &corners[patch.corners.clone()];
+            for row in samples_within(polygon.iter().map(|corner| corner[1]), rows) {
+                let y = (row as f32 + 0.5) / OVERSAMPLING as f32;
+                let crossings = edges(polygon).filter_map(|edge| crossing(edge, y));
+                owners[row * columns..][samples_within(crossings, columns)].fill(number);
+            }
+        }
+        Self { size, corners, owners }
+    }
+
+    pub fn polygon(&self, patch: &Patch) -> &[Pixel] {
+        &self.corners[patch.corners.clone()]
+    }
+
+    /// The number of the patch at a position.
+    pub fn patch_at(&self, at: Pixel) -> Option<usize> {
+        if !(0..2).all(|axis| (0.0..self.size[axis] as f32).contains(&at[axis])) {
+            return None;
+        }
+        let [column, row] = at.map(|coordinate| (coordinate * OVERSAMPLING as f32) as usize);
+        let owner = self.owners[row * OVERSAMPLING * self.size[0] + column];
+        (owner != NO_PATCH).then_some(owner as usize)
+    }
+
+    /// The patches at a lattice of positions, `pitch` pixels apart: a sample by area.
+    pub fn lattice(&self, pitch: usize) -> impl Iterator<Item = (Pixel, usize)> {
+        let along = move |axis: usize| (pitch / 2..self.size[axis]).step_by(pitch).map(|pixel| pixel as f32);
+        along(1).flat_map(move |y| along(0).filter_map(move |x| Some(([x, y], self.patch_at([x, y])?))))
+    }
+
+    /// For each sample, whether it is within `reach` samples of a border between patches with different keys, or
+    /// between a patch and nothing.
+    pub fn borders<Key: PartialEq>(&self, keys: &[Key], reach: usize) -> Vec<bool> {
+        let [columns, rows] = self.size.map(|pixels| OVERSAMPLING * pixels);
+        let differ = |a: u32, b: u32| a != b && keys.get(a as usize) != keys.get(b as usize);
+        let mut near = vec![false; self.owners.len()];
+        for row in 1..rows {
+            for column in 1..columns {
+                let here = row * columns + column;
+                if [here - 1, here - columns]
+                    .iter()
+                    .any(|&before| differ(self.owners[here], self.owners[before]))
+                {
+                    let span = column.saturating_sub(reach)..(column + reach).min(columns);
+                    for row in row.saturating_sub(reach)..(row + reach).min(rows) {
+                        near[row * columns..][span.clone()].fill(true);
+                    }
+                }
+            }
+        }
+        near
+    }
+
+    /// The numbers of the samples in a pixel.
+    pub fn samples(&self, [column, row]: [usize; 2]) -> [usize; OVERSAMPLING * OVERSAMPLING] {
+        let columns = OVERSAMPLING * self.size[0];
+        let first = OVERSAMPLING * (row * columns + column);
+        std::array::from_fn(|k| first + k / OVERSAMPLING * columns + k % OVERSAMPLING)
+    }
+
+    /// The colour of a pixel, given each patch's colour, with ink on the samples that `borders` marks.
+    pub fn blend(&self, pixel: [usize; 2], colours: &[Colour], borders: &[bool]) -> Colour {
+        let mut sum = [0; 4];
+        for sample in self.samples(pixel) {
+            let colour = if borders[sample] {
+                &INK
+            } else {
+                colours.get(self.owners[sample] as usize).unwrap_or(&WHITE)
+            };
+            for channel in 0..4 {
+                sum[channel] += usize::from(colour[channel]);
+            }
+        }
+        sum.map(|total| (total / OVERSAMPLING.pow(2)) as u8)
+    }
+}
+
+/// The edges of a polygon, in order.
+pub fn edges(polygon: &[Pixel]) -> impl Iterator<Item = [Pixel; 2]> {
+    polygon.iter().zip(polygon.iter().cycle().skip(1)).map(|(&from, &to)| [from, to])
+}
+
+/// Twice the signed area of the triangle between an edge and a point.
+pub fn double_area([from, to]: [Pixel; 2], point: Pixel) -> f32 {
+    (from[0] - point[0]) * (to[1] - point[1]) - (from[1] - point[1]) * (to[0] - point[0])
+}
+
+pub fn distance(a: Pixel, b: Pixel) -> f32 {
+    ((a[0] - b[0]).powi(2) + (a[1] - b[1]).powi(2)).sqrt()
+}
+
+/// The x at which an edge crosses the level `y`.
+fn crossing([a, b]: [Pixel; 2], y: f32) -> Option<f32> {
+    let (upper, lower) = if a[1] < b[1] { (a, b) } else { (b, a) };
+    let along = ((y - upper[1]) / (lower[1] - upper[1])).clamp(0.0, 1.0);
+    let reaches = upper[1] < lower[1] && (upper[1] - 2.0 * SLACK..lower[1] + 2.0 * SLACK).contains(&y);
+    reaches.then(|| upper[0] + along * (lower[0] - upper[0]))
+}
+
+/// Of `count` samples along an axis, those whose centres lie between the least and the greatest coordinate.
+fn samples_within(coordinates: impl Iterator<Item = f32>, count: usize) -> Range<usize> {
+    let Some((low, high)) = coordinates.map(|at| (at, at)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) else {
+        return 0..0;
+    };
+    let first_after = |coordinate: f32| ((coordinate * OVERSAMPLING as f32 - 0.5).ceil() as usize).min(count);
+    first_after(low - SLACK)..first_after(high + SLACK)
+}

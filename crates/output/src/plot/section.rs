@@ -1,0 +1,199 @@
+//! The solution in a plane, as convex polygons: a two-dimensional run's cells, or a slice through solid ones.
+
+use std::ops::Range;
+
+use super::scale::number;
+use crate::vtk::Block;
+use crate::{BlockPiece, CellShape, Point};
+
+pub const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
+
+const TETRAHEDRON_EDGES: [[usize; 2]; 6] = [[0, 1], [1, 2], [2, 0], [0, 3], [1, 3], [2, 3]];
+const HEXAHEDRON_EDGES: [[usize; 2]; 12] =
+    [[0, 1], [1, 2], [2, 3], [3, 0], [4, 5], [5, 6], [6, 7], [7, 4], [0, 4], [1, 5], [2, 6], [3, 7]];
+
+/// A plane normal to an axis.
+#[derive(Clone, Copy, Debug)]
+pub struct Plane {
+    pub axis: usize,
+    position: f64,
+    /// Where cells are cut: a hair off `position`, so that a plane of faces shows one layer of cells.
+    level: f64,
+}
+
+impl Plane {
+    /// The plane at `position`, in a domain that spans `low` to `high` along the axis.
+    pub fn new(axis: usize, position: f64, [low, high]: [f64; 2]) -> Self {
+        let hair = 1e-9 * (high - low) + 8.0 * f64::EPSILON * position.abs();
+        Self { axis, position, level: (position + hair).min(high - hair) }
+    }
+
+    /// The words that follow a title, as in " at z = 0.5"; none without a plane.
+    pub fn caption(plane: Option<Self>) -> String {
+        plane.map_or(String::new(), |plane| {
+            format!(" at {} = {}", AXIS_NAMES[plane.axis], number(plane.position))
+        })
+    }
+
+    /// Appends the polygon in which the plane meets a convex cell, if it does, in the coordinates `axes`.
+    fn cut(&self, shape: CellShape, cell: &[Point], axes: [usize; 2], corners: &mut Vec<[f64; 2]>) {
+        let edges = match shape {
+            CellShape::Tetrahedron => &TETRAHEDRON_EDGES[..],
+            CellShape::Hexahedron => &HEXAHEDRON_EDGES,
+            _ => &[],
+        };
+        let start = corners.len();
+        for edge in edges {
+            let [from, to] = edge.map(|corner| cell[corner]);
+            let (from_height, to_height) = (from[self.axis] - self.level, to[self.axis] - self.level);
+            if (from_height > 0.0) != (to_height > 0.0) {
+                let along = from_height / (from_height - to_height);
+                corners.push(axes.map(|axis| from[axis] + along * (to[axis] - from[axis])));
+            }
+        }
+        let polygon = &mut corners[start..];
+        let [x, y] = centre(polygon);
+        let angle = |corner: &[f64; 2]| (corner[1] - y).atan2(corner[0] - x);
+        polygon.sort_by(|a, b| angle(a).total_cmp(&angle(b)));
+    }
+}
+
+/// One cell's polygon and values.
+pub struct Patch {
+    /// Its range of [`Section::corners`].
+    pub corners: Range<usize>,
+    pub block: usize,
+    pub subdomain: u32,
+    pub pressure: f64,
+    pub speed: f64,
+    /// The components of the velocity in the plane.
+    pub velocity: [f64; 2],
+    /// The geometric mean of the principal permeabilities; `None` in free flow.
+    pub permeability: Option<f64>,
+}
+
+pub struct Section {
+    pub plane: Option<Plane>,
+    /// The axes that run to the right and upward.
+    pub axes: [usize; 2],
+    /// For each of those, the range that the patches cover.
+    pub ranges: [[f64; 2]; 2],
+    pub corners: Vec<[f64; 2]>,
+    pub patches: Vec<Patch>,
+    pub block_names: Vec<String>,
+    /// Whether any patch's permeability depends on direction.
+    pub anisotropic: bool,
+}
+
+impl Section {
+    /// The cells that `plane` meets, or without one all cells; `None` if they cover no area.
+    pub fn new(blocks: &[Block], plane: Option<Plane>) -> Option<Self> {
+        let mut section = Self {
+            plane,
+            axes: [[1, 2], [0, 2], [0, 1]][plane.map_or(2, |plane| plane.axis)],
+            ranges: [[f64::INFINITY, f64::NEG_INFINITY]; 2],
+            corners: Vec::new(),
+            patches: Vec::new(),
+            block_names: blocks.iter().map(|block| block.name.clone()).collect(),
+            anisotropic: false,
+        };
+        for (number, block) in blocks.iter().enumerate() {
+            block.pieces.iter().for_each(|piece| section.add(number, piece));
+        }
+        for corner in &section.corners {
+            for ([low, high], &coordinate) in section.ranges.iter_mut().zip(corner) {
+                (*low, *high) = (low.min(coordinate), high.max(coordinate));
+            }
+        }
+        section.ranges.iter().all(|[low, high]| low < high && (high - low).is_finite()).then_some(section)
+    }
+
+    fn add(&mut self, block: usize, piece: &BlockPiece) {
+        let dimension = if self.plane.is_some() { 3 } else { 2 };
+        let mut points = piece.cells.connectivity.iter().map(|&point| piece.cells.points[point as usize]);
+        let mut cell_points = Vec::new();
+        for (cell, &shape) in piece.cells.shapes.iter().enumerate() {
+            cell_points.clear();
+            cell_points.extend(points.by_ref().take(shape.corners()));
+            let start = self.corners.len();
+            match self.plane {
+                Some(plane) => plane.cut(shape, &cell_points, self.axes, &mut self.corners),
+                None => self.corners.extend(cell_points.iter().map(|&[x, y, _]| [x, y])),
+            }
+            if self.corners.len() == start {
+                continue;
+            }
+            let velocity = piece.velocity[cell];
+            let tensor = piece.permeability.get(cell);
+            self.anisotropic |= tensor.is_some_and(|tensor| !is_isotropic(tensor, dimension));
+            self.patches.push(Patch {
+                corners: start..self.corners.len(),
+                block,
+                subdomain: piece.subdomain[cell],
+                pressure: piece.pressure[cell],
+                speed: velocity[0].hypot(velocity[1]).hypot(velocity[2]),
+                velocity: self.axes.map(|axis| velocity[axis]),
+                permeability: tensor.map(|tensor| geometric_mean(tensor, dimension)),
+            });
+        }
+    }
+}
+
+/// The low and high corner of the box around all blocks.
+pub fn bounds(blocks: &[Block]) -> [Point; 2] {
+    let points = blocks.iter().flat_map(|block| &block.pieces).flat_map(|piece| &piece.cells.points);
+    points.fold([[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]], |[low, high], point| {
+        [[0, 1, 2].map(|axis| low[axis].min(point[axis])), [0, 1, 2].map(|axis| high[axis].max(point[axis]))]
+    })
+}
+
+fn centre(polygon: &[[f64; 2]]) -> [f64; 2] {
+    [0, 1].map(|axis| polygon.iter().map(|corner| corner[axis]).sum::<f64>() / polygon.len() as f64)
+}
+
+fn is_isotropic(k: &[[f64; 3]; 3], dimension: usize) -> bool {
+    (0..dimension).all(|i| (0..dimension).all(|j| k[i][j] == if i == j { k[0][0] } else { 0.0 }))
+}
+
+/// (det K)^(1/d).
+fn geometric_mean(k: &[[f64; 3]; 3], dimension: usize) -> f64 {
+    let minor = |i: usize, j: usize| k[0][i] * k[1][j] - k[0][j] * k[1][i];
+    if dimension == 2 {
+        minor(0, 1).sqrt()
+    } else {
+        (k[2][0] * minor(1, 2) - k[2][1] * minor(0, 2) + k[2][2] * minor(0, 1)).cbrt()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn cut_area(shape: CellShape, cell: &[Point], height: f64) -> f64 {
+        let mut corners = Vec::new();
+        Plane::new(2, height, [0.0, 1.0]).cut(shape, cell, [0, 1], &mut corners);
+        let edges = corners.iter().zip(corners.iter().cycle().skip(1));
+        edges.map(|(a, b)| 0.5 * (a[0] * b[1] - a[1] * b[0])).sum()
+    }
+
+    #[test]
+    fn a_plane_cuts_a_box_in_its_face_even_at_its_ends() {
+        let face = |z| [[0., 0., z], [2., 0., z], [2., 3., z], [0., 3., z]];
+        for height in [0.0, 0.3, 1.0] {
+            assert_eq!(cut_area(CellShape::Hexahedron, &[face(0.), face(1.)].concat(), height), 6.0);
+        }
+    }
+
+    #[test]
+    fn a_plane_cuts_a_tetrahedron_in_an_ordered_quadrilateral() {
+        let cell = [[0., 0., 0.], [1., 1., 0.], [1., 0., 1.], [0., 1., 1.]];
+        assert!((cut_area(CellShape::Tetrahedron, &cell, 0.5) - 0.5).abs() < 1e-12);
+    }
+
+    #[test]
+    fn the_mean_permeability_ignores_rotation_and_the_unused_axis() {
+        let tensor = [[5., 3., 0.], [3., 5., 0.], [0., 0., 32.]];
+        assert_eq!(geometric_mean(&tensor, 2), 4.0);
+        assert_eq!(geometric_mean(&tensor, 3), 8.0);
+    }
+}

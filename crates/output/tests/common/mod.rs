@@ -1,0 +1,90 @@
+//! Synthetic runs for the tests.
+
+#![allow(dead_code, reason = "each test program uses a part of this module")]
+
+use std::fs;
+use std::path::Path;
+
+use riverbed_output::{BlockPiece, CellShape, Cells, Contents, MortarPiece, Point, Staging};
+use serde_json::json;
+
+/// The six tetrahedra around a hexahedron's diagonal.
+const TETRAHEDRA: [[u32; 4]; 6] =
+    [[0, 1, 2, 6], [0, 2, 3, 6], [0, 3, 7, 6], [0, 7, 4, 6], [0, 4, 5, 6], [0, 5, 1, 6]];
+
+/// The values in a cell.
+#[derive(Clone, Copy, Default)]
+pub struct Values {
+    pub pressure: f64,
+    pub velocity: Point,
+    pub permeability: Option<f64>,
+    pub subdomain: u32,
+}
+
+/// A uniform grid of boxes, each divided into cells of `shape`. A box whose centre has no values is cut out.
+pub fn grid(
+    [low, high]: [Point; 2],
+    counts: [usize; 3],
+    shape: CellShape,
+    values: impl Fn(Point) -> Option<Values>,
+) -> BlockPiece {
+    let parts: Vec<&[u32]> = match shape {
+        CellShape::Line => vec![&[0, 1]],
+        CellShape::Triangle => vec![&[0, 1, 2], &[0, 2, 3]],
+        CellShape::Quadrilateral => vec![&[0, 1, 2, 3]],
+        CellShape::Tetrahedron => TETRAHEDRA.iter().map(|corners| &corners[..]).collect(),
+        CellShape::Hexahedron => vec![&[0, 1, 2, 3, 4, 5, 6, 7]],
+    };
+    let mut piece = BlockPiece::default();
+    for number in 0..counts.iter().product() {
+        let index = [number % counts[0], number / counts[0] % counts[1], number / counts[0] / counts[1]];
+        let place = |offset: Point| {
+            [0, 1, 2].map(|k| low[k] + (high[k] - low[k]) * (index[k] as f64 + offset[k]) / counts[k] as f64)
+        };
+        let Some(values) = values(place([0.5; 3])) else { continue };
+        let first = piece.cells.points.len() as u32;
+        for z in [0.0, 1.0] {
+            piece.cells.points.extend([[0., 0., z], [1., 0., z], [1., 1., z], [0., 1., z]].map(place));
+        }
+        for part in &parts {
+            piece.cells.shapes.push(shape);
+            piece.cells.connectivity.extend(part.iter().map(|corner| first + corner));
+            piece.pressure.push(values.pressure);
+            piece.velocity.push(values.velocity);
+            piece.permeability.extend(values.permeability.map(|k| [[k, 0., 0.], [0., k, 0.], [0., 0., k]]));
+            piece.subdomain.push(values.subdomain);
+        }
+    }
+    piece
+}
+
+/// Writes each block's pieces, one a rank, and a mortar piece, and returns what is left to commit.
+pub fn stage(dir: &Path, blocks: &[(&str, Vec<BlockPiece>)]) -> (Staging, Contents) {
+    let staging = Staging::begin(dir).unwrap();
+    let mut contents = Contents { fields: true, summary: json!({"converged": true}), ..Contents::default() };
+    for (block, (name, pieces)) in blocks.iter().enumerate() {
+        for (rank, piece) in pieces.iter().enumerate() {
+            Staging::join(dir, staging.generation()).write_block(block, rank, piece).unwrap();
+        }
+        contents.blocks.push((name.to_string(), (0..pieces.len()).collect()));
+    }
+    let points = vec![[0.0; 3], [1.0, 0.0, 0.0]];
+    let cells = Cells { points, shapes: vec![CellShape::Line], connectivity: vec![0, 1] };
+    staging.write_mortar(0, 0, &MortarPiece { cells, mortar: vec![0.5] }).unwrap();
+    contents.interfaces.push(("interface".into(), vec![0]));
+    (staging, contents)
+}
+
+/// The files and folders under `dir`, relative to it and sorted.
+pub fn listing(dir: &Path) -> Vec<String> {
+    let mut names = Vec::new();
+    for entry in fs::read_dir(dir).unwrap().map(Result::unwrap) {
+        let name = entry.file_name().into_string().unwrap();
+        if entry.file_type().unwrap().is_dir() {
+            names.extend(listing(&entry.path()).iter().map(|inner| format!("{name}/{inner}")));
+        }
+        names.push(name);
+    }
+    names.sort();
+    names
+}
