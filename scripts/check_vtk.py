@@ -1,0 +1,165 @@
+#!/usr/bin/env python3
+"""Open a run's solution.vtm with VTK's own reader and check it against summary.json.
+
+Every piece must have its cell arrays, with finite values, and cells of positive size.
+Each block's volume-weighted mean pressure must be the summary's.
+Needs `pip install vtk numpy`. Exits with 0 if all is well and 1 if not.
+"""
+
+import argparse
+import json
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from vtkmodules.vtkCommonCore import vtkLogger, vtkOutputWindow, vtkStringOutputWindow
+from vtkmodules.vtkCommonDataModel import (
+    vtkCompositeDataSet,
+    vtkMultiBlockDataSet,
+    vtkUnstructuredGrid,
+)
+from vtkmodules.vtkFiltersVerdict import vtkCellSizeFilter
+from vtkmodules.vtkIOXML import vtkXMLMultiBlockDataReader
+
+Array = NDArray[np.float64]
+Group = tuple[str, list[vtkUnstructuredGrid]]
+
+# The components of each cell array.
+BLOCK_ARRAYS = {"pressure": 1, "velocity": 3, "subdomain": 1, "rank": 1}
+DARCY_ARRAYS = BLOCK_ARRAYS | {"permeability": 9}
+INTERFACE_ARRAYS = {"mortar": 1, "rank": 1}
+# Relative to the largest pressure. Cell sizes lose digits far from the origin.
+TOLERANCE = 1e-7
+
+
+class CheckError(Exception):
+    """The output is not as it should be."""
+
+
+def index_name(name: str) -> str:
+    """A block's name as the index holds it, with what XML forbids spelled out."""
+    forbidden = "[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"
+    return re.sub(forbidden, lambda match: f"\\u{{{ord(match[0]):x}}}", name)
+
+
+def read_groups(path: Path) -> list[Group]:
+    """The name and pieces of each block and interface."""
+    # VTK reports a damaged file as a message, and goes on with what it has.
+    messages = vtkStringOutputWindow()
+    vtkOutputWindow.SetInstance(messages)
+    vtkLogger.SetStderrVerbosity(vtkLogger.VERBOSITY_OFF)
+    reader = vtkXMLMultiBlockDataReader()
+    reader.SetFileName(str(path))
+    reader.Update()
+    if messages.GetOutput():
+        raise CheckError(f"VTK cannot read {path}:\n{messages.GetOutput().strip()}")
+
+    root = vtkMultiBlockDataSet.SafeDownCast(reader.GetOutputDataObject(0))
+    groups = []
+    for number in range(root.GetNumberOfBlocks()):
+        name = root.GetMetaData(number).Get(vtkCompositeDataSet.NAME())
+        group = vtkMultiBlockDataSet.SafeDownCast(root.GetBlock(number))
+        count = group.GetNumberOfBlocks() if group else 0
+        pieces = [
+            vtkUnstructuredGrid.SafeDownCast(group.GetBlock(k)) for k in range(count)
+        ]
+        if not pieces or any(piece is None for piece in pieces):
+            raise CheckError(f"{name!r} lacks a piece")
+        groups.append((name, [piece for piece in pieces if piece.GetNumberOfCells()]))
+    return groups
+
+
+def cell_array(piece: vtkUnstructuredGrid, name: str, components: int = 1) -> Array:
+    """The values of a cell array, which must be complete and finite."""
+    array = piece.GetCellData().GetArray(name)
+    if array is None:
+        raise CheckError(f"a piece has no cell array {name!r}")
+    found = (array.GetNumberOfTuples(), array.GetNumberOfComponents())
+    expected = (piece.GetNumberOfCells(), components)
+    if found != expected:
+        raise CheckError(f"{name!r} has shape {found} and should have {expected}")
+    values = np.array(array, dtype=np.float64)
+    if not np.isfinite(values).all():
+        raise CheckError(f"{name!r} is not finite")
+    return values
+
+
+def cell_sizes(piece: vtkUnstructuredGrid) -> Array:
+    """The length, area or volume of each cell. An inverted solid's is negative."""
+    measure = vtkCellSizeFilter()
+    measure.SetInputData(piece)
+    measure.Update()
+    name = ["Length", "Area", "Volume"][piece.GetCell(0).GetCellDimension() - 1]
+    return cell_array(measure.GetUnstructuredGridOutput(), name)
+
+
+def check_pieces(pieces: list[vtkUnstructuredGrid], arrays: dict[str, int]) -> Array:
+    """Check the arrays and cells of one group, and return the cells' sizes."""
+    if not pieces:
+        raise CheckError("there are no cells")
+    for piece in pieces:
+        for name, components in arrays.items():
+            cell_array(piece, name, components)
+    sizes = np.concatenate([cell_sizes(piece) for piece in pieces])
+    if sizes.min() <= 0:
+        raise CheckError(f"a cell has size {sizes.min()}")
+    return sizes
+
+
+def check_block(pieces: list[vtkUnstructuredGrid], expected_mean: float) -> str:
+    """Check one block and describe it."""
+    porous = any(piece.GetCellData().HasArray("permeability") for piece in pieces)
+    sizes = check_pieces(pieces, DARCY_ARRAYS if porous else BLOCK_ARRAYS)
+    pressure = np.concatenate([cell_array(piece, "pressure") for piece in pieces])
+    mean = float(np.average(pressure, weights=sizes))
+    if abs(mean - expected_mean) > TOLERANCE * np.abs(pressure).max():
+        raise CheckError(
+            f"the mean pressure is {mean}; the summary has {expected_mean}"
+        )
+    return f"{len(sizes)} cells, mean pressure {mean:.9g}"
+
+
+def check_run(folder: Path) -> None:
+    """Check a result folder, printing a line for each block and interface."""
+    summary: dict[str, Any] = json.loads((folder / "summary.json").read_bytes())
+    means = {
+        index_name(name): block["mean_pressure"]
+        for name, block in summary["blocks"].items()
+    }
+    groups = read_groups(folder / "solution.vtm")
+    names = [name for name, _ in groups[: len(means)]]
+    if sorted(names) != sorted(means):
+        raise CheckError(f"the index opens with {names}; the summary has {list(means)}")
+
+    for number, (name, pieces) in enumerate(groups):
+        try:
+            if number < len(means):
+                print(f"block {name!r}: {check_block(pieces, means[name])}")
+            else:
+                print(
+                    f"interface {name!r}: {len(check_pieces(pieces, INTERFACE_ARRAYS))} cells"
+                )
+        except CheckError as error:
+            raise CheckError(f"{name!r}: {error}") from error
+
+
+def main() -> int:
+    """Check the folder named on the command line."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="the result folder of a run")
+    try:
+        check_run(parser.parse_args().folder)
+    except (CheckError, OSError, json.JSONDecodeError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    except KeyError as key:
+        print(f"error: summary.json lacks the key {key}", file=sys.stderr)
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
