@@ -29,6 +29,7 @@ mod load;
 mod model;
 mod permeability;
 mod read;
+mod schema;
 pub mod text;
 mod wording;
 
@@ -38,6 +39,7 @@ pub use expression::Expression;
 pub use load::Changes;
 pub use model::*;
 pub use permeability::{Permeability, Tensor, check_tensor};
+pub use schema::schema;
 
 /// The axes' names in case files and messages.
 const AXES: [&str; 3] = ["x", "y", "z"];

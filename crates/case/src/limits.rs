@@ -4,6 +4,8 @@
 pub const CASE_BYTES: u64 = 128 << 20;
 /// JSON values in a case file.
 pub const VALUES: usize = 12_000_000;
+/// Entries of one list or object: enough for the explicit lines of the longest axis.
+pub const LIST_LENGTH: usize = AXIS_CELLS + 1;
 /// Lists and objects inside one another.
 pub const NESTING: usize = 32;
 /// Bytes in an expression.
@@ -26,8 +28,10 @@ pub const REFINEMENTS: u32 = 20;
 pub const LINE_POINTS: usize = 1_000_000;
 /// Bytes in a permeability file.
 pub const FIELD_BYTES: u64 = 512 << 20;
-/// Cells in a permeability field.
+/// Cells in a permeability file, and in the windows of all different fields together.
 pub const FIELD_CELLS: usize = 20_000_000;
+/// Cell values that the keywords of one GRDECL file may write.
+pub const DECK_WRITES: usize = 20 * FIELD_CELLS;
 /// Bytes in a mesh file.
 pub const MESH_BYTES: u64 = 4 << 30;
 /// Mistakes that are listed; the rest are counted.

@@ -29,7 +29,7 @@ impl Case {
     pub fn from_bytes(bytes: &[u8], path: &Path, changes: &Changes) -> Result<Case, Errors> {
         let name = path.display().to_string();
         let text = text::decode(bytes).map_err(|message| Errors::single(&name, message))?;
-        let (document, origin) = document::parse(&text, name)?;
+        let (document, origin) = document::parse(&text, name, text::needs_code_page(bytes))?;
         change_and_read(document, origin, path.parent().unwrap_or(Path::new("")), changes)
     }
 

@@ -1,8 +1,8 @@
 //! The one way in which text is taken in, however it was saved.
 //!
-//! A byte-order mark selects UTF-8, UTF-16 or UTF-32. Without one, UTF-16 is recognised by its zero bytes, and
-//! what is not valid UTF-8 is Windows-1252. Digits and punctuation are the same in every Windows code page, so
-//! that last choice cannot change a number.
+//! A byte-order mark selects UTF-8, UTF-16 or UTF-32. Without one, UTF-16 is recognised by its zero bytes,
+//! and what is not valid UTF-8 is Windows-1252. Digits and punctuation are the same in every Windows code
+//! page, so that last choice cannot change a number.
 
 use std::borrow::Cow;
 
@@ -26,13 +26,19 @@ pub fn decode(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
         _ if mostly_zero_at(bytes, 0) => utf16(bytes, u16::from_be_bytes)?.into(),
         [0xEF, 0xBB, 0xBF, rest @ ..] | rest => match std::str::from_utf8(rest) {
             Ok(text) => Cow::Borrowed(text),
-            Err(_) => rest.iter().map(|&byte| windows_1252(byte)).collect::<String>().into(),
+            Err(_) => with_code_page(rest).into(),
         },
     };
     if text.contains('\0') {
         return Err("this is a binary file, not text: it holds zero bytes".into());
     }
     Ok(tidy(text))
+}
+
+/// Whether [`decode`] has to assume a code page.
+pub(crate) fn needs_code_page(bytes: &[u8]) -> bool {
+    // UTF-16 and UTF-32 write ASCII with zero bytes.
+    std::str::from_utf8(bytes).is_err() && !bytes.contains(&0)
 }
 
 /// Unifies line ends, and drops the marks that joined files and DOS leave behind.
@@ -67,6 +73,14 @@ fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Result<String, String> {
     let text: Option<String> = quadruples.iter().copied().map(unit).map(char::from_u32).collect();
     text.filter(|_| rest.is_empty())
         .ok_or_else(|| "this UTF-32 text is damaged; save it again as UTF-8".into())
+}
+
+/// Keeps what is valid UTF-8, since a file may have been edited with two programs.
+fn with_code_page(bytes: &[u8]) -> String {
+    let pieces = bytes.utf8_chunks();
+    pieces
+        .flat_map(|piece| piece.valid().chars().chain(piece.invalid().iter().copied().map(windows_1252)))
+        .collect()
 }
 
 fn windows_1252(byte: u8) -> char {

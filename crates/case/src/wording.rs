@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 const EXCERPT_CHARACTERS: usize = 60;
-const LISTED_NAMES: usize = 24;
+const LISTED_NAMES: usize = 30;
 
 /// The start of `text`, on one line.
 pub fn excerpt(text: &str) -> String {

@@ -55,7 +55,7 @@ fn parse_value(text: &str) -> Result<Value, String> {
     if !text.starts_with(['[', '{', '"']) {
         return Ok(serde_json::from_str(text).unwrap_or_else(|_| text.into()));
     }
-    syntax::parse(text, String::new()).map(|(value, _)| value).map_err(|errors| {
+    syntax::parse(text, String::new(), false).map(|(value, _)| value).map_err(|errors| {
         let reason = errors.mistakes().first().map_or("", |mistake| &mistake.message);
         format!("{reason}; put the whole assignment in single quotes if the shell removes its double ones")
     })

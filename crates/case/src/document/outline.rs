@@ -1,7 +1,7 @@
 //! One pass over a JSON text before it is parsed.
 //!
-//! The pass blanks out comments and trailing commas, enforces the limits while little is allocated, and records
-//! the line of every value. It leaves the grammar to the parser.
+//! The pass blanks out comments and trailing commas, enforces the limits while little is allocated, and
+//! records the line of every value. It leaves the grammar to the parser.
 
 use std::borrow::Cow;
 use std::collections::HashMap;
@@ -187,6 +187,9 @@ impl Scanner {
         }
         if let Some(container) = self.open.last_mut() {
             container.length += 1;
+            if container.length > limits::LIST_LENGTH {
+                return Err(format!("a list has more than the limit of {} entries", limits::LIST_LENGTH));
+            }
             if container.is_block_list && container.length > limits::BLOCKS {
                 return Err(format!("the case has more than the limit of {} blocks", limits::BLOCKS));
             }

@@ -1,7 +1,7 @@
 //! Key paths such as `blocks.river.cells[0]`.
 //!
-//! A list takes an index, as `[0]` or `.0`, or the `name` of one of its objects. Names and keys may hold dots,
-//! so the longest one that the document has wins.
+//! A list takes an index, as `[0]` or `.0`, or the `name` of one of its objects. Names and keys may hold
+//! dots, so the longest one that the document has wins.
 
 use serde_json::Value;
 

@@ -8,16 +8,29 @@ use super::Origin;
 use super::outline::Outline;
 use crate::{Errors, wording};
 
-/// Parses the text of the file called `name`.
-pub fn parse(text: &str, name: String) -> Result<(Value, Origin), Errors> {
+/// Parses the text of the file called `name`, which may have been decoded with an assumed code page.
+pub fn parse(text: &str, name: String, assumed_code_page: bool) -> Result<(Value, Origin), Errors> {
     let outline =
         Outline::scan(text).map_err(|(line, message)| Errors::single(format!("{name}:{line}"), message))?;
     if outline.text.trim_ascii().is_empty() {
         return Err(Errors::single(name, "the file is empty; `riverbed init` lists examples to start from"));
     }
+    if assumed_code_page && let Some(line) = line_in_other_script(&outline.text) {
+        let message = "this text is neither UTF-8 nor Western European, so its letters are unknown; \
+                       save the file as UTF-8";
+        return Err(Errors::single(format!("{name}:{line}"), message));
+    }
     let document = serde_json::from_slice(&outline.text)
         .map_err(|error| Errors::single(format!("{name}:{}", error.line()), explain(&error, text)))?;
     Ok((document, Origin { file: Some((name, Arc::new(outline))), overridden: Vec::new() }))
+}
+
+/// The first line with three characters in a row outside ASCII. Western words hardly ever have that, and
+/// words of other scripts nearly always. Comments are blank by now, so they may be in any script.
+fn line_in_other_script(text: &[u8]) -> Option<usize> {
+    let has_run =
+        |line: &str| line.split(|character: char| character.is_ascii()).any(|run| run.chars().count() >= 3);
+    String::from_utf8_lossy(text).lines().position(has_run).map(|index| index + 1)
 }
 
 /// The parser's message, the text that it stopped at, and the likely cause.
@@ -40,7 +53,7 @@ fn explain(error: &serde_json::Error, text: &str) -> String {
         "key must be a string" => "; keys take double quotes, and numbers a decimal point",
         "invalid number" => "; write numbers like 0.5, 1.0 or 1e-3",
         "expected value" | "expected ident" => {
-            "; words and expressions take double quotes, numbers are written like 0.5, and truth as true or false"
+            "; words and expressions take double quotes, and numbers are written like 0.5"
         }
         _ if reason.starts_with("expected `,`") => {
             "; is a comma missing, or the quotes around an expression?"

@@ -1,7 +1,7 @@
 //! Running a program at a point and on a tensor grid.
 //!
-//! On a grid, each step holds an array over just the axes that it depends on, x fastest, and is broadcast along
-//! the others where it meets a step that has them.
+//! On a grid, each step holds an array over just the axes that it depends on, x fastest, and is broadcast
+//! along the others where it meets a step that has them.
 
 use std::cell::RefCell;
 

@@ -1,7 +1,7 @@
 //! Functions of position, written as text.
 //!
-//! An expression is a straight-line program in which equal subexpressions appear once. Only the parser recurses,
-//! and to a limited depth, so no input can overflow the stack.
+//! An expression is a straight-line program in which equal subexpressions appear once. Only the parser
+//! recurses, and to a limited depth, so no input can overflow the stack.
 
 mod derivative;
 mod evaluate;

@@ -1,7 +1,7 @@
 //! The grammar of expressions, by precedence climbing.
 //!
-//! From loosest to tightest: `||`, `&&`, comparisons, `+ -`, `* /`, signs, `^`. Powers group from the right, and
-//! comparisons do not chain.
+//! From loosest to tightest: `||`, `&&`, comparisons, `+ -`, `* /`, signs, `^`. Powers group from the right,
+//! and comparisons do not chain.
 
 use std::collections::HashMap;
 

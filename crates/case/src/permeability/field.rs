@@ -29,7 +29,8 @@ pub enum Average {
     Geometric,
     Arithmetic,
     Harmonic,
-    /// Harmonic along the entry's own axis, then arithmetic across it: exact for layers in any axis direction.
+    /// Harmonic along the entry's own axis, then arithmetic across it: exact for layers in any axis
+    /// direction.
     Directional,
     /// The value at the centre.
     Centre,
@@ -65,8 +66,11 @@ impl PlacedField {
         tensors
     }
 
-    /// The value at a point, or NaN outside the field's box.
+    /// The value at a point; NaN outside the field's box, and in 2D for a field with several layers.
     pub fn at(&self, point: Point, mesh_bounds: [Point; 2], dimension: usize) -> Tensor {
+        if dimension == 2 && self.field.shape[2] > 1 {
+            return UNDEFINED;
+        }
         let mut cell = [0; 3];
         for axis in 0..dimension {
             let ruler = Ruler::new(self.bounds.unwrap_or(mesh_bounds), axis, self.field.shape[axis]);

@@ -37,8 +37,8 @@ impl Permeability {
         Self(Arc::new(definition))
     }
 
-    /// K in the cells between `lines`, x fastest. Expressions are taken at the centres, and fields are averaged.
-    /// A cell's value depends on its own lines alone. In 2D the lines along z are ignored.
+    /// K in the cells between `lines`, x fastest. Expressions are taken at the centres, and fields are
+    /// averaged. A cell's value depends on its own lines alone. In 2D the lines along z are ignored.
     pub fn on_grid(&self, mut lines: [&[f64]; 3], dimension: usize) -> Vec<Tensor> {
         if dimension == 2 {
             lines[2] = &[0.0, 1.0];
@@ -70,8 +70,8 @@ impl Permeability {
         }
     }
 
-    /// K at the centre of a mesh cell that belongs to `region_names`; the region listed first in the case wins.
-    /// A field without its own box is stretched over `mesh_bounds`. Where no value applies, K is NaN.
+    /// K at the centre of a mesh cell that belongs to `region_names`; the region listed first in the case
+    /// wins. A field without its own box is stretched over `mesh_bounds`. Where no value applies, K is NaN.
     pub fn in_mesh_cell(
         &self,
         centre: Point,

@@ -1,7 +1,8 @@
 //! Whether a tensor is a permeability.
 //!
-//! The tests are made on D^(−½) K D^(−½) with D = diag K. That matrix has a unit diagonal in any units and at any
-//! anisotropy along the axes, and by Sylvester's criterion it is positive definite if its leading minors are.
+//! The tests are made on D^(−½) K D^(−½) with D = diag K. That matrix has a unit diagonal in any units and at
+//! any anisotropy along the axes, and by Sylvester's criterion it is positive definite if its leading minors
+//! are.
 
 use crate::{AXES, wording};
 
@@ -10,6 +11,9 @@ pub type Tensor = [[f64; 3]; 3];
 
 /// K where no value applies.
 pub const UNDEFINED: Tensor = [[f64::NAN; 3]; 3];
+
+const NO_VALUE: &str = "K is NaN, since no value applies: the cell is in no listed region and there is no \
+    \"default\", or it is outside the field's \"box\", or the field needs a \"layer\"";
 
 /// Room for two spellings of one expression.
 const ASYMMETRY: f64 = 1e-10;
@@ -27,7 +31,8 @@ pub fn diagonal([x, y, z]: [f64; 3]) -> Tensor {
 pub fn check_tensor(k: &Tensor, dimension: usize) -> Result<(), String> {
     let refuse = |fault: &str| Err(format!("K = {} {fault}", written(k, dimension)));
     if k[..dimension].iter().any(|row| row[..dimension].iter().any(|entry| !entry.is_finite())) {
-        return refuse("is not finite");
+        let is_undefined = k.as_flattened().iter().all(|entry| entry.is_nan());
+        return if is_undefined { Err(NO_VALUE.into()) } else { refuse("is not finite") };
     }
     if let Some(axis) = (0..dimension).find(|&axis| k[axis][axis] < f64::MIN_POSITIVE) {
         let sign = if k[axis][axis] < 0.0 { "negative" } else { "zero" };
@@ -59,7 +64,7 @@ fn is_isotropic(k: &Tensor, dimension: usize) -> bool {
 
 /// K as it would stand in a case file.
 fn written(k: &Tensor, dimension: usize) -> String {
-    if is_isotropic(k, dimension) || k.as_flattened().iter().all(|entry| entry.is_nan()) {
+    if is_isotropic(k, dimension) {
         return wording::number(k[0][0]);
     }
     let row =

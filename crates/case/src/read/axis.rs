@@ -1,8 +1,8 @@
 //! The grid lines along one axis: an entry of a block's `cells`.
 //!
-//! An axis is a row of segments. One from a to b with n cells and the ratio r has the lines
-//! a + (b − a) (r^t − 1) / (r − 1) at t = i / n, so its spacing grows by the factor r from a to b, and doubling n
-//! keeps every line. Explicit lines are segments of one cell each.
+//! An axis is a row of segments. One from a to b with n cells and the ratio r has the lines a + (b − a) (r^t
+//! − 1) / (r − 1) at t = i / n, so its spacing grows by the factor r from a to b, and doubling n keeps every
+//! line. Explicit lines are segments of one cell each.
 
 use serde_json::Value;
 

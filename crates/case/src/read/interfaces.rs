@@ -12,7 +12,8 @@ pub fn read(list: Node, blocks: &HashMap<String, usize>, refine: u32) -> Option<
     list.list(0..=usize::MAX, "a list of interfaces", |_, node| {
         node.object(keys::INTERFACE)?;
         let between = node.required("between", |node| {
-            match node.list(2..=2, "two block names", |_, name| position(name, blocks))?[..] {
+            let pair = node.list(2..=2, "two block names", |_, name| position(name, blocks))?;
+            match pair[..] {
                 [a, b] if a != b && pairs.insert((a.min(b), a.max(b))) => Some([a, b]),
                 [a, b] if a != b => node.refuse("an earlier entry is between the same two blocks"),
                 _ => node.expected("two different blocks"),

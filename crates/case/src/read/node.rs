@@ -1,7 +1,7 @@
 //! A value of the document that knows its key path.
 //!
-//! Whatever reads a node returns `None` only after a mistake has been recorded. Callers read all of an object's
-//! keys before they give up on it, so that one pass finds every mistake.
+//! Whatever reads a node returns `None` only after a mistake has been recorded. Callers read all of an
+//! object's keys before they give up on it, so that one pass finds every mistake.
 
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
@@ -254,7 +254,8 @@ impl<'a> Node<'a> {
         match (0..3).find(|&axis| !(high[axis] > low[axis] && (high[axis] - low[axis]).is_finite())) {
             None => Some([low, high]),
             Some(axis) => self.refuse(format!(
-                "the box runs from {} to {} along {}; give the low corner and then the high one, as in [[x0, y0], [x1, y1]]",
+                "the box runs from {} to {} along {}; give the low corner and then the high one, \
+                 as in [[x0, y0], [x1, y1]]",
                 wording::number(low[axis]),
                 wording::number(high[axis]),
                 crate::AXES[axis]

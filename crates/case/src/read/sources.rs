@@ -27,6 +27,8 @@ pub struct Sources {
     spe10: Cache<String, Spe10>,
     /// Finished fields by their JSON; `None` for one whose mistakes have been reported.
     pub fields: HashMap<String, Option<Arc<Field>>>,
+    /// The cells of those fields.
+    pub field_cells: usize,
 }
 
 impl Sources {
@@ -38,6 +40,7 @@ impl Sources {
             arrays: HashMap::new(),
             spe10: HashMap::new(),
             fields: HashMap::new(),
+            field_cells: 0,
         }
     }
 

@@ -1,16 +1,17 @@
 //! A generated field in millidarcy that resembles the fluvial layers of SPE10.
 //!
-//! log₁₀ K is correlated noise about −0.8 in the background and about 2.8 in channels. A channel's centre line is
-//! x = x₀ + a₁ sin(k₁y + φ₁) + a₂ sin(k₂y + φ₂), and its section is half an ellipse. Lengths are in cells.
+//! log₁₀ K is correlated noise about −0.8 in the background and about 2.8 in channels. A channel's centre
+//! line is x = x₀ + a₁ sin(k₁y + φ₁) + a₂ sin(k₂y + φ₂), and its section is half an ellipse. Lengths are in
+//! cells.
 //!
-//! Every random number is a hash of the seed and a position, and the elementary functions are `libm`'s. So a cell
-//! has the same bits on every platform and in every window.
+//! Every random number is a hash of the seed and a position, and the elementary functions are `libm`'s. So a
+//! cell has the same bits on every platform and in every window.
 
 use std::f64::consts::TAU;
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::Window;
+use super::{Window, window_cells};
 
 /// Kzz / Kxx.
 pub const VERTICAL_RATIO: f64 = 0.1;
@@ -27,7 +28,7 @@ pub fn generate(seed: u64, window: &Window) -> Vec<f64> {
     let random = Random(seed);
     let slot = |i: usize| (i as f64 / SPACING) as i64;
     let slots = slot(window[0].start) - REACH..=slot(window[0].end) + REACH;
-    let mut values = Vec::with_capacity(window.iter().map(ExactSizeIterator::len).product());
+    let mut values = Vec::with_capacity(window_cells(window));
     for k in window[2].clone() {
         let channels: Vec<Channel> = slots.clone().map(|slot| Channel::new(random, slot, k)).collect();
         for j in window[1].clone() {

@@ -26,6 +26,10 @@ pub fn cell_count(shape: &[usize]) -> Result<usize, String> {
     }
 }
 
+pub fn window_cells(window: &Window) -> usize {
+    window.iter().map(ExactSizeIterator::len).product()
+}
+
 /// The indices in a window, i fastest.
 pub fn indices(window: &Window) -> impl Iterator<Item = [usize; 3]> + use<> {
     let [along_i, along_j, along_k] = window.clone();

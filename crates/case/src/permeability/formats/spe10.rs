@@ -1,18 +1,19 @@
-//! Model 2 of the Tenth SPE Comparative Solution Project: all Kx, then Ky, then Kz; i fastest, layers top down.
+//! Model 2 of the Tenth SPE Comparative Solution Project: all Kx, then Ky, then Kz; i fastest, layers top
+//! down.
 //!
-//! Every rank reads the file and most cases need one layer of it. So one vectorised pass counts the numbers per
-//! chunk of text, and only those in the window are parsed.
+//! Every rank reads the file and most cases need one layer of it. So one vectorised pass counts the numbers
+//! per chunk of text, and only those in the window are parsed.
 
 use super::table::{self, Layout};
-use super::{Window, cut, number};
+use super::{Window, cut, indices, number, window_cells};
 use crate::{text, wording};
 
 /// Cells along i, j and k.
 pub const SHAPE: [usize; 3] = [60, 220, 85];
 /// What to tell someone who lacks the file.
-pub const HOW_TO_GET: &str = "spe_perm.dat is not shipped with Riverbed. It is in the archive por_perm_case2a.zip, \
-    data set 2 (model 2) of the SPE Comparative Solution Project, https://www.spe.org/web/csp/datasets/set02.htm. \
-    Unpack it to that path, or point \"file\" to your copy";
+pub const HOW_TO_GET: &str = "Riverbed does not ship the SPE10 data. Download model 2 (data set 2) from \
+    SPE's Comparative Solution Project, https://www.spe.org/web/csp/datasets/set02.htm, and unpack its \
+    spe_perm.dat to that path, or point \"file\" to your copy";
 
 const CELLS: usize = SHAPE[0] * SHAPE[1] * SHAPE[2];
 /// Short enough for a chunk's count to fit in a byte.
@@ -49,9 +50,9 @@ impl Spe10 {
             Self::Indexed { bytes, before } => (bytes, before),
             Self::Parsed(values) => return Ok(cut(&values[component * CELLS..], SHAPE, window, false)),
         };
-        let mut values = Vec::with_capacity(window.iter().map(ExactSizeIterator::len).product());
+        let mut values = Vec::with_capacity(window_cells(window));
         let row_starts = [window[0].start..window[0].start + 1, window[1].clone(), window[2].clone()];
-        for [i, j, k] in super::indices(&row_starts) {
+        for [i, j, k] in indices(&row_starts) {
             let first = component * CELLS + i + SHAPE[0] * (j + SHAPE[1] * k);
             for word in words_from(bytes, before, first).take(window[0].len()) {
                 let value = std::str::from_utf8(word).ok().and_then(number::parse);
@@ -62,7 +63,8 @@ impl Spe10 {
     }
 }
 
-/// The running count of words per chunk, or `None` if a byte can belong neither to a number nor to white space.
+/// The running count of words per chunk, or `None` if a byte can belong neither to a number nor to white
+/// space.
 fn index(bytes: &[u8]) -> Option<Vec<usize>> {
     let mut before = vec![0];
     let (mut total, mut previous) = (0, b' ');

@@ -7,6 +7,12 @@
 use super::number;
 use crate::wording;
 
+/// In order of preference. White space comes last.
+const SEPARATORS: [char; 4] = [';', '\t', ',', '|'];
+const SPREADSHEET_ERRORS: [&str; 7] = ["#N/A", "#DIV/0", "#VALUE", "#REF", "#NUM", "#NAME?", "#NULL"];
+/// Ends a reading in the wrong dialect early, since that takes every line for a title.
+const MOST_TITLES: usize = 1000;
+
 /// A column of a table that has one row per cell.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Column {
@@ -51,21 +57,27 @@ struct Failure {
 }
 
 pub fn read(text: &str, layout: &Layout) -> Result<Table, String> {
+    let decimals = decimal_marks(text, layout);
+    let separators =
+        SEPARATORS.into_iter().filter(|&separator| text.contains(separator)).map(Some).chain([None]);
     let mut found: Option<Table> = None;
-    let mut best_failure = Failure { progress: 0, message: String::new() };
-    for dialect in dialects(text, layout) {
-        match (Reading::new(layout, dialect).run(text), &found) {
-            (Ok(table), None) => found = Some(table),
-            (Ok(table), Some(other)) => check_agreement(&table, other)?,
-            (Err(failure), _)
-                if failure.progress > best_failure.progress || best_failure.message.is_empty() =>
-            {
-                best_failure = failure;
+    let mut failures = Vec::new();
+    for separator in separators {
+        for &decimal in &decimals {
+            // The comma can play both parts only if numbers are quoted.
+            if separator == Some(decimal) && !text.contains('"') {
+                continue;
             }
-            (Err(_), _) => {}
+            match (Reading::new(layout, Dialect { separator, decimal }).run(text), &found) {
+                (Ok(table), None) if decimals.len() == 1 => return Ok(table),
+                (Ok(table), None) => found = Some(table),
+                (Ok(table), Some(other)) => check_agreement(&table, other)?,
+                (Err(failure), _) => failures.push(failure),
+            }
         }
     }
-    found.ok_or(best_failure.message)
+    let likeliest = failures.into_iter().min_by_key(|failure| failure.progress.abs_diff(layout.cells));
+    found.ok_or_else(|| likeliest.map(|failure| failure.message).unwrap_or_default())
 }
 
 fn check_agreement(one: &Table, other: &Table) -> Result<(), String> {
@@ -81,23 +93,18 @@ fn check_agreement(one: &Table, other: &Table) -> Result<(), String> {
     }
 }
 
-fn dialects(text: &str, layout: &Layout) -> Vec<Dialect> {
+fn decimal_marks(text: &str, layout: &Layout) -> Vec<char> {
     // A comma in a title is no reason to doubt the decimal points below it.
     let has_comma_in_number = |(_, line): (usize, &str)| {
         line.as_bytes().windows(2).any(|pair| pair[0] == b',' && pair[1].is_ascii_digit())
             && (!layout.columns.is_empty()
                 || !line.contains(|c: char| c.is_alphabetic() && !"eEdDqQ".contains(c)))
     };
-    let decimals = match layout.decimal {
+    match layout.decimal {
         Some(decimal) => vec![decimal],
         None if text.contains(',') && lines(text, layout.skip).any(has_comma_in_number) => vec!['.', ','],
         None => vec!['.'],
-    };
-    let separators = [';', ',', '\t', '|'].into_iter().filter(|&separator| text.contains(separator));
-    let separators = separators.map(Some).chain([None]);
-    separators
-        .flat_map(|separator| decimals.iter().map(move |&decimal| Dialect { separator, decimal }))
-        .collect()
+    }
 }
 
 /// The lines that hold more than comments and white space, with their numbers from 1.
@@ -109,11 +116,11 @@ fn lines(text: &str, skip: usize) -> impl Iterator<Item = (usize, &str)> {
 fn without_comment(line: &str) -> &str {
     let bytes = line.as_bytes();
     let opens_comment = |at: usize| match bytes[at..] {
-        // After a digit these are a percentage and a spreadsheet's #N/A, which must not vanish.
+        // A percentage or a spreadsheet's error value is a faulty entry, which must not vanish.
         [b'%', ..] => at == 0 || bytes[at - 1].is_ascii_whitespace(),
-        [b'#', next, ..] if next.is_ascii_uppercase() => at == 0 || bytes[at - 1] == b' ',
-        [b'#', ..] | [b'/', b'/', ..] | [b'-', b'-', ..] => true,
-        [b'!', ..] => at == 0 || !bytes[at - 1].is_ascii_uppercase(),
+        [b'#', ..] => !SPREADSHEET_ERRORS.iter().any(|error| line[at..].starts_with(error)),
+        [b'/', b'/', ..] | [b'-', b'-', ..] => true,
+        [b'!', ..] => true,
         _ => false,
     };
     &line[..(0..bytes.len()).find(|&at| opens_comment(at)).unwrap_or(line.len())]
@@ -148,53 +155,67 @@ struct Reading<'a> {
     positions: Option<Vec<usize>>,
     /// Why the last line above the numbers is a title.
     title: Option<String>,
+    /// The number of entries in the header that named the columns.
+    header_width: Option<usize>,
+    /// The first row whose length differs from that of the row above.
+    uneven_row: Option<String>,
 }
 
 impl<'a> Reading<'a> {
     fn new(layout: &'a Layout, dialect: Dialect) -> Self {
         let table = Table { components: vec![Vec::new(); layout.columns.len().max(1)], width: None };
-        Self { layout, dialect, table, count: 0, positions: positions(&layout.columns, &[]), title: None }
+        Self {
+            layout,
+            dialect,
+            table,
+            count: 0,
+            positions: positions(&layout.columns, &[]),
+            title: None,
+            header_width: None,
+            uneven_row: None,
+        }
     }
 
     fn run(mut self, text: &str) -> Result<Table, Failure> {
         let (mut entries, mut values) = (Vec::new(), Vec::new());
-        for (number, line) in lines(text, self.layout.skip) {
+        // NumPy and gnuplot put the header in a comment.
+        let comments =
+            text.lines().skip(self.layout.skip).map_while(|line| line.trim_start().strip_prefix(['#', '%']));
+        if let (None, Some(last)) = (&self.positions, comments.last()) {
+            split(last, self.dialect.separator, &mut entries);
+            self.try_header(&entries);
+        }
+        for (earlier_lines, (number, line)) in lines(text, self.layout.skip).enumerate() {
             split(line.trim_end().trim_end_matches(';'), self.dialect.separator, &mut entries);
             if entries.is_empty() {
                 continue;
             }
             if self.positions.is_none() {
-                self.positions = positions(&self.layout.columns, &entries);
+                self.try_header(&entries);
                 continue;
             }
             match self.parse_row(&entries, &mut values) {
-                Ok(()) => self.keep_row(&values, entries.len()),
-                Err(reason) if self.count == 0 => self.title = Some(format!("line {number}: {reason}")),
+                Ok(()) => self.keep_row(number, &values, entries.len()),
+                Err(reason) if self.count == 0 && earlier_lines < MOST_TITLES => {
+                    self.title = Some(format!("line {number}: {reason}"))
+                }
                 Err(reason) => return Err(self.failure(format!("line {number}: {reason}"))),
             }
         }
         if self.count == self.layout.cells { Ok(self.table) } else { Err(self.failure(self.miscount())) }
     }
 
+    fn try_header(&mut self, entries: &[&str]) {
+        self.positions = positions(&self.layout.columns, entries);
+        self.header_width = Some(entries.len());
+    }
+
     fn parse_row(&self, entries: &[&str], values: &mut Vec<f64>) -> Result<(), String> {
-        let parse = |position: usize| match entries.get(position).copied().unwrap_or_default() {
-            "" => Err(format!("column {} is empty", position + 1)),
-            // Between entries that only white space separates, a space cannot also set off thousands.
-            entry => number::parse_localised(entry, self.dialect.decimal)
-                .filter(|_| self.dialect.separator.is_some() || !entry.contains(' '))
-                .ok_or_else(|| {
-                    format!("{} in column {} is not a number", wording::quoted(entry), position + 1)
-                }),
-        };
+        let parse = |position: usize| self.parse_entry(entries, position);
         values.clear();
         match self.positions.as_deref() {
             Some(positions @ [_, ..]) => {
-                // Where white space separates, an empty entry would shift the later ones unseen.
-                if let (None, Some(width)) = (self.dialect.separator, self.table.width)
-                    && width != entries.len()
-                {
-                    return Err(format!("expected {width} columns as above, found {}", entries.len()));
-                }
+                self.check_alignment(entries)?;
                 positions.iter().try_for_each(|&position| parse(position).map(|value| values.push(value)))
             }
             _ => {
@@ -205,9 +226,58 @@ impl<'a> Reading<'a> {
         }
     }
 
-    fn keep_row(&mut self, values: &[f64], entries: usize) {
+    fn parse_entry(&self, entries: &[&str], position: usize) -> Result<f64, String> {
+        let (entry, decimal) = (entries.get(position).copied().unwrap_or_default(), self.dialect.decimal);
+        // Without a separator in the row, a space is likelier to part two numbers than to set off thousands.
+        let value =
+            number::parse_localised(entry, decimal).filter(|_| entries.len() > 1 || !entry.contains(' '));
+        value.ok_or_else(|| {
+            let (column, quoted) = (position + 1, wording::quoted(entry));
+            let other_mark = if decimal == '.' { ',' } else { '.' };
+            if entry.is_empty() {
+                format!("column {column} is empty")
+            } else if entry.contains(other_mark) && number::parse_localised(entry, other_mark).is_some() {
+                format!(
+                    "{quoted} in column {column} lacks the decimal mark \"{decimal}\" of the other numbers"
+                )
+            } else {
+                format!("{quoted} in column {column} is not a number")
+            }
+        })
+    }
+
+    /// Entries outside the chosen columns are not parsed, so this looks for signs that the columns have
+    /// shifted.
+    fn check_alignment(&self, entries: &[&str]) -> Result<(), String> {
+        let found = entries.len();
+        match (self.dialect.separator, self.table.width, self.header_width) {
+            (None, Some(width), _) if found != width => {
+                return Err(format!("expected {width} columns as above, found {found}"));
+            }
+            (separator, _, Some(width)) if found > width || (separator.is_none() && found < width) => {
+                return Err(format!("expected {width} columns as in the header, found {found}"));
+            }
+            _ => {}
+        }
+        let holds_several = |entry: &str| {
+            let is_list =
+                entry.contains(' ') && entry.split_whitespace().all(|word| number::parse(word).is_some());
+            let joins_numbers = entry.contains([';', '\t'])
+                && entry.split([';', '\t']).any(|part| number::parse(part).is_some());
+            joins_numbers || (is_list && number::parse_localised(entry, '.').is_none())
+        };
+        match entries.iter().find(|entry| self.dialect.separator != Some(';') && holds_several(entry)) {
+            Some(entry) => Err(format!("{} holds another separator", wording::quoted(entry))),
+            None => Ok(()),
+        }
+    }
+
+    fn keep_row(&mut self, line: usize, values: &[f64], entries: usize) {
         let by_columns = !self.layout.columns.is_empty();
         let width = if by_columns { entries } else { values.len() };
+        if let Some(above) = self.table.width.filter(|&above| above != width) {
+            self.uneven_row = Some(format!("line {line} has {width} entries, and the one above {above}"));
+        }
         self.table.width = (self.count == 0 || self.table.width == Some(width)).then_some(width);
         self.count += if by_columns { 1 } else { values.len() };
         if self.count > self.layout.cells {
@@ -234,10 +304,14 @@ impl<'a> Reading<'a> {
         if let (Some(width), true) = (self.table.width, columns.is_empty()) {
             message += &format!(" in {} rows of {width}", self.count / width);
         }
+        if let Some(uneven_row) = &self.uneven_row {
+            message += &format!("; {uneven_row}");
+        }
         match &self.title {
             Some(title) if self.count < *cells => format!("{message}; taken for a title was {title}"),
             _ if self.count > *cells => format!(
-                "{message}; check \"shape\", pass over a header of numbers with \"skip\", or choose \"columns\""
+                "{message}; check \"shape\", pass over a header of numbers with \"skip\", \
+                 or choose \"columns\""
             ),
             _ => message,
         }

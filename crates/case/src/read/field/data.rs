@@ -76,7 +76,7 @@ impl Data {
         matches!(self.values, Values::Deck(_) | Values::Spe10(_) | Values::Channels { .. })
     }
 
-    /// K alone or K along each axis of the case, in the window and in the file's order, with labels for messages.
+    /// K alone or along each axis of the case, in the window and the file's order, with labels for messages.
     pub fn components(
         &self,
         selection: &Selection,
@@ -150,8 +150,7 @@ fn forbid_foreign_keys(field: Node, format: Format) {
     let foreign: &[&str] = match format {
         Format::Grid => &["seed"],
         Format::Npy => &["seed", "decimal", "skip"],
-        Format::Grdecl => &["seed", "decimal", "skip", "columns", "transpose"],
-        Format::Spe10 => &["seed", "decimal", "skip", "columns", "transpose"],
+        Format::Grdecl | Format::Spe10 => &["seed", "decimal", "skip", "columns", "transpose"],
         Format::Channels => &["file", "decimal", "skip", "columns", "transpose"],
     };
     let name = keys::FORMATS.iter().find(|&&(_, known)| known == format).map_or("", |&(name, _)| name);
@@ -209,14 +208,13 @@ fn read_tables(
     let [nx, ny, nz] = shape;
     let could_be_transposed =
         transpose.is_none() && layout.columns.is_empty() && nz == 1 && nx != ny && nx.min(ny) > 1;
-    let mut read = |name: &String| {
-        match file.accept(sources.table(name, &layout))? {
+    let mut read = |name: &String| match file.accept(sources.table(name, &layout))? {
         table if could_be_transposed && table.width == Some(ny) => file.refuse(format!(
-            "{name} has {nx} rows of {ny} values, but \"shape\": [{nx}, {ny}] means {ny} rows of {nx}. Swap the shape; \
-             or set \"transpose\": true if each row runs along y, or false if the lines are merely wrapped"
+            "{name} has {nx} rows of {ny} values, but \"shape\": [{nx}, {ny}] means {ny} rows of {nx}. \
+             Swap the shape; or set \"transpose\": true if each row runs along y, or false if the lines are \
+             merely wrapped"
         )),
         table => Some(table),
-    }
     };
     let tables = names.iter().map(&mut read).collect::<Option<_>>()?;
     Some((shape, Values::Tables { tables, transposed: transpose.unwrap_or(false) }))

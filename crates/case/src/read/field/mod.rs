@@ -11,13 +11,16 @@ use super::permeability::Host;
 use super::selection::Selection;
 use super::sources::Sources;
 use crate::permeability::field::{Average, Field, PlacedField};
-use crate::permeability::formats::indices;
-use crate::{AXES, Point, wording};
+use crate::permeability::formats::{indices, window_cells};
+use crate::{AXES, Point, limits, wording};
 use data::Data;
 
 pub fn read(node: Node, host: Host, sources: &mut Sources) -> Option<PlacedField> {
     node.object(keys::FIELD)?;
-    let description = node.value.to_string();
+    // Fields that differ only in their placement share their values.
+    let deciding =
+        node.value.as_object()?.iter().filter(|(key, _)| !["box", "average"].contains(&key.as_str()));
+    let description: String = deciding.map(|(key, value)| format!("{key}={value};")).collect();
     let field = sources.fields.get(&description).cloned().unwrap_or_else(|| {
         let field = read_values(node, sources).map(Arc::new);
         sources.fields.insert(description, field.clone());
@@ -38,7 +41,8 @@ fn read_box(node: Node, block_box: Option<[Point; 2]>) -> Option<[Point; 2]> {
             let [from, to, block_from, block_to] =
                 [low, high, block_low, block_high].map(|corner| wording::number(corner[axis]));
             return node.refuse(format!(
-                "the field runs from {from} to {to} along {}, which does not cover the block's {block_from} to {block_to}",
+                "the field runs from {from} to {to} along {}, which does not cover \
+                 the block's {block_from} to {block_to}",
                 AXES[axis]
             ));
         }
@@ -53,6 +57,12 @@ fn read_values(node: Node, sources: &mut Sources) -> Option<Field> {
     let data = Data::read(node, sources)?;
     let selection = Selection::read(node, data.shape, data.is_top_down())?;
     let (factor, minimum) = (scale? * unit?, minimum?);
+
+    sources.field_cells += window_cells(&selection.window);
+    if sources.field_cells > limits::FIELD_CELLS {
+        return node
+            .refuse(format!("the case's fields have more than the limit of {} cells", limits::FIELD_CELLS));
+    }
 
     let mut components = Vec::new();
     for (label, mut values) in node.accept(data.components(&selection, node.context.dimension))? {

@@ -1,12 +1,12 @@
 //! PERMX, PERMY and PERMZ from Eclipse keywords.
 //!
-//! Keywords are applied in the file's order. One that changes K or the flow between cells is either applied or
-//! refused by name; all others are passed over with their data.
+//! Keywords are applied in the file's order. One that changes K or the flow between cells is either applied
+//! or refused by name; all others are passed over with their data.
 
 mod tokens;
 
-use super::{Window, cell_count, indices, number};
-use crate::wording;
+use super::{Window, cell_count, indices, number, window_cells};
+use crate::{limits, wording};
 use tokens::{Tokens, repeated};
 
 /// The arrays of K along i, j and k.
@@ -30,8 +30,13 @@ pub struct Deck {
 
 /// Reads a deck. `shape` is the case's, and is needed where the deck has no DIMENS or SPECGRID.
 pub fn read(text: &str, shape: Option<[usize; 3]>) -> Result<Deck, String> {
-    let mut reader =
-        Reader { tokens: Tokens::new(text), shape, open_box: None, components: [None, None, None] };
+    let mut reader = Reader {
+        tokens: Tokens::new(text),
+        shape,
+        open_box: None,
+        writes: 0,
+        components: [None, None, None],
+    };
     while let Some((word, stands_as_keyword)) = reader.tokens.line_opening() {
         if !stands_as_keyword || word.len() > 8 {
             continue;
@@ -55,6 +60,8 @@ struct Reader<'a> {
     shape: Option<[usize; 3]>,
     /// The cells between BOX and ENDBOX.
     open_box: Option<Window>,
+    /// Cell values written so far. A short file could otherwise ask for hours of work.
+    writes: usize,
     components: [Option<Vec<f64>>; 3],
 }
 
@@ -99,7 +106,7 @@ impl Reader<'_> {
 
     fn read_array(&mut self, component: usize) -> Result<(), String> {
         let (shape, window) = (self.shape()?, self.current_box()?);
-        let expected: usize = window.iter().map(ExactSizeIterator::len).product();
+        let expected = self.count_writes(&window)?;
         // Kept as runs, so that nothing large is allocated before the count is known to be right.
         let (mut runs, mut found) = (Vec::new(), 0_usize);
         while let Some(word) = self.tokens.word()? {
@@ -156,6 +163,7 @@ impl Reader<'_> {
 
     fn copy(&mut self, source: &str, target: usize, window: &Window) -> Result<(), String> {
         let shape = self.shape()?;
+        self.count_writes(window)?;
         let values =
             component_named(&source.to_ascii_uppercase()).and_then(|from| self.components[from].as_ref());
         let values =
@@ -168,6 +176,7 @@ impl Reader<'_> {
 
     fn edit(&mut self, keyword: &str, target: usize, operand: f64, window: &Window) -> Result<(), String> {
         let shape = self.shape()?;
+        self.count_writes(window)?;
         let array = match &mut self.components[target] {
             Some(array) => array,
             missing if keyword == "EQUALS" => missing.insert(undefined(shape)),
@@ -205,6 +214,16 @@ impl Reader<'_> {
         if window.iter().any(|range| range.is_empty()) { Err("the box is empty".into()) } else { Ok(window) }
     }
 
+    /// The cells of a window that is about to be written.
+    fn count_writes(&mut self, window: &Window) -> Result<usize, String> {
+        let cells = window_cells(window);
+        self.writes += cells;
+        if self.writes > limits::DECK_WRITES {
+            return Err(format!("the keywords write more than the limit of {} values", limits::DECK_WRITES));
+        }
+        Ok(cells)
+    }
+
     fn current_box(&self) -> Result<Window, String> {
         Ok(self.open_box.clone().unwrap_or(self.shape()?.map(|count| 0..count)))
     }
@@ -216,8 +235,8 @@ impl Reader<'_> {
     }
 }
 
-const NOT_APPLIED: &str = "this keyword can change K or the flow between cells, and Riverbed does not apply it; \
-    export the final PERMX, PERMY and PERMZ alone, or remove the keyword";
+const NOT_APPLIED: &str = "this keyword can change K or the flow between cells, and Riverbed does not \
+    apply it; export the final PERMX, PERMY and PERMZ alone, or remove the keyword";
 
 fn component_named(name: &str) -> Option<usize> {
     COMPONENTS.iter().position(|&component| component == name)

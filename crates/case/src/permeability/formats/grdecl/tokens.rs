@@ -16,16 +16,15 @@ impl<'a> Tokens<'a> {
         Self { lines: text.lines(), rest: "", line: 0 }
     }
 
-    /// The first word of the next line that has one, and whether it stands as a keyword does: alone, or before
-    /// numbers or a quotation.
+    /// The first word of the next line that has one, and whether it may be a keyword: one in lower case is
+    /// not if more words follow, as in a title.
     pub fn line_opening(&mut self) -> Option<(&'a str, bool)> {
         loop {
             self.next_line()?;
             if let Some(word) = self.word_on_line() {
-                let next = self.rest.trim_start();
                 let before_prose =
-                    next.starts_with(char::is_alphabetic) && !next.to_uppercase().starts_with("PERM");
-                return Some((word, !before_prose));
+                    self.rest.trim_start().starts_with(char::is_alphabetic) && !self.rest.contains('/');
+                return Some((word, !(before_prose && word.contains(char::is_lowercase))));
             }
         }
     }

@@ -1,0 +1,108 @@
+//! Cases to start from, and short ways to load them.
+
+use std::path::Path;
+
+use proptest::test_runner::{Config, RngSeed};
+use riverbed_case::{Case, Changes, Errors, Permeability, Physics, Shape, Tensor};
+use serde_json::{Value, json};
+
+/// A channel over a porous bed.
+pub const BASE: &str = r#"{
+  "format": 1,
+  "viscosity": 1,
+  "blocks": [
+    {
+      "name": "river",
+      "physics": "stokes",
+      "box": [[0, 0.5], [1, 1]],
+      "cells": [8, 4],
+      "boundary": {
+        "xmin": { "pressure": 1 },
+        "xmax": { "pressure": 0 }
+      }
+    },
+    {
+      "name": "bed",
+      "physics": "darcy",
+      "box": [[0, 0], [1, 0.5]],
+      "cells": [6, 3],
+      "permeability": 1,
+      "boundary": { "ymin": { "pressure": 0 } }
+    }
+  ]
+}"#;
+
+pub fn seeded() -> Config {
+    Config { rng_seed: RngSeed::Fixed(2024), failure_persistence: None, ..Config::default() }
+}
+
+pub fn changes(refine: u32, set: &[&str]) -> Changes {
+    Changes { refine, set: set.iter().map(|&assignment| assignment.into()).collect() }
+}
+
+pub fn load(bytes: impl AsRef<[u8]>) -> Result<Case, Errors> {
+    Case::from_bytes(bytes.as_ref(), Path::new("case.json"), &Changes::default())
+}
+
+/// [`BASE`] after refinement and assignments.
+pub fn base(refine: u32, set: &[&str]) -> Result<Case, Errors> {
+    Case::from_bytes(BASE.as_bytes(), Path::new("case.json"), &changes(refine, set))
+}
+
+pub fn lines(case: &Case, block: usize) -> [&[f64]; 3] {
+    let Shape::Grid { lines, .. } = &case.blocks[block].shape else { panic!("the block is a mesh") };
+    lines.each_ref().map(Vec::as_slice)
+}
+
+pub fn permeability(case: &Case, block: usize) -> &Permeability {
+    let Physics::Darcy { permeability, .. } = &case.blocks[block].physics else {
+        panic!("not a Darcy block")
+    };
+    permeability
+}
+
+/// One Darcy block on the unit square or cube.
+pub fn darcy_block(cells: &[usize], permeability: Value) -> Value {
+    let corners = [vec![0; cells.len()], vec![1; cells.len()]];
+    let block = json!({
+        "name": "bed", "physics": "darcy", "box": corners, "cells": cells, "permeability": permeability
+    });
+    json!({ "viscosity": 1, "blocks": [block] })
+}
+
+/// Loads a document in a folder that holds `files`.
+pub fn load_with(files: &[(&str, &[u8])], document: Value) -> Result<Case, Errors> {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, contents) in files {
+        std::fs::write(folder.path().join(name), contents).unwrap();
+    }
+    Case::from_value(document, folder.path(), &Changes::default())
+}
+
+/// K in the cells of [`darcy_block`].
+pub fn tensors(files: &[(&str, &[u8])], cells: &[usize], field: Value) -> Result<Vec<Tensor>, Errors> {
+    let case = load_with(files, darcy_block(cells, field))?;
+    Ok(permeability(&case, 0).on_grid(lines(&case, 0), cells.len()))
+}
+
+/// The diagonal entry for `axis` of each tensor.
+pub fn along(axis: usize, tensors: &[Tensor]) -> Vec<f64> {
+    tensors.iter().map(|k| k[axis][axis]).collect()
+}
+
+#[track_caller]
+pub fn assert_refused<T: std::fmt::Debug>(result: Result<T, impl ToString>, parts: &[&str]) {
+    let message = result.map_err(|error| error.to_string()).expect_err(parts[0]);
+    for part in parts {
+        assert!(message.contains(part), "{part:?} is not in: {message}");
+    }
+}
+
+#[track_caller]
+pub fn assert_close(found: &[f64], expected: &[f64]) {
+    let agrees = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-12 * b.abs();
+    assert!(
+        found.len() == expected.len() && found.iter().zip(expected).all(agrees),
+        "{found:?} != {expected:?}"
+    );
+}
