@@ -9,9 +9,11 @@ use std::ops::Range;
 
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
-use faer::{Accum, MatMut, MatRef, Par};
+use faer::linalg::triangular_inverse::invert_unit_lower_triangular;
+use faer::{Accum, Mat, MatMut, MatRef, Par};
 
 use crate::kernels::{add_scaled, vectorised};
+use crate::symmetric::Symmetric;
 
 /// Panels of at most this many columns are factored column by column.
 const PANEL: usize = 8;
@@ -22,7 +24,7 @@ const SMALL_UPDATE: usize = 1500;
 ///
 /// `accept(column, pivot)` returns the pivot to use, which amounts to a change of that diagonal entry.
 /// `scratch` is working space that may be reused between calls.
-pub fn eliminate(
+pub(crate) fn eliminate(
     matrix: &mut [f64],
     size: usize,
     pivots: Range<usize>,
@@ -40,7 +42,7 @@ pub(crate) fn update(matrix: &mut [f64], size: usize, pivots: Range<usize>, colu
 }
 
 /// The pivot to use in a matrix that is positive definite but for rounding.
-pub fn keep_positive(pivot: f64, diagonal: f64) -> f64 {
+pub(crate) fn keep_positive(pivot: f64, diagonal: f64) -> f64 {
     let noise = 8.0 * f64::EPSILON * diagonal.abs();
     if pivot > noise { pivot } else { (8.0 * noise).max(-pivot).max(f64::MIN_POSITIVE.sqrt()) }
 }
@@ -113,4 +115,30 @@ impl Front<'_> {
             matmul(below, Accum::Add, bottom, scaled, -1.0, Par::Seq);
         }
     }
+}
+
+/// The diagonal blocks of the inverse of a positive definite matrix, given in the lower triangle of
+/// `matrix`'s leading rows and columns. The `blocks` follow each other from row 0.
+pub fn inverse_blocks(matrix: MatRef<'_, f64>, blocks: &[Range<usize>]) -> Vec<Symmetric> {
+    let size = blocks.last().map_or(0, |block| block.end);
+    let mut factor = vec![0.0; size * size];
+    MatMut::from_column_major_slice_mut(&mut factor, size, size)
+        .copy_from_triangular_lower(matrix.submatrix(0, 0, size, size));
+    eliminate(&mut factor, size, 0..size, &mut Vec::new(), |j, pivot| keep_positive(pivot, matrix[(j, j)]));
+
+    // A⁻¹ = WᵀW with W = D^(-1/2) L⁻¹.
+    let mut root = Mat::<f64>::identity(size, size);
+    invert_unit_lower_triangular(root.as_mut(), MatRef::from_column_major_slice(&factor, size, size), Par::Seq);
+    let scales: Vec<f64> = (0..size).map(|j| factor[j * (size + 1)].sqrt().recip()).collect();
+    for j in 0..size {
+        root.col_as_slice_mut(j)[j..].iter_mut().zip(&scales[j..]).for_each(|(value, scale)| *value *= scale);
+    }
+    let block = |block: &Range<usize>| {
+        let columns = root.submatrix(block.start, block.start, size - block.start, block.len());
+        let mut product = Mat::<f64>::zeros(block.len(), block.len());
+        let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+        triangular::matmul(&mut product, lower, Accum::Replace, columns.transpose(), full, columns, full, 1.0, Par::Seq);
+        Symmetric::from_lower(product.as_ref())
+    };
+    blocks.iter().map(block).collect()
 }

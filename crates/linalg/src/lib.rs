@@ -10,7 +10,7 @@ pub mod ordering;
 mod symbolic;
 mod symmetric;
 
-pub use dense::{eliminate, keep_positive};
+pub use dense::inverse_blocks;
 pub use elements::{Element, Singular, factor_elements};
 pub use factor::Factor;
 pub use kernels::{add_scaled, dot};

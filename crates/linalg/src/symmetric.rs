@@ -1,6 +1,6 @@
 //! A dense symmetric matrix that stores its lower triangle, column by column.
 
-use faer::Mat;
+use faer::{Mat, MatRef};
 
 use crate::kernels::{add_scaled, dot, vectorised};
 
@@ -19,6 +19,11 @@ impl Symmetric {
             values.extend((column..size).map(|row| entry(row, column)));
         }
         Self { size, values }
+    }
+
+    /// The matrix with this lower triangle.
+    pub fn from_lower(matrix: MatRef<'_, f64>) -> Self {
+        Self::from_fn(matrix.nrows(), |i, j| matrix[(i, j)])
     }
 
     /// The matrix with these [`values`](Self::values).

@@ -1,0 +1,93 @@
+//! A change of basis on a glob that turns constraints into unknowns.
+//!
+//! Each step replaces one unknown, its pivot, by the value of a constraint: yₚ = wₚ + h·w. With T the
+//! product of the steps, w = T y.
+
+use faer::Mat;
+use riverbed_linalg::{add_scaled, dot};
+
+/// A constraint that has shrunk below this share of its size depends on the others.
+const DEPENDENT: f64 = 1e-10;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Basis {
+    /// Per step, the pivot and h, which is zero at this pivot and all earlier ones.
+    steps: Vec<(usize, Vec<f64>)>,
+}
+
+impl Basis {
+    /// The steps for `constraints` of size about 1, leaving out dependent ones. Of the unknowns with a
+    /// large share in a constraint, the one with the smallest `stiffness` becomes its pivot.
+    pub fn new(mut constraints: Vec<Vec<f64>>, stiffness: &[f64]) -> Self {
+        let mut steps = Vec::new();
+        loop {
+            let sizes = constraints.iter().map(|constraint| largest(constraint)).enumerate();
+            let Some((next, size)) = sizes.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|best| best.1 > DEPENDENT) else {
+                return Self { steps };
+            };
+            let mut h = constraints.swap_remove(next);
+            let merit = |j: &usize| h[*j].abs() / stiffness[*j].abs().sqrt();
+            let candidates = (0..h.len()).filter(|&j| h[j].abs() >= 0.1 * size);
+            let pivot = candidates.max_by(|a, b| merit(a).total_cmp(&merit(b))).unwrap_or(0);
+            let scale = std::mem::take(&mut h[pivot]).recip();
+            h.iter_mut().for_each(|value| *value *= scale);
+            for other in &mut constraints {
+                let share = std::mem::take(&mut other[pivot]);
+                add_scaled(other, -share, &h);
+            }
+            steps.push((pivot, h));
+        }
+    }
+
+    pub fn pivots(&self) -> impl Iterator<Item = usize> + '_ {
+        self.steps.iter().map(|step| step.0)
+    }
+
+    /// The constraints, as vectors in the old basis.
+    pub fn constraints(&self) -> impl Iterator<Item = Vec<f64>> + '_ {
+        self.steps.iter().map(|(pivot, h)| {
+            let mut constraint = h.clone();
+            constraint[*pivot] = 1.0;
+            constraint
+        })
+    }
+
+    /// y ← T y.
+    pub fn expand(&self, y: &mut [f64]) {
+        for (pivot, h) in self.steps.iter().rev() {
+            y[*pivot] -= dot(h, y);
+        }
+    }
+
+    /// r ← Tᵀ r.
+    pub fn test(&self, r: &mut [f64]) {
+        for (pivot, h) in &self.steps {
+            add_scaled(r, -r[*pivot], h);
+        }
+    }
+
+    /// A ← Tᵀ A T, for a glob whose rows and columns begin at `start`.
+    pub fn transform(&self, matrix: &mut Mat<f64>, start: usize) {
+        for (pivot, h) in &self.steps {
+            let column = matrix.col_as_slice(start + pivot).to_vec();
+            for (j, &share) in h.iter().enumerate().filter(|(_, share)| **share != 0.0) {
+                add_scaled(matrix.col_as_slice_mut(start + j), -share, &column);
+            }
+        }
+        for j in 0..matrix.ncols() {
+            self.test(&mut matrix.col_as_slice_mut(j)[start..]);
+        }
+    }
+
+    pub fn to_words(&self) -> Vec<f64> {
+        self.steps.iter().flat_map(|(pivot, h)| std::iter::once(*pivot as f64).chain(h.iter().copied())).collect()
+    }
+
+    pub fn from_words(words: &[f64], size: usize) -> Self {
+        Self { steps: words.chunks_exact(size + 1).map(|step| (step[0] as usize, step[1..].to_vec())).collect() }
+    }
+}
+
+pub(super) fn largest(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |largest, value| value.abs().max(largest))
+}

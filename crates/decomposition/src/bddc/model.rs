@@ -1,0 +1,100 @@
+//! The dense matrix that stands for a subdomain in the preconditioner, and its blocks on the globs.
+
+use faer::Mat;
+use riverbed_linalg::{Symmetric, add_scaled, inverse_blocks};
+
+use super::basis::largest;
+use super::glob::Share;
+use crate::cache::Key;
+use crate::interface::Coupled;
+use crate::layout::Layout;
+
+/// Sᵢ may be singular, so its diagonal grows by this share. That is just above its rounding.
+const REGULARISATION: f64 = 1e-13;
+
+/// What stands for Sᵢ.
+#[derive(Clone, Copy)]
+pub(crate) enum Model {
+    /// Sᵢ itself, with adaptive constraints.
+    Operator { threshold: f64 },
+    /// The subdomain's equal part of a multiple of the identity.
+    Identity { scale: f64 },
+}
+
+/// A subdomain of this rank, as the preconditioner sees it.
+pub(super) struct Modelled<'a> {
+    pub model: Model,
+    pub layout: &'a Layout,
+    pub member: usize,
+    pub coupled: &'a Coupled,
+}
+
+impl Modelled<'_> {
+    fn sharers(&self) -> impl Iterator<Item = usize> + '_ {
+        self.layout.members[self.member].globs.iter().map(|&glob| self.layout.globs[glob].sharers.len())
+    }
+
+    /// Equal for subdomains with equal matrices and globs.
+    pub fn key(&self) -> Key {
+        let Coupled { local, projection, .. } = self.coupled;
+        let globs: Vec<[usize; 2]> =
+            self.layout.blocks(self.member).iter().zip(self.sharers()).map(|(block, sharers)| [block.end, sharers]).collect();
+        local.operator.key.with(projection.indptr().raw_storage()).with(projection.indices()).with(projection.data()).with(&globs)
+    }
+
+    /// `[Sᵢ Gᵢ; Gᵢᵀ −Eᵢ]`, in full.
+    pub fn matrix(&self) -> Mat<f64> {
+        let Coupled { local, projection, .. } = self.coupled;
+        let (schur, size) = (local.operator.schur.to_full(), projection.cols());
+        let (starts, traces, weights) = (projection.indptr().into_raw_storage(), projection.indices(), projection.data());
+        let mut matrix = Mat::<f64>::zeros(size, size);
+        let mut response = vec![0.0; schur.nrows()];
+        for (j, column) in projection.outer_iterator().enumerate() {
+            response.fill(0.0);
+            column.iter().for_each(|(trace, &weight)| add_scaled(&mut response, weight, schur.col_as_slice(trace)));
+            for (entry, terms) in matrix.col_as_slice_mut(j).iter_mut().zip(starts.windows(2)) {
+                *entry = (terms[0] as usize..terms[1] as usize).map(|k| weights[k] * response[traces[k] as usize]).sum();
+            }
+        }
+
+        let mortars = size - local.operator.amplitudes();
+        match self.model {
+            Model::Operator { .. } => {
+                let stiffest = (0..mortars).map(|j| matrix[(j, j)]).fold(0.0, f64::max);
+                for j in 0..mortars {
+                    matrix[(j, j)] += REGULARISATION * if matrix[(j, j)] > 0.0 { matrix[(j, j)] } else { stiffest };
+                }
+            }
+            Model::Identity { scale } => {
+                matrix.submatrix_mut(0, 0, mortars, mortars).fill(0.0);
+                for (block, sharers) in self.layout.blocks(self.member).into_iter().zip(self.sharers()) {
+                    block.for_each(|j| matrix[(j, j)] = scale / sharers as f64);
+                }
+            }
+        }
+        matrix
+    }
+
+    /// Its view of each of its globs.
+    pub fn shares(&self, key: Key) -> Vec<Share> {
+        let (matrix, blocks) = (self.matrix(), self.layout.blocks(self.member));
+        let mortars = blocks.last().map_or(0, |block| block.end);
+        let inverses = match self.model {
+            Model::Operator { .. } => inverse_blocks(matrix.as_ref(), &blocks),
+            Model::Identity { .. } => vec![Symmetric::default(); blocks.len()],
+        };
+        let forces: Vec<(&[f64], f64)> =
+            (mortars..matrix.ncols()).map(|k| &matrix.col_as_slice(k)[..mortars]).map(|column| (column, largest(column))).collect();
+        let share = |(block, inverse): (std::ops::Range<usize>, Symmetric)| Share {
+            key: key.with(&[block.start]),
+            block: Symmetric::from_lower(matrix.submatrix(block.start, block.start, block.len(), block.len())),
+            inverse,
+            forces: forces
+                .iter()
+                .filter(|(_, size)| *size > 0.0)
+                .map(|(column, size)| column[block.clone()].iter().map(|force| force / size).collect())
+                .collect(),
+        };
+        blocks.into_iter().zip(inverses).map(share).collect()
+    }
+}

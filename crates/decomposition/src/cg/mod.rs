@@ -1,0 +1,267 @@
+//! Preconditioned conjugate gradients, in cycles. Each cycle runs until the recurred residual meets
+//! the tolerance, and is then checked against the true residual, from which the next one starts.
+
+mod state;
+
+use riverbed_linalg::add_scaled;
+
+pub use self::state::State;
+use crate::interface::{InterfaceProblem, Iterate, Product};
+use crate::local::{LocalSolution, Response};
+use crate::preconditioner::Preconditioner;
+use crate::spectrum::Lanczos;
+use crate::stopping::{Judge, Measure};
+
+/// A cycle aims this much below the tolerance, to leave room for the true residual.
+const MARGIN: f64 = 0.8;
+/// A cycle that does not cut the true residual to this share has achieved nothing.
+const PROGRESS: f64 = 0.5;
+/// That many such cycles end the solve.
+const IDLE_CYCLES: usize = 3;
+
+/// What to solve for, and how hard to try.
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// The flux mismatch allowed on each joint, relative to the flow beside it.
+    pub tolerance: f64,
+    /// The most iterations.
+    pub max_iterations: usize,
+    /// Per joint, the blocks on its two sides.
+    pub joints: Vec<[usize; 2]>,
+    /// Per subdomain of this rank, its block.
+    pub blocks: Vec<usize>,
+    /// The number of blocks.
+    pub block_count: usize,
+}
+
+/// What a rank wants done before the next iteration. The strongest wish of any rank holds for all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Request {
+    /// Iterate.
+    Continue,
+    /// Save the state, and iterate.
+    Save,
+    /// Save the state, and stop.
+    Stop,
+}
+
+/// Watches a solve.
+pub trait Monitor {
+    /// Asked on every rank, before each iteration.
+    fn request(&mut self) -> Request;
+    /// Told on every rank.
+    fn progress(&mut self, iterations: usize, residual: f64);
+    /// Called on every rank; the state is whole on rank 0, and empty elsewhere.
+    fn save(&mut self, iterations: usize, state: State);
+}
+
+/// Why a solve ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    /// The true residual meets the tolerance.
+    Tolerance,
+    /// It does so but for the rounding of far larger terms, and further cycles change nothing.
+    Rounding,
+    /// The iterations ran out.
+    MaxIterations,
+    /// The true residual stopped falling.
+    Stagnation,
+    /// A rank asked to stop.
+    Interrupted,
+}
+
+/// The end of a solve.
+#[derive(Debug)]
+pub struct Outcome {
+    /// Why it ended.
+    pub reason: Reason,
+    /// Products with the interface operator.
+    pub iterations: usize,
+    /// The worst joint's true flux mismatch, relative to its flow.
+    pub residual: f64,
+    /// That measure at the start and after each iteration.
+    pub history: Vec<f64>,
+    /// The preconditioned norm of the residual before each iteration of CG.
+    pub norms: Vec<f64>,
+    /// The Lanczos estimate of the preconditioned operator's condition number.
+    pub condition: f64,
+    /// This rank's subdomains; none after an interruption.
+    pub solutions: Vec<LocalSolution>,
+}
+
+/// The search direction p, and the r·z that it was built with.
+pub(crate) struct Search {
+    direction: Vec<f64>,
+    product: f64,
+}
+
+/// Solves the interface problem, from the start or from a saved state.
+pub fn solve(
+    problem: &InterfaceProblem<'_>,
+    preconditioner: &dyn Preconditioner,
+    settings: &Settings,
+    start: Option<&State>,
+    monitor: &mut dyn Monitor,
+) -> Outcome {
+    let mut x = problem.first_guess();
+    let search = start.and_then(|state| state.restore(problem, preconditioner, &mut x));
+    let amplitudes = problem.ranks.total((problem.layout.length - problem.layout.ids.len()) as f64);
+    let mut solver = Solver {
+        problem,
+        preconditioner,
+        settings,
+        monitor,
+        judge: Judge::new(problem, settings),
+        floating: amplitudes > 0.0,
+        x,
+        search,
+        residual: Vec::new(),
+        fluxes: Vec::new(),
+        outcome: Outcome {
+            reason: Reason::Interrupted,
+            iterations: 0,
+            residual: f64::INFINITY,
+            history: Vec::new(),
+            norms: Vec::new(),
+            condition: 1.0,
+            solutions: Vec::new(),
+        },
+    };
+    solver.run();
+    solver.outcome
+}
+
+struct Solver<'a> {
+    problem: &'a InterfaceProblem<'a>,
+    preconditioner: &'a dyn Preconditioner,
+    settings: &'a Settings,
+    monitor: &'a mut dyn Monitor,
+    judge: Judge<'a>,
+    /// Whether any subdomain has amplitudes.
+    floating: bool,
+    x: Iterate,
+    search: Option<Search>,
+    residual: Vec<f64>,
+    /// Per subdomain, the flux through its traces at `x`.
+    fluxes: Vec<Vec<f64>>,
+    outcome: Outcome,
+}
+
+impl Solver<'_> {
+    fn run(&mut self) {
+        let tolerance = self.settings.tolerance;
+        // The first guess is rarely the answer, so its subdomain solves need no refinement.
+        let (mut measure, mut responses) = self.true_residual(false);
+        if measure.strict <= tolerance {
+            (measure, responses) = self.true_residual(true);
+        }
+        self.record(measure.strict);
+        let (mut idle, mut settled) = (0, false);
+        self.outcome.reason = loop {
+            if measure.strict <= tolerance {
+                break Reason::Tolerance;
+            } else if settled && measure.rounded <= tolerance {
+                break Reason::Rounding;
+            } else if self.outcome.iterations >= self.settings.max_iterations {
+                break Reason::MaxIterations;
+            } else if idle == IDLE_CYCLES {
+                break Reason::Stagnation;
+            }
+            drop(responses);
+            let Some(reached) = self.cycle() else { return };
+            let before = measure;
+            (measure, responses) = self.true_residual(true);
+            let progress = measure.strict < PROGRESS * before.strict;
+            settled = reached && !progress && before.rounded <= tolerance;
+            idle += usize::from(!progress);
+        };
+        self.outcome.residual = if self.outcome.reason == Reason::Rounding { measure.rounded } else { measure.strict };
+        self.outcome.history.last_mut().into_iter().for_each(|last| *last = self.outcome.residual);
+        self.outcome.solutions = self.problem.solutions(&self.x, responses);
+    }
+
+    fn true_residual(&mut self, refined: bool) -> (Measure, Vec<Response>) {
+        self.problem.ranks.begin("subdomain solves");
+        let responses;
+        (self.residual, responses) = self.problem.respond(&self.x, refined);
+        self.fluxes = responses.iter().map(|response| response.residual.clone()).collect();
+        let imbalance = self.judge.calibrate(&responses);
+        let Measure { strict, rounded } = self.judge.measure(&self.residual, &self.fluxes, &mut []);
+        (Measure { strict: strict.max(imbalance), rounded: rounded.max(imbalance) }, responses)
+    }
+
+    fn record(&mut self, residual: f64) {
+        self.outcome.history.push(residual);
+        self.outcome.residual = residual;
+        self.monitor.progress(self.outcome.iterations, residual);
+    }
+
+    /// x += step p and r −= step S p.
+    fn advance(&mut self, step: f64, direction: &[f64], product: &Product) {
+        self.x.advance(step, direction);
+        add_scaled(&mut self.residual, -step, &product.assembled);
+        self.fluxes.iter_mut().zip(&product.traces).for_each(|(fluxes, change)| add_scaled(fluxes, -step, change));
+        self.outcome.iterations += 1;
+    }
+
+    /// Runs CG from the true residual. Tells whether the recurred residual reached the tolerance, or
+    /// gives `None` when asked to stop.
+    fn cycle(&mut self) -> Option<bool> {
+        let (problem, mortars) = (self.problem, self.problem.layout.ids.len());
+        problem.ranks.begin("iterate");
+        let first = self.outcome.iterations;
+        let mut search = self.search.take();
+        if self.floating && search.is_none() {
+            // One full step balances every subdomain's forces, and CG then keeps them balanced.
+            let direction = self.preconditioner.apply(problem, &self.residual);
+            self.advance(1.0, &direction, &problem.apply(&direction));
+        }
+        let mut lanczos = search.is_none().then(Lanczos::default);
+        let (mut least, mut least_at) = (f64::INFINITY, first);
+        let reached = loop {
+            self.residual[mortars..].fill(0.0);
+            let request = self.monitor.request();
+            let mut wishes = [request == Request::Save, request == Request::Stop].map(f64::from);
+            let measure = self.judge.measure(&self.residual, &self.fluxes, &mut wishes);
+            if self.outcome.iterations > first {
+                self.record(measure.strict);
+                if measure.strict <= MARGIN * self.settings.tolerance {
+                    break true;
+                }
+            }
+            if wishes != [0.0; 2] {
+                let state = State::gather(problem, self.preconditioner, &self.x, search.as_ref());
+                self.monitor.save(self.outcome.iterations, state);
+                if wishes[1] > 0.0 {
+                    return None;
+                }
+            }
+            if self.outcome.iterations >= self.settings.max_iterations {
+                break false;
+            }
+
+            // z = M⁻¹ r;  p = z + (r·z / previous r·z) p.
+            let mut direction = self.preconditioner.apply(problem, &self.residual);
+            let product = problem.ranks.total(problem.own_dot(&self.residual, &direction));
+            let beta = search.as_ref().map_or(0.0, |previous| product / previous.product);
+            search.inspect(|previous| add_scaled(&mut direction, beta, &previous.direction));
+            // step = r·z / p·Sp.
+            let image = problem.apply(&direction);
+            let step = product / problem.ranks.total(image.energy);
+            if product < least {
+                (least, least_at) = (product, self.outcome.iterations);
+            }
+            // CG's residual may rise for a while, but not for as long again as it has fallen.
+            let stuck = self.outcome.iterations - least_at > 50.max(least_at - first);
+            if !(product > 0.0 && step > 0.0 && step.is_finite()) || stuck {
+                break false;
+            }
+            self.advance(step, &direction, &image);
+            self.outcome.norms.push(product.sqrt());
+            lanczos.iter_mut().for_each(|lanczos| lanczos.push(step, beta));
+            search = Some(Search { direction, product });
+        };
+        self.outcome.condition = lanczos.map_or(1.0, |lanczos| lanczos.condition()).max(self.outcome.condition);
+        Some(reached)
+    }
+}

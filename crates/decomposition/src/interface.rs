@@ -1,0 +1,239 @@
+//! The interface operator, and the true residual.
+//!
+//! With Tᵢ a subdomain's Schur complement on its traces, Sᵢ = Bᵢᵀ Tᵢ Bᵢ. Each subdomain counts
+//! pressures from a level of its own, so that a large constant pressure costs no digits.
+
+use std::collections::HashMap;
+
+use riverbed_linalg::{Sparse, add_scaled, dot};
+
+use crate::layout::Layout;
+use crate::local::{Local, LocalSolution, Response, Shared};
+use crate::ranks::Ranks;
+use crate::subdomain::{MortarId, Subdomain, Trace};
+use crate::workers::Workers;
+
+/// A subdomain with its place in the interface problem.
+pub(crate) struct Coupled {
+    pub local: Local,
+    /// B, from the local vector to the traces and amplitudes, by columns.
+    pub projection: Sparse,
+    /// Per entry of the local vector, 1 for a pressure and otherwise 0.
+    pressures: Vec<f64>,
+    /// Where no data set a pressure, the entry that serves as the level.
+    reference: Option<usize>,
+}
+
+impl Coupled {
+    fn new(local: Local, traces: &[Trace], ids: &[MortarId]) -> Self {
+        let (operator, count) = (&local.operator, ids.len());
+        let mut by_id: Vec<(MortarId, usize)> = ids.iter().copied().zip(0..).collect();
+        by_id.sort_unstable();
+        let mut terms = sprs::TriMatI::<f64, u32>::new((operator.schur.size(), count + operator.amplitudes()));
+        for trace in traces {
+            let column = by_id[by_id.partition_point(|entry| entry.0 < trace.mortar)].1;
+            terms.add_triplet(trace.unknown as usize, column, trace.weight);
+        }
+        (0..operator.amplitudes()).for_each(|k| terms.add_triplet(operator.traces() + k, count + k, 1.0));
+        let projection: Sparse = terms.to_csc();
+
+        let mut pressures: Vec<f64> = ids.iter().map(|id| f64::from(id.is_pressure())).collect();
+        pressures.resize(projection.cols(), 0.0);
+        // Rounding hurts most where the subdomain conducts best, so that is where pressures count from.
+        let conductance = |column: sprs::CsVecViewI<'_, f64, u32>| -> f64 {
+            column.iter().map(|(trace, weight)| weight * operator.schur.get(trace, trace)).sum()
+        };
+        let candidates = projection.outer_iterator().map(conductance).enumerate().filter(|&(j, _)| pressures[j] > 0.0);
+        let reference = candidates.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(j, _)| j).filter(|_| local.datum.is_none());
+        Self { local, projection, pressures, reference }
+    }
+
+    /// B x.
+    fn project(&self, x: &[f64]) -> Vec<f64> {
+        let mut traces = vec![0.0; self.projection.rows()];
+        for (column, value) in self.projection.outer_iterator().zip(x) {
+            column.iter().for_each(|(trace, weight)| traces[trace] += weight * value);
+        }
+        traces
+    }
+
+    /// Bᵀ y.
+    pub fn collect(&self, y: &[f64]) -> Vec<f64> {
+        self.projection.outer_iterator().map(|column| column.iter().map(|(trace, weight)| weight * y[trace]).sum()).collect()
+    }
+
+    /// The level for a local vector `high + low`, in two parts.
+    fn level(&self, high: &[f64], low: &[f64]) -> (f64, f64) {
+        self.reference.map_or((self.local.datum.unwrap_or(0.0), 0.0), |j| (high[j], low[j]))
+    }
+}
+
+/// a + b as a rounded sum and its exact error.
+pub(crate) fn two_sum(a: f64, b: f64) -> (f64, f64) {
+    let sum = a + b;
+    let part = sum - a;
+    (sum, (a - (sum - part)) + (b - part))
+}
+
+/// An interface vector to twice double precision: `high + low`.
+#[derive(Clone)]
+pub(crate) struct Iterate {
+    pub high: Vec<f64>,
+    pub low: Vec<f64>,
+}
+
+impl Iterate {
+    /// x += step × direction.
+    pub fn advance(&mut self, step: f64, direction: &[f64]) {
+        for ((high, low), &direction) in self.high.iter_mut().zip(&mut self.low).zip(direction) {
+            let product = step * direction;
+            let (sum, error) = two_sum(*high, product);
+            (*high, *low) = two_sum(sum, *low + error + step.mul_add(direction, -product));
+        }
+    }
+}
+
+/// The operator's product with a direction.
+pub(crate) struct Product {
+    pub assembled: Vec<f64>,
+    /// Per subdomain, its share on its own traces.
+    pub traces: Vec<Vec<f64>>,
+    /// This rank's part of λᵀSλ + αᵀEα.
+    pub energy: f64,
+}
+
+/// This rank's subdomains, factored and joined to their neighbours.
+pub struct InterfaceProblem<'a> {
+    pub(crate) ranks: &'a Ranks,
+    pub(crate) workers: &'a Workers,
+    pub(crate) layout: Layout,
+    pub(crate) subdomains: Vec<Coupled>,
+}
+
+impl<'a> InterfaceProblem<'a> {
+    /// Assembles and factors the subdomains that `owners` gives to this rank, in the order of their
+    /// numbers. Where any rank meets bad data, all return the first message.
+    pub fn new(ranks: &'a Ranks, workers: &'a Workers, owners: &[u32], own: &[impl Subdomain]) -> Result<Self, String> {
+        let shared = Shared::default();
+        let locals: Result<Vec<_>, String> = workers.map(own.len(), |i| Local::new(&own[i], &shared)).into_iter().collect();
+        drop(shared);
+        if let Some(message) = ranks.first_text(locals.as_ref().err().map(String::as_str)) {
+            return Err(message);
+        }
+        let locals = locals?;
+
+        ranks.begin("connect");
+        let touched = workers.map(locals.len(), |i| touched_by(&locals[i].1));
+        let numbers = (0..).zip(owners).filter(|&(_, &owner)| owner as usize == ranks.rank()).map(|(number, _)| number);
+        let members: Vec<_> =
+            numbers.zip(&touched).zip(&locals).map(|((number, ids), (local, _))| (number, &ids[..], local.operator.amplitudes())).collect();
+        let layout = Layout::new(ranks, owners, &members);
+        let couple = |(member, (local, traces)): (usize, (Local, Vec<Trace>))| {
+            Coupled::new(local, &traces, &Self::ids_in(&layout, member))
+        };
+        let subdomains = locals.into_iter().enumerate().map(couple).collect();
+        Ok(Self { ranks, workers, layout, subdomains })
+    }
+
+    fn ids_in(layout: &Layout, member: usize) -> Vec<MortarId> {
+        layout.members[member].globs.iter().flat_map(|&glob| &layout.ids[layout.globs[glob].range.clone()]).copied().collect()
+    }
+
+    /// This rank's distinct factors: their number, their entries and the seconds that they took.
+    pub fn factors(&self) -> (usize, usize, f64) {
+        let distinct: HashMap<_, _> = self.subdomains.iter().map(|sub| (sub.local.operator.key, &sub.local.operator)).collect();
+        let entries = distinct.values().map(|operator| operator.factor_entries()).sum();
+        (distinct.len(), entries, distinct.values().map(|operator| operator.seconds).sum())
+    }
+
+    /// The mortar unknowns that this rank speaks for.
+    pub fn owned_unknowns(&self) -> usize {
+        self.layout.owned().map(|range| range.len()).sum()
+    }
+
+    /// The operator's product with the vector that has `value(id)` for each mortar unknown and no
+    /// amplitudes, for the unknowns that this rank speaks for.
+    pub fn multiply(&self, value: impl Fn(MortarId) -> f64) -> Vec<(MortarId, f64)> {
+        let mut vector: Vec<f64> = self.layout.ids.iter().map(|&id| value(id)).collect();
+        vector.resize(self.layout.length, 0.0);
+        let product = self.apply(&vector).assembled;
+        self.layout.owned().flatten().map(|i| (self.layout.ids[i], product[i])).collect()
+    }
+
+    /// The start of the iteration: every pressure at the mean of the subdomains' data.
+    pub(crate) fn first_guess(&self) -> Iterate {
+        let mut range = [f64::NEG_INFINITY; 2];
+        for datum in self.subdomains.iter().filter_map(|sub| sub.local.datum) {
+            range = [range[0].max(-datum), range[1].max(datum)];
+        }
+        self.ranks.max(&mut range);
+        let level = if range[1].is_finite() { 0.5 * range[1] - 0.5 * range[0] } else { 0.0 };
+        let mut high: Vec<f64> = self.layout.ids.iter().map(|id| if id.is_pressure() { level } else { 0.0 }).collect();
+        high.resize(self.layout.length, 0.0);
+        Iterate { high, low: vec![0.0; self.layout.length] }
+    }
+
+    pub(crate) fn apply(&self, direction: &[f64]) -> Product {
+        let Self { ranks, workers, layout, subdomains } = self;
+        let shares = workers.map(subdomains.len(), |member| {
+            let sub = &subdomains[member];
+            let mut x = layout.restrict(member, direction);
+            if let Some(level) = sub.reference.map(|j| x[j]) {
+                add_scaled(&mut x, -level, &sub.pressures);
+            }
+            let (t, count) = (sub.project(&x), sub.local.operator.traces());
+            let mut y = vec![0.0; t.len()];
+            sub.local.operator.schur.multiply(&t, &mut y);
+            let energy = dot(&t[..count], &y[..count]) - dot(&t[count..], &y[count..]);
+            (sub.collect(&y), y, energy)
+        });
+        Product {
+            assembled: layout.assemble(ranks, shares.iter().map(|share| &share.0[..])),
+            energy: shares.iter().map(|share| share.2).sum(),
+            traces: shares.into_iter().map(|share| share.1).collect(),
+        }
+    }
+
+    /// Solves every subdomain for `iterate`, with its sparse matrix and not its Schur complement.
+    /// Returns the assembled residual too.
+    pub(crate) fn respond(&self, iterate: &Iterate, refined: bool) -> (Vec<f64>, Vec<Response>) {
+        let Self { ranks, workers, layout, subdomains } = self;
+        let responses = workers.map(subdomains.len(), |member| {
+            let sub = &subdomains[member];
+            let [mut high, mut low] = [&iterate.high, &iterate.low].map(|part| layout.restrict(member, part));
+            let level = sub.level(&high, &low);
+            for ((high, low), pressure) in high.iter_mut().zip(&mut low).zip(&sub.pressures) {
+                let (difference, error) = two_sum(*high, -level.0 * pressure);
+                (*high, *low) = two_sum(difference, error + (*low - level.1 * pressure));
+            }
+            let remainders = sub.project(&low);
+            sub.local.respond(&sub.project(&high), refined.then_some(&remainders[..sub.local.operator.traces()]))
+        });
+        let shares = workers.map(responses.len(), |member| subdomains[member].collect(&responses[member].residual));
+        (layout.assemble(ranks, shares.iter().map(|share| &share[..])), responses)
+    }
+
+    pub(crate) fn solutions(&self, iterate: &Iterate, responses: Vec<Response>) -> Vec<LocalSolution> {
+        let solution = |(member, response): (usize, Response)| {
+            let sub = &self.subdomains[member];
+            let [high, low] = [&iterate.high, &iterate.low].map(|part| self.layout.restrict(member, part));
+            let mut mortar: Vec<_> = Self::ids_in(&self.layout, member).into_iter().zip(high.iter().copied()).collect();
+            mortar.sort_unstable_by_key(|entry| entry.0);
+            LocalSolution { level: sub.level(&high, &low).0, mortar, ..sub.local.solution(&response) }
+        };
+        responses.into_iter().enumerate().map(solution).collect()
+    }
+
+    /// This rank's part of the product of two vectors' mortar unknowns.
+    pub(crate) fn own_dot(&self, x: &[f64], y: &[f64]) -> f64 {
+        self.layout.owned().map(|range| dot(&x[range.clone()], &y[range])).sum()
+    }
+}
+
+/// The mortar unknowns in these terms, sorted.
+pub(crate) fn touched_by(traces: &[Trace]) -> Vec<MortarId> {
+    let mut ids: Vec<MortarId> = traces.iter().map(|trace| trace.mortar).collect();
+    ids.sort_unstable();
+    ids.dedup();
+    ids
+}

@@ -1,0 +1,159 @@
+//! Communication between ranks, counted per phase of a run. Messages are 8-byte words.
+
+#[cfg(feature = "mpi")]
+mod over_mpi;
+mod profile;
+
+use std::cell::RefCell;
+
+use bytemuck::{Pod, cast_slice, cast_vec};
+
+pub use profile::Phase;
+use profile::Profile;
+
+/// How values of all ranks combine.
+#[derive(Clone, Copy)]
+enum Reduction {
+    Sum,
+    Max,
+}
+
+/// The operations that several ranks need. Rank 0 is the root.
+trait Transport {
+    fn reduce(&self, values: &mut [f64], reduction: Reduction);
+    fn broadcast(&self, root: usize, words: &mut [u64]);
+    fn gather(&self, words: &[u64], counts: &[usize]) -> Vec<u64>;
+    fn scatter(&self, words: &[u64], counts: &[usize], own: &mut [u64]);
+    fn all_to_all(&self, messages: &[Vec<u64>]) -> Vec<Vec<u64>>;
+    fn exchange(&self, neighbours: &[usize], sent: &[&[u64]], received: &mut [Vec<u64>]);
+    #[cfg(feature = "mpi")]
+    fn communicator(&self) -> &mpi::topology::SimpleCommunicator;
+}
+
+/// The ranks that solve a problem together. All must make the same calls in the same order.
+pub struct Ranks {
+    rank: usize,
+    size: usize,
+    /// `None` for a rank that is alone.
+    transport: Option<Box<dyn Transport>>,
+    profile: RefCell<Profile>,
+}
+
+impl Ranks {
+    /// One rank, without MPI.
+    pub fn alone() -> Self {
+        Self { rank: 0, size: 1, transport: None, profile: RefCell::default() }
+    }
+
+    /// This rank's number.
+    pub fn rank(&self) -> usize {
+        self.rank
+    }
+
+    /// The number of ranks.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// Whether this is rank 0.
+    pub fn is_root(&self) -> bool {
+        self.rank == 0
+    }
+
+    /// Ends the current phase, and counts what follows under `name`.
+    pub fn begin(&self, name: &'static str) {
+        self.profile.borrow_mut().begin(name);
+    }
+
+    /// This rank's phases so far.
+    pub fn phases(&self) -> Vec<Phase> {
+        self.profile.borrow_mut().phases()
+    }
+
+    fn collective(&self) -> Option<&dyn Transport> {
+        self.profile.borrow_mut().count_reduction();
+        self.transport.as_deref()
+    }
+
+    /// Sums each value over the ranks.
+    pub fn sum(&self, values: &mut [f64]) {
+        self.collective().inspect(|transport| transport.reduce(values, Reduction::Sum));
+    }
+
+    /// Takes each value's maximum over the ranks.
+    pub fn max(&self, values: &mut [f64]) {
+        self.collective().inspect(|transport| transport.reduce(values, Reduction::Max));
+    }
+
+    /// The sum of one value.
+    pub fn total(&self, value: f64) -> f64 {
+        let mut values = [value];
+        self.sum(&mut values);
+        values[0]
+    }
+
+    /// The text of the lowest rank that has one.
+    pub fn first_text(&self, text: Option<&str>) -> Option<String> {
+        let Some(transport) = self.collective() else { return text.map(str::to_owned) };
+        let mut lowest = [text.map_or(f64::NEG_INFINITY, |_| -(self.rank as f64))];
+        transport.reduce(&mut lowest, Reduction::Max);
+        let root = lowest[0].is_finite().then(|| -lowest[0] as usize)?;
+        let bytes = text.unwrap_or_default().as_bytes();
+        let mut length = [bytes.len() as u64];
+        transport.broadcast(root, &mut length);
+        let mut words = vec![0_u64; length[0].div_ceil(8) as usize];
+        if self.rank == root {
+            bytemuck::cast_slice_mut(&mut words)[..bytes.len()].copy_from_slice(bytes);
+        }
+        transport.broadcast(root, &mut words);
+        Some(String::from_utf8_lossy(&cast_slice(&words)[..length[0] as usize]).into_owned())
+    }
+
+    /// Every rank's words, on the root; nothing elsewhere.
+    pub fn gather<T: Pod>(&self, words: &[T]) -> Vec<Vec<T>> {
+        let counts = self.gather_known(&[words.len() as u64], &vec![1; self.size]);
+        let counts: Vec<usize> = counts.into_iter().map(|count| count as usize).collect();
+        let all = self.gather_known(words, &counts);
+        let mut rest = &all[..];
+        counts.iter().filter_map(|&count| rest.split_off(..count)).map(<[T]>::to_vec).collect()
+    }
+
+    /// Every rank's words in a row, on a root that knows their `counts`.
+    pub(crate) fn gather_known<T: Pod>(&self, words: &[T], counts: &[usize]) -> Vec<T> {
+        self.collective().map_or_else(|| words.to_vec(), |transport| cast_vec(transport.gather(cast_slice(words), counts)))
+    }
+
+    /// The reverse of [`Self::gather_known`].
+    pub(crate) fn scatter(&self, words: &[f64], counts: &[usize], own: &mut [f64]) {
+        match self.collective() {
+            Some(transport) => transport.scatter(cast_slice(words), counts, bytemuck::cast_slice_mut(own)),
+            None => own.copy_from_slice(words),
+        }
+    }
+
+    /// Sends message r to rank r, and returns what each rank sent here.
+    pub(crate) fn all_to_all(&self, messages: Vec<Vec<u64>>) -> Vec<Vec<u64>> {
+        let Some(transport) = self.collective() else { return messages };
+        let sent = messages.iter().enumerate().filter(|(rank, words)| *rank != self.rank && !words.is_empty());
+        sent.for_each(|(_, words)| self.profile.borrow_mut().count_message(words.len()));
+        transport.all_to_all(&messages)
+    }
+
+    /// Swaps a message with each neighbour, whose answers have the given lengths.
+    pub(crate) fn exchange<T: Pod>(&self, neighbours: &[usize], sent: &[Vec<T>], lengths: &[usize]) -> Vec<Vec<T>> {
+        let mut received: Vec<Vec<u64>> = lengths.iter().map(|&length| vec![0; length]).collect();
+        if let Some(transport) = &self.transport {
+            sent.iter().for_each(|words| self.profile.borrow_mut().count_message(words.len()));
+            let sent: Vec<&[u64]> = sent.iter().map(|words| cast_slice(words)).collect();
+            transport.exchange(neighbours, &sent, &mut received);
+        }
+        received.into_iter().map(cast_vec).collect()
+    }
+
+    /// Swaps a message of any length with each neighbour.
+    pub(crate) fn exchange_any<T: Pod>(&self, neighbours: &[usize], sent: &[Vec<T>]) -> Vec<Vec<T>> {
+        let lengths: Vec<Vec<u64>> = sent.iter().map(|words| vec![words.len() as u64]).collect();
+        let lengths = self.exchange(neighbours, &lengths, &vec![1; neighbours.len()]);
+        self.exchange(neighbours, sent, &lengths.iter().map(|length| length[0] as usize).collect::<Vec<_>>())
+    }
+}

@@ -1,0 +1,98 @@
+//! The MPI calls behind [`Ranks`].
+
+use mpi::Count;
+use mpi::collective::SystemOperation;
+use mpi::datatype::{Partition, PartitionMut};
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Source};
+
+use super::{Ranks, Reduction, Transport};
+
+impl Ranks {
+    /// The ranks of a communicator. It is duplicated, so the caller's own messages never meet ours.
+    pub fn of(communicator: &impl Communicator) -> Self {
+        let (rank, size) = (communicator.rank() as usize, communicator.size() as usize);
+        Self { rank, size, transport: Some(Box::new(communicator.duplicate())), ..Self::alone() }
+    }
+
+    /// The communicator, where MPI is in use.
+    pub fn communicator(&self) -> Option<&SimpleCommunicator> {
+        self.transport.as_deref().map(Transport::communicator)
+    }
+}
+
+/// MPI's counts and displacements for parts in a row.
+fn partition(counts: impl IntoIterator<Item = usize>) -> (Vec<Count>, Vec<Count>) {
+    let fit = |count: usize| Count::try_from(count).expect("a message holds fewer than 2³¹ words");
+    let mut end = 0;
+    let part = |count: usize| {
+        end += count;
+        (fit(count), fit(end) - fit(count))
+    };
+    counts.into_iter().map(part).unzip()
+}
+
+impl Transport for SimpleCommunicator {
+    fn reduce(&self, values: &mut [f64], reduction: Reduction) {
+        let operation = match reduction {
+            Reduction::Sum => SystemOperation::sum(),
+            Reduction::Max => SystemOperation::max(),
+        };
+        let own = values.to_vec();
+        self.all_reduce_into(&own, values, operation);
+    }
+
+    fn broadcast(&self, root: usize, words: &mut [u64]) {
+        self.process_at_rank(root as Count).broadcast_into(words);
+    }
+
+    fn gather(&self, words: &[u64], counts: &[usize]) -> Vec<u64> {
+        let root = self.process_at_rank(0);
+        if self.rank() != 0 {
+            root.gather_varcount_into(words);
+            return Vec::new();
+        }
+        let mut all = vec![0_u64; counts.iter().sum()];
+        let (counts, starts) = partition(counts.iter().copied());
+        root.gather_varcount_into_root(words, &mut PartitionMut::new(&mut all[..], counts, starts));
+        all
+    }
+
+    fn scatter(&self, words: &[u64], counts: &[usize], own: &mut [u64]) {
+        let root = self.process_at_rank(0);
+        if self.rank() != 0 {
+            return root.scatter_varcount_into(own);
+        }
+        let (counts, starts) = partition(counts.iter().copied());
+        root.scatter_varcount_into_root(&Partition::new(words, counts, starts), own);
+    }
+
+    fn all_to_all(&self, messages: &[Vec<u64>]) -> Vec<Vec<u64>> {
+        let (sent_counts, sent_starts) = partition(messages.iter().map(Vec::len));
+        let mut lengths: Vec<Count> = vec![0; messages.len()];
+        self.all_to_all_into(&sent_counts, &mut lengths);
+        let lengths: Vec<usize> = lengths.into_iter().map(|length| length as usize).collect();
+        let (counts, starts) = partition(lengths.iter().copied());
+        let mut all = vec![0_u64; lengths.iter().sum()];
+        self.all_to_all_varcount_into(
+            &Partition::new(&messages.concat()[..], sent_counts, sent_starts),
+            &mut PartitionMut::new(&mut all[..], counts, starts),
+        );
+        let mut rest = &all[..];
+        lengths.iter().filter_map(|&length| rest.split_off(..length)).map(<[u64]>::to_vec).collect()
+    }
+
+    fn exchange(&self, neighbours: &[usize], sent: &[&[u64]], received: &mut [Vec<u64>]) {
+        mpi::request::scope(|scope| {
+            let processes = || neighbours.iter().map(|&rank| self.process_at_rank(rank as Count));
+            let receipts: Vec<_> =
+                processes().zip(received).map(|(from, words)| from.immediate_receive_into(scope, &mut words[..])).collect();
+            let sends: Vec<_> = processes().zip(sent).map(|(to, &words)| to.immediate_send(scope, words)).collect();
+            receipts.into_iter().chain(sends).for_each(mpi::request::Request::wait_without_status);
+        });
+    }
+
+    fn communicator(&self) -> &SimpleCommunicator {
+        self
+    }
+}

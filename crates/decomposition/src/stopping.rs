@@ -1,0 +1,130 @@
+//! When to stop. One norm would let the free flow hide the seepage, so each joint is judged alone:
+//! the sum of its flux mismatches, against the smaller flow through the blocks beside it.
+
+use crate::cg::Settings;
+use crate::interface::InterfaceProblem;
+use crate::local::Response;
+
+/// A sum is not known better than this share of the sizes of its terms.
+const ROUNDING: f64 = 1e-13;
+/// Tolerances below this get no more allowance for rounding than it does, and so are missed.
+const FINEST_TOLERANCE: f64 = 1e-14;
+/// A block at rest has no flow to compare with. This share of the flow that the largest stress drives
+/// through the tightest face counts as none.
+const NEGLIGIBLE: f64 = 1e-10;
+/// Where one side conducts less than this share of the other, the preconditioner cannot see it, and a
+/// mismatch at the other's rounding does not yet show that its pressures are right.
+const HIDDEN: f64 = 1e-12;
+
+/// The worst joint's mismatch, relative to its flow.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Measure {
+    /// What the iteration must bring below the tolerance.
+    pub strict: f64,
+    /// The same, with an allowance for rounding on every joint.
+    pub rounded: f64,
+}
+
+pub(crate) struct Judge<'a> {
+    problem: &'a InterfaceProblem<'a>,
+    settings: &'a Settings,
+    /// Per block, one over the root of its number of subdomains: about as many lie along a streamline.
+    thinning: Vec<f64>,
+    /// Per joint, the flow that rounding accounts for at the tolerance.
+    allowance: Vec<f64>,
+    /// Per joint, whether the iteration may stop at that allowance.
+    lenient: Vec<bool>,
+    negligible: Option<f64>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(problem: &'a InterfaceProblem<'a>, settings: &'a Settings) -> Self {
+        let mut thinning = vec![0.0; settings.block_count];
+        settings.blocks.iter().for_each(|&block| thinning[block] += 1.0);
+        problem.ranks.sum(&mut thinning);
+        thinning.iter_mut().for_each(|count: &mut f64| *count = count.max(1.0).sqrt().recip());
+        let mut judge = Self { problem, settings, thinning, allowance: vec![], lenient: vec![], negligible: None };
+        let conductance = judge.by_side(|member| {
+            let schur = &problem.subdomains[member].local.operator.schur;
+            (0..schur.size()).map(|j| schur.get(j, j)).collect()
+        });
+        let lenient = |([a, b], joint): ([f64; 2], &[usize; 2])| joint[0] != joint[1] && a.min(b) >= HIDDEN * a.max(b);
+        judge.lenient = conductance.into_iter().zip(&settings.joints).map(lenient).collect();
+        judge
+    }
+
+    /// Sums a quantity of the traces over each side of each joint.
+    fn by_side(&self, quantity: impl Fn(usize) -> Vec<f64>) -> Vec<[f64; 2]> {
+        let InterfaceProblem { ranks, layout, subdomains, .. } = self.problem;
+        let mut sums = vec![[0.0; 2]; self.settings.joints.len()];
+        for (member, sub) in subdomains.iter().enumerate() {
+            let ids = layout.ranges(member).flatten().filter_map(|i| layout.ids.get(i));
+            for (id, value) in ids.zip(sub.collect(&quantity(member))) {
+                let side = usize::from(self.settings.joints[id.joint()][0] != self.settings.blocks[member]);
+                sums[id.joint()][side] += value.abs();
+            }
+        }
+        ranks.sum(sums.as_flattened_mut());
+        sums
+    }
+
+    /// Takes the sizes of the terms from a true residual. Returns the worst imbalance of a subdomain's
+    /// forces, relative to these.
+    pub fn calibrate(&mut self, responses: &[Response]) -> f64 {
+        let share = ROUNDING / self.settings.tolerance.max(FINEST_TOLERANCE);
+        let magnitudes = self.by_side(|member| responses[member].magnitudes.clone());
+        self.allowance = magnitudes.iter().map(|[a, b]| share * (a + b)).collect();
+
+        let [mut tightest, mut stress, mut imbalance] = [f64::INFINITY, 0.0, 0.0];
+        for (sub, response) in self.problem.subdomains.iter().zip(responses) {
+            let operator = &sub.local.operator;
+            let diagonal = (0..operator.traces()).map(|j| operator.schur.get(j, j));
+            tightest = diagonal.filter(|&entry| entry > 0.0).fold(tightest, f64::min);
+            stress = response.stress.max(stress);
+            for (force, size) in response.residual.iter().zip(&response.magnitudes).skip(operator.traces()) {
+                imbalance = ratio(force.abs(), size * share.max(1.0)).max(imbalance);
+            }
+        }
+        let mut extremes = [-tightest, stress, imbalance];
+        self.problem.ranks.max(&mut extremes);
+        let negligible = NEGLIGIBLE * -extremes[0] * extremes[1];
+        self.negligible = Some(self.negligible.unwrap_or(0.0).max(if negligible.is_finite() { negligible } else { 0.0 }));
+        extremes[2]
+    }
+
+    /// Judges a residual, given the flux through each subdomain's traces. The one reduction that this
+    /// takes also sums `passengers`.
+    pub fn measure(&self, residual: &[f64], fluxes: &[Vec<f64>], passengers: &mut [f64]) -> Measure {
+        let InterfaceProblem { ranks, layout, subdomains, .. } = self.problem;
+        let Settings { joints, blocks, block_count, .. } = self.settings;
+        let mut sums = vec![0.0; joints.len() + block_count];
+        layout.owned().flatten().for_each(|i| sums[layout.ids[i].joint()] += residual[i].abs());
+        for ((sub, fluxes), &block) in subdomains.iter().zip(fluxes).zip(blocks) {
+            let through: f64 = fluxes[..sub.local.operator.traces()].iter().map(|flux| flux.abs()).sum();
+            sums[joints.len() + block] += 0.5 * through * self.thinning[block];
+        }
+        sums.extend_from_slice(passengers);
+        ranks.sum(&mut sums);
+        let (mismatches, rest) = sums.split_at(joints.len());
+        let (flows, summed) = rest.split_at(*block_count);
+        passengers.copy_from_slice(summed);
+
+        let mut worst = Measure { strict: 0.0, rounded: 0.0 };
+        for (joint, (&[a, b], &mismatch)) in joints.iter().zip(mismatches).enumerate() {
+            let flow = flows[a].min(flows[b]) + self.negligible.unwrap_or(0.0);
+            let rounded = ratio(mismatch, flow + self.allowance[joint]);
+            worst.rounded = worst.rounded.max(rounded);
+            worst.strict = worst.strict.max(if self.lenient[joint] { rounded } else { ratio(mismatch, flow) });
+        }
+        worst
+    }
+}
+
+/// part / whole, with nothing out of nothing being 0 and anything that is no number being infinite.
+fn ratio(part: f64, whole: f64) -> f64 {
+    match part / whole {
+        _ if part == 0.0 => 0.0,
+        ratio if ratio.is_nan() => f64::INFINITY,
+        ratio => ratio,
+    }
+}

@@ -1,0 +1,122 @@
+//! What the solver needs from a physics.
+
+use riverbed_linalg::Spring;
+
+/// A part of the domain that one rank assembles and factors.
+pub trait Subdomain: Sync {
+    /// Its equations, or what is wrong with the data.
+    fn assemble(&self) -> Result<LocalProblem, String>;
+
+    /// An order in which `problem`'s free unknowns factor without pivoting. It is used for every
+    /// subdomain with the same pattern.
+    fn elimination_order(&self, problem: &LocalProblem) -> Vec<u32>;
+}
+
+/// Names one mortar unknown, alike on every rank.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct MortarId(pub(crate) u64);
+
+impl MortarId {
+    const INDEX_BITS: u32 = 40;
+
+    /// Unknown `index` of a joint: an interface between blocks, or all the cuts within one block.
+    pub fn pressure(joint: usize, index: u64) -> Self {
+        debug_assert!(joint < 1 << 21 && index < 1 << Self::INDEX_BITS);
+        Self((joint as u64) << (Self::INDEX_BITS + 1) | index)
+    }
+
+    /// Likewise for a shear stress, which a change of the pressure level leaves alone.
+    pub fn shear(joint: usize, index: u64) -> Self {
+        Self(Self::pressure(joint, index).0 | 1 << Self::INDEX_BITS)
+    }
+
+    /// The joint that it belongs to.
+    pub fn joint(self) -> usize {
+        (self.0 >> (Self::INDEX_BITS + 1)) as usize
+    }
+
+    /// Whether it is a pressure.
+    pub fn is_pressure(self) -> bool {
+        self.0 >> Self::INDEX_BITS & 1 == 0
+    }
+}
+
+/// What an unknown of a subdomain stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub enum Role {
+    /// A free pressure.
+    Pressure,
+    /// A free velocity.
+    Velocity,
+    /// A stress that the mortar sets.
+    Trace,
+    /// A given pressure.
+    GivenPressure,
+    /// A given velocity.
+    GivenVelocity,
+}
+
+impl Role {
+    /// Whether the subdomain's own equations determine it.
+    pub fn is_free(self) -> bool {
+        matches!(self, Self::Pressure | Self::Velocity)
+    }
+
+    pub(crate) fn is_velocity(self) -> bool {
+        matches!(self, Self::Velocity | Self::GivenVelocity)
+    }
+}
+
+/// One term of t = Bλ, the projection of the mortar on a subdomain's trace.
+#[derive(Clone, Copy, Debug)]
+pub struct Trace {
+    /// An unknown with the role [`Role::Trace`].
+    pub unknown: u32,
+    /// The mortar unknown.
+    pub mortar: MortarId,
+    /// The mean of its basis function over the trace's face.
+    pub weight: f64,
+}
+
+/// A subdomain's symmetric system M x = b. The free rows must hold; b − M x in a trace's row is the
+/// flux that leaves there. The Schur complement on the traces is positive semi-definite.
+#[derive(Debug, Default)]
+pub struct LocalProblem {
+    /// Per unknown.
+    pub roles: Vec<Role>,
+    /// b, per unknown.
+    pub load: Vec<f64>,
+    /// Per unknown: a given value, or what is added to Bλ in a trace.
+    pub given: Vec<f64>,
+    /// Where M's entries stand, in either triangle; repeated places add up.
+    pub places: Vec<[u32; 2]>,
+    /// M's entries.
+    pub entries: Vec<f64>,
+    /// Whether M's rows sum to zero, so that M x is best formed from differences.
+    pub diffusive: bool,
+    /// Springs that hold the motions which M may leave free. Spare ones do no harm.
+    pub springs: Vec<Spring>,
+    /// The terms of B.
+    pub traces: Vec<Trace>,
+    /// The level from which the pressures in `load` and `given` count. `None` where no data set a
+    /// pressure: a constant may then be added to all pressures.
+    pub datum: Option<f64>,
+}
+
+impl LocalProblem {
+    /// Adds an unknown, and returns its number.
+    pub fn push(&mut self, role: Role) -> u32 {
+        self.roles.push(role);
+        self.load.push(0.0);
+        self.given.push(0.0);
+        self.roles.len() as u32 - 1
+    }
+
+    /// Adds to M's entries (i, j) and (j, i), which on the diagonal are one.
+    #[inline]
+    pub fn add(&mut self, i: u32, j: u32, value: f64) {
+        self.places.push([i, j]);
+        self.entries.push(value);
+    }
+}

@@ -1,0 +1,80 @@
+//! The division of a block into subdomains.
+
+use std::collections::BTreeMap;
+
+use crate::body::Body;
+use crate::space::{Cell, Point, cells_in};
+
+/// Which of a block's cells a subdomain has.
+#[derive(Clone, Debug)]
+pub enum Selection {
+    /// Those of its piece from the first cell up to the second.
+    Window([Cell; 2]),
+    /// These cells of a mesh, in increasing order.
+    Listed(Vec<u32>),
+}
+
+/// The cells of one subdomain. They all lie in one connected piece of the block.
+#[derive(Clone, Debug)]
+pub struct Portion {
+    /// The cells.
+    pub selection: Selection,
+    /// Their piece.
+    pub piece: u32,
+    /// How many they are.
+    pub cells: usize,
+    /// About where they lie.
+    pub centre: Point,
+}
+
+/// The split that gives subdomains of about `edge` cells a side. Counts that divide the cells evenly
+/// are preferred, as equal subdomains share their factors.
+pub fn choose_split(body: &Body, edge: f64) -> Cell {
+    match body {
+        Body::Grid(grid) => grid.counts().map(|cells| {
+            let ideal = (cells as f64 / edge).clamp(1.0, cells as f64);
+            let miss = |parts: &usize| (*parts as f64 / ideal).ln().abs() + if cells % parts == 0 { 0.0 } else { 0.2 };
+            let candidates = ((0.75 * ideal) as usize).max(1)..=((1.3 * ideal).ceil() as usize).min(cells);
+            candidates.min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or(1)
+        }),
+        Body::Mesh(mesh, _) => {
+            // As many faces as a grid's subdomain has.
+            let faces = mesh.dimension() as f64 * edge.powi(mesh.dimension() as i32);
+            [((mesh.face_count() as f64 / faces).round() as usize).clamp(1, mesh.cell_count()), 1, 1]
+        }
+    }
+}
+
+/// The subdomains of a split. Boxes that are wholly cut out give none, and those that hold several
+/// pieces give one for each.
+pub fn divide(body: &Body, split: Cell) -> Vec<Portion> {
+    match body {
+        Body::Grid(grid) => {
+            let corner = |part: Cell| [0, 1, 2].map(|axis| part[axis] * grid.counts()[axis] / split[axis]);
+            let portions = |part: Cell| {
+                let (low, high) = (corner(part), corner(part.map(|index| index + 1)));
+                let mut pieces: BTreeMap<u32, ([Cell; 2], usize)> = BTreeMap::new();
+                for ([from, to], piece) in grid.boxes_in(low, high) {
+                    let (window, cells) = pieces.entry(piece).or_insert(([from, to], 0));
+                    *window = [[0, 1, 2].map(|axis| window[0][axis].min(from[axis])), [0, 1, 2].map(|axis| window[1][axis].max(to[axis]))];
+                    *cells += (0..3).map(|axis| to[axis] - from[axis]).product::<usize>();
+                }
+                let centre = [0, 1, 2].map(|axis| 0.5 * (grid.corner(low)[axis] + grid.corner(high)[axis]));
+                pieces.into_iter().map(move |(piece, (window, cells))| Portion { selection: Selection::Window(window), piece, cells, centre })
+            };
+            cells_in([0; 3], split).flat_map(portions).collect()
+        }
+        Body::Mesh(mesh, pieces) => {
+            let mut parts: BTreeMap<(u32, u32), Vec<u32>> = BTreeMap::new();
+            for (cell, (part, &piece)) in (0..).zip(mesh.partition(split[0]).into_iter().zip(pieces)) {
+                parts.entry((part, piece)).or_default().push(cell);
+            }
+            let portion = |((_, piece), cells): ((u32, u32), Vec<u32>)| {
+                let mean = |axis: usize| cells.iter().map(|&cell| mesh.cell_centre(cell as usize)[axis]).sum::<f64>() / cells.len() as f64;
+                let centre = [mean(0), mean(1), if mesh.dimension() == 2 { 0.5 } else { mean(2) }];
+                Portion { piece, cells: cells.len(), centre, selection: Selection::Listed(cells) }
+            };
+            parts.into_iter().map(portion).collect()
+        }
+    }
+}

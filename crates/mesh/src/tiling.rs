@@ -1,0 +1,90 @@
+//! A part of a plane, cut into tiles: the trace of a grid or mesh, or the grid of a mortar.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::polygon::{Polygon, Rectangle};
+
+/// Tiles that do not overlap.
+#[derive(Clone, Debug)]
+pub enum Tiling {
+    /// The rectangles between two lists of lines, numbered with the first fastest.
+    Tensor([Vec<f64>; 2]),
+    /// Faces of a mesh.
+    Facets(Arc<Facets>),
+}
+
+impl Tiling {
+    /// The number of tiles.
+    pub fn count(&self) -> usize {
+        match self {
+            Self::Tensor([u, v]) => (u.len() - 1) * (v.len() - 1),
+            Self::Facets(facets) => facets.polygons.len(),
+        }
+    }
+
+    /// One tile.
+    pub fn tile(&self, tile: usize) -> Polygon {
+        match self {
+            Self::Tensor([u, v]) => {
+                let (i, j) = (tile % (u.len() - 1), tile / (u.len() - 1));
+                Polygon::rectangle([[u[i], v[j]], [u[i + 1], v[j + 1]]])
+            }
+            Self::Facets(facets) => facets.polygons[tile].clone(),
+        }
+    }
+
+    /// The tiles that a polygon overlaps, each with the polygon's part in it.
+    pub fn overlaps(&self, polygon: &Polygon) -> Vec<(usize, Polygon)> {
+        let mut tiles: Vec<usize> = match self {
+            Self::Tensor(lines) => boxes_under(lines, polygon.bounds()).collect(),
+            Self::Facets(facets) => boxes_under(&facets.lines, polygon.bounds()).flat_map(|bin| &facets.bins[bin]).copied().collect(),
+        };
+        tiles.sort_unstable();
+        tiles.dedup();
+        tiles.into_iter().filter_map(|tile| Some((tile, polygon.within(&self.tile(tile))?))).collect()
+    }
+}
+
+/// The rectangles between the lines that reach into `bounds`.
+fn boxes_under(lines: &[Vec<f64>; 2], [low, high]: Rectangle) -> impl Iterator<Item = usize> {
+    let span = |k: usize| -> Range<usize> {
+        let first = lines[k].partition_point(|&line| line <= low[k]).saturating_sub(1);
+        first..lines[k].partition_point(|&line| line < high[k]).min(lines[k].len() - 1)
+    };
+    let (columns, stride) = (span(0), lines[0].len() - 1);
+    span(1).flat_map(move |j| columns.clone().map(move |i| i + j * stride))
+}
+
+/// Faces of a mesh in one plane, binned so that those near a point are found at once.
+#[derive(Debug)]
+pub struct Facets {
+    /// The mesh's number for each.
+    pub faces: Vec<usize>,
+    polygons: Vec<Polygon>,
+    lines: [Vec<f64>; 2],
+    bins: Vec<Vec<usize>>,
+}
+
+impl Facets {
+    pub(crate) fn new(faces: Vec<usize>, polygons: Vec<Polygon>) -> Self {
+        let per_axis = (polygons.len() as f64).sqrt().ceil() as usize;
+        // Lines at quantiles of the corners fill the bins evenly on graded meshes too.
+        let lines = [0, 1].map(|k| {
+            let mut places: Vec<f64> = polygons.iter().flat_map(Polygon::corners).map(|corner| corner[k]).collect();
+            places.sort_by(f64::total_cmp);
+            let mut lines: Vec<f64> = (0..=per_axis).map(|i| places[i * (places.len() - 1) / per_axis]).collect();
+            lines.dedup();
+            lines
+        });
+        let mut bins = vec![Vec::new(); (lines[0].len() - 1) * (lines[1].len() - 1)];
+        for (tile, polygon) in polygons.iter().enumerate() {
+            boxes_under(&lines, polygon.bounds()).for_each(|bin| bins[bin].push(tile));
+        }
+        Self { faces, polygons, lines, bins }
+    }
+
+    pub(crate) fn bounds(&self) -> Rectangle {
+        [[0, 1].map(|k| self.lines[k][0]), [0, 1].map(|k| self.lines[k][self.lines[k].len() - 1])]
+    }
+}
