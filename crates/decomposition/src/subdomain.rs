@@ -105,12 +105,18 @@ pub struct LocalProblem {
 }
 
 impl LocalProblem {
-    /// Adds an unknown, and returns its number.
-    pub fn push(&mut self, role: Role) -> u32 {
-        self.roles.push(role);
-        self.load.push(0.0);
-        self.given.push(0.0);
-        self.roles.len() as u32 - 1
+    /// A problem with no unknowns, and room for that many entries.
+    pub fn with_capacity(entries: usize) -> Self {
+        Self { places: Vec::with_capacity(entries), entries: Vec::with_capacity(entries), ..Self::default() }
+    }
+
+    /// Adds unknowns, and returns the number of the first.
+    pub fn extend(&mut self, role: Role, count: usize) -> u32 {
+        let first = self.roles.len();
+        self.roles.resize(first + count, role);
+        self.load.resize(first + count, 0.0);
+        self.given.resize(first + count, 0.0);
+        first as u32
     }
 
     /// Adds to M's entries (i, j) and (j, i), which on the diagonal are one.

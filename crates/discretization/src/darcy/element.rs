@@ -1,0 +1,147 @@
+//! The RT0 element, in closed form.
+//!
+//! An RT0 velocity is its mean ū plus *spreading modes* ψₘ, each with unit outflow and zero mean: one
+//! along each edge of a parallelotope, and a radial one in a simplex. These are orthogonal in the
+//! energy ∫ μK⁻¹u·u, so with face pressures λ, cell pressure p and force f,
+//!
+//! ```text
+//! ū = K (f̄ − Σ λ n |face| / |E|) / μ,      dₘ = cₘ (∫ f·ψₘ + p − λ̄ₘ),      Σ dₘ = ∫ div u,
+//! ```
+//!
+//! where λ̄ₘ is the mean over the mode's faces and 1/cₘ its energy. Lumping only changes cₘ.
+
+use std::ops::Range;
+
+use riverbed_case::Tensor;
+use riverbed_mesh::Point;
+
+use crate::cells::{PerFace, Shape};
+use crate::vector::{along, apply, difference, dot, inverse};
+
+/// What drives the flow in a cell.
+#[derive(Clone, Copy, Default)]
+pub struct Drive {
+    /// f̄.
+    pub force: Point,
+    /// ∫ f·ψₘ.
+    pub moments: [f64; 3],
+    /// ∫ div u.
+    pub source: f64,
+}
+
+pub struct Element {
+    /// Per face, K n |face| / μ.
+    conduction: [Point; 6],
+    normals: [Point; 6],
+    volume: f64,
+    /// cₘ.
+    spreading: [f64; 3],
+    modes: usize,
+    /// The faces of each mode.
+    width: usize,
+}
+
+impl Shape {
+    /// The number of spreading modes.
+    pub fn modes(&self) -> usize {
+        if self.span.simplex { 1 } else { self.span.dimension }
+    }
+
+    /// The faces through which a mode flows out, in equal shares.
+    pub fn mode_faces(&self, mode: usize) -> Range<usize> {
+        if self.span.simplex { 0..self.faces() } else { 2 * mode..2 * mode + 2 }
+    }
+
+    /// ψₘ at an offset from the centre.
+    pub fn mode(&self, mode: usize, offset: Point) -> Point {
+        if self.span.simplex {
+            return offset.map(|component| component / (self.span.dimension as f64 * self.volume));
+        }
+        let share = dot(self.normals[2 * mode + 1], offset) / self.volume;
+        self.span.edges[mode].map(|component| component * share / self.volume)
+    }
+
+    /// The RT0 velocity with these outflows, at an offset from the centre.
+    pub fn velocity(&self, outflows: &PerFace, offset: Point) -> Point {
+        let (edges, mut velocity) = (self.span.edges, [0.0; 3]);
+        for k in 0..self.span.dimension {
+            // ū = Σ outflow × (face's centre − cell's centre) / |E|, gathered along the edges.
+            let through = match self.span.simplex {
+                true => (outflows[..self.faces()].iter().sum::<f64>() / self.faces() as f64 - outflows[k + 1]) / self.span.dimension as f64,
+                false => 0.5 * (outflows[2 * k + 1] - outflows[2 * k]),
+            };
+            velocity = along(velocity, through / self.volume, edges[k]);
+        }
+        (0..self.modes()).fold(velocity, |sum, mode| along(sum, outflows[self.mode_faces(mode)].iter().sum(), self.mode(mode, offset)))
+    }
+}
+
+impl Element {
+    pub fn new(shape: &Shape, k: &Tensor, viscosity: f64, lumped: bool) -> Self {
+        let (dimension, edges) = (shape.span.dimension, shape.span.edges);
+        let resistance = inverse(k, dimension);
+        let energy = |vector: Point| viscosity * dot(vector, apply(&resistance, vector)) / shape.volume;
+        let mut spreading = [0.0; 3];
+        if shape.span.simplex {
+            // A simplex's second moment is that of its corners, times |E| / ((d + 1)(d + 2)).
+            let centre = shape.span.to_centre();
+            let corners: f64 = energy(centre) + edges[..dimension].iter().map(|&edge| energy(difference(edge, centre))).sum::<f64>();
+            spreading[0] = (dimension * dimension * (dimension + 1) * (dimension + 2)) as f64 / corners;
+        } else {
+            (0..dimension).for_each(|k| spreading[k] = if lumped { 4.0 } else { 12.0 } / energy(edges[k]));
+        }
+        let mobility = viscosity.recip();
+        let conduction = shape.normals.map(|normal| apply(k, normal).map(|component| component * mobility));
+        Self { conduction, normals: shape.normals, volume: shape.volume, spreading, modes: shape.modes(), width: shape.mode_faces(0).len() }
+    }
+
+    fn faces(&self) -> usize {
+        self.modes * self.width
+    }
+
+    /// Per face, the outflow for a unit cell pressure.
+    pub fn leaks(&self) -> PerFace {
+        let mut leaks = [0.0; 6];
+        for (leaks, spreading) in leaks.chunks_exact_mut(self.width).zip(self.spreading) {
+            leaks.fill(spreading / self.width as f64);
+        }
+        leaks
+    }
+
+    /// Calls `entry(i, j, value)`, j < i, with the inflow through face i for a unit pressure on face j.
+    /// The cell's pressure is held, or else keeps its mass balanced.
+    pub fn couplings(&self, held: bool, mut entry: impl FnMut(usize, usize, f64)) {
+        let leaks = self.leaks();
+        let balance = if held { 0.0 } else { self.spreading.iter().sum::<f64>().recip() };
+        let (per_volume, per_face) = (self.volume.recip(), (self.width as f64).recip());
+        for i in 0..self.faces() {
+            for j in 0..i {
+                let own = if self.modes == 1 || i / 2 == j / 2 { leaks[i] * per_face } else { 0.0 };
+                entry(i, j, dot(self.conduction[i], self.normals[j]) * per_volume + own - leaks[i] * (leaks[j] * balance));
+            }
+        }
+    }
+
+    /// The cell's pressure and outflows for these face pressures; `held` gives the cell's pressure.
+    pub fn respond(&self, pressures: &PerFace, drive: &Drive, held: Option<f64>) -> (f64, PerFace) {
+        // Only differences matter, and they are exact where the pressures are close.
+        let level = pressures[0];
+        let (mut push, mut excess) = (drive.force, drive.moments);
+        let (per_volume, per_face) = (self.volume.recip(), (self.width as f64).recip());
+        for mode in 0..self.modes {
+            for face in mode * self.width..(mode + 1) * self.width {
+                push = along(push, (level - pressures[face]) * per_volume, self.normals[face]);
+                excess[mode] += (level - pressures[face]) * per_face;
+            }
+        }
+        let balanced = || (drive.source - dot(self.spreading, excess)) / self.spreading.iter().sum::<f64>();
+        let pressure = held.map_or_else(balanced, |held| held - level);
+        let mut outflows = [0.0; 6];
+        for mode in 0..self.modes {
+            for face in mode * self.width..(mode + 1) * self.width {
+                outflows[face] = dot(self.conduction[face], push) + self.spreading[mode] * (excess[mode] + pressure) * per_face;
+            }
+        }
+        (level + pressure, outflows)
+    }
+}

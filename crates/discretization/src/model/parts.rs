@@ -1,0 +1,79 @@
+//! The connected parts of the domain, and whether their conditions determine a flow.
+
+use riverbed_case::Condition;
+use riverbed_linalg::ordering::Clusters;
+
+use super::Model;
+
+/// Pieces of blocks that water can pass between.
+#[derive(Clone, Debug)]
+pub struct Part {
+    /// Whether no condition sets its pressure, so that its mean is made 0.
+    pub closed: bool,
+    /// The block and piece that hold its pressure during the solve, if it is closed.
+    pub anchor: (usize, u32),
+}
+
+impl Model {
+    pub(super) fn find_parts(&mut self, mistakes: &mut Vec<String>) {
+        let pieces: Vec<(usize, u32)> =
+            self.bodies.iter().enumerate().flat_map(|(block, body)| (0..body.pieces() as u32).map(move |piece| (block, piece))).collect();
+        let number = |piece: (usize, u32)| pieces.partition_point(|&other| other < piece) as u32;
+        let (mut connected, mut fluid) = (Clusters::new(pieces.len()), Clusters::new(pieces.len()));
+        // Per piece, the axes along which something stops it from moving as a whole.
+        let mut held = vec![[false; 3]; pieces.len()];
+        for interface in &self.interfaces {
+            for patch in &interface.patches {
+                let [a, b] = [0, 1].map(|end| number((interface.blocks[end], patch.sheets[end].piece)));
+                connected.join(a, b);
+                if interface.blocks.iter().all(|&block| self.is_stokes(block)) {
+                    fluid.join(a, b);
+                } else {
+                    for (piece, axis) in [a, b].into_iter().flat_map(|piece| (0..3).map(move |axis| (piece as usize, axis))) {
+                        held[piece][axis] |= self.case.slip > 0.0 || axis == patch.sheets[0].side.axis;
+                    }
+                }
+            }
+        }
+
+        let mut open = vec![false; pieces.len()];
+        for block in 0..self.bodies.len() {
+            for exposed in self.exposed(block) {
+                let (piece, condition) = (number((block, exposed.piece)), exposed.condition.map(|condition| condition.1));
+                open[connected.root(piece) as usize] |=
+                    matches!(condition, Some(Condition::Pressure(_) | Condition::ParallelFlow(_) | Condition::Traction(_)));
+                for axis in 0..3 {
+                    let normal = exposed.side.is_some_and(|side| side.axis == axis);
+                    held[piece as usize][axis] |= match condition {
+                        None | Some(Condition::Velocity(_)) => true,
+                        Some(Condition::Symmetry) => normal,
+                        Some(Condition::ParallelFlow(_)) => !normal,
+                        _ => false,
+                    };
+                }
+            }
+        }
+
+        let mut part_of = vec![None; pieces.len()];
+        for (index, &(block, piece)) in pieces.iter().enumerate() {
+            let root = connected.root(index as u32) as usize;
+            let part = *part_of[root].get_or_insert_with(|| {
+                self.parts.push(Part { closed: !open[root], anchor: (block, piece) });
+                self.parts.len() - 1
+            });
+            // Free flow carries what rounding leaves of the balance with the least change of pressure.
+            if self.is_stokes(block) && !self.is_stokes(self.parts[part].anchor.0) {
+                self.parts[part].anchor = (block, piece);
+            }
+            self.regions[block].parts.push(part);
+
+            // A cluster's root is its last piece, so all the others have added their holds by then.
+            let root = fluid.root(index as u32) as usize;
+            held[root] = [0, 1, 2].map(|axis| held[root][axis] || held[index][axis]);
+            if let Some(axis) = (0..self.dimension).find(|&axis| root == index && self.is_stokes(block) && !held[root][axis]) {
+                let (place, axis) = (self.place(block, "boundary"), ["x", "y", "z"][axis]);
+                mistakes.push(format!("{place}: nothing holds the fluid along {axis}, so its velocity is undetermined; give it a wall or a velocity"));
+            }
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! Gauss rules on segments, parallelograms, triangles and their solid kin.
+
+use riverbed_case::Expression;
+use riverbed_mesh::Point;
+
+use crate::vector::along;
+
+/// The points per axis with which data and errors are integrated.
+pub const ORDER: usize = 2;
+
+/// The points and weights of the Gauss rule on (0, 1) with 1 to 5 points.
+pub fn gauss(points: usize) -> impl Iterator<Item = (f64, f64)> + Clone {
+    const RULES: [&[(f64, f64)]; 5] = [
+        &[(0.0, 2.0)],
+        &[(0.577_350_269_189_625_8, 1.0)],
+        &[(0.0, 8.0 / 9.0), (0.774_596_669_241_483_4, 5.0 / 9.0)],
+        &[(0.339_981_043_584_856_3, 0.652_145_154_862_546_1), (0.861_136_311_594_052_6, 0.347_854_845_137_453_9)],
+        &[(0.0, 128.0 / 225.0), (0.538_469_310_105_683_1, 0.478_628_670_499_366_5), (0.906_179_845_938_664, 0.236_926_885_056_189_1)],
+    ];
+    RULES[points - 1].iter().flat_map(|&(x, weight)| [x, -x].into_iter().take(if x == 0.0 { 1 } else { 2 }).map(move |x| (0.5 + 0.5 * x, 0.5 * weight)))
+}
+
+/// The product rule on the unit cube of that dimension; other coordinates are ½.
+pub fn cube(dimension: usize, points: usize) -> impl Iterator<Item = (Point, f64)> {
+    let rule = move |axis: usize| gauss(if axis < dimension { points } else { 1 });
+    rule(2).flat_map(move |(z, c)| rule(1).flat_map(move |(y, b)| rule(0).map(move |(x, a)| ([x, y, z], a * b * c))))
+}
+
+/// A cell or a face: the simplex or the parallelotope that its edges span.
+#[derive(Clone, Copy, Debug)]
+pub struct Span {
+    pub origin: Point,
+    pub edges: [Point; 3],
+    /// How many edges count.
+    pub dimension: usize,
+    pub simplex: bool,
+}
+
+impl Span {
+    fn at(&self, coordinates: Point) -> Point {
+        along(self.origin, 1.0, self.offset(coordinates))
+    }
+
+    fn offset(&self, coordinates: Point) -> Point {
+        (0..self.dimension).fold([0.0; 3], |sum, k| along(sum, coordinates[k], self.edges[k]))
+    }
+
+    /// From the origin to the centre.
+    pub fn to_centre(self) -> Point {
+        self.offset([if self.simplex { 1.0 / (self.dimension + 1) as f64 } else { 0.5 }; 3])
+    }
+
+    pub fn centre(&self) -> Point {
+        along(self.origin, 1.0, self.to_centre())
+    }
+
+    /// Points with weights that sum to 1. A simplex is a collapsed cube, with a point more for the collapse.
+    pub fn rule(self, points: usize) -> impl Iterator<Item = (Point, f64)> {
+        let collapsed = self.simplex && self.dimension > 1 && points > 1;
+        cube(self.dimension, points + usize::from(collapsed)).map(move |([a, b, c], weight)| match (collapsed, self.dimension) {
+            _ if points == 1 => (self.centre(), 1.0),
+            (false, _) => (self.at([a, b, c]), weight),
+            (true, 2) => (self.at([a, b * (1.0 - a), 0.0]), 2.0 * weight * (1.0 - a)),
+            (true, _) => (self.at([a, b * (1.0 - a), c * (1.0 - a) * (1.0 - b)]), 6.0 * weight * (1.0 - a).powi(2) * (1.0 - b)),
+        })
+    }
+
+    /// The mean of a function.
+    pub fn mean_of(self, points: usize, function: impl Fn(Point) -> f64) -> f64 {
+        self.rule(points).map(|(point, weight)| weight * function(point)).sum()
+    }
+
+    /// The mean of an expression, which for a constant is exact.
+    pub fn mean(self, points: usize, expression: &Expression) -> f64 {
+        expression.as_constant().unwrap_or_else(|| self.mean_of(points, |point| expression.at(point)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Span, gauss};
+
+    #[test]
+    fn each_gauss_rule_is_exact_to_its_degree() {
+        for points in 1..=5 {
+            let degree = 2 * points as i32 - 1;
+            let mean: f64 = gauss(points).map(|(x, weight)| weight * x.powi(degree)).sum();
+            assert!((mean - 1.0 / f64::from(degree + 1)).abs() < 1e-15);
+        }
+    }
+
+    /// The mean of xy over the unit simplex is d!/(d + 2)!.
+    #[test]
+    fn simplices_integrate_quadratics() {
+        let edges = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+        for (dimension, mean) in [(2, 1.0 / 12.0), (3, 1.0 / 20.0)] {
+            let simplex = Span { origin: [0.0; 3], edges, dimension, simplex: true };
+            assert!((simplex.mean_of(2, |[x, y, _]| x * y) - mean).abs() < 1e-15);
+        }
+    }
+}

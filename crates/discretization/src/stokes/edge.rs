@@ -1,0 +1,178 @@
+//! The shear stress on the edges of the grid.
+//!
+//! Four cells, its *quadrants*, meet at an edge. With τ the stress there and Γ = |V| (∂ⱼuᵢ + ∂ᵢuⱼ),
+//! the energy is the maximum over τ of τΓ − |V|τ²/2μ, and each quadrant adds its own faces to Γ. So
+//! where subdomains meet, τ is their common mortar unknown, and dividing a block changes nothing.
+//! Elsewhere τ is eliminated, unless a traction on the boundary gives it.
+
+use riverbed_decomposition::{LocalProblem, MortarId, Role};
+use riverbed_linalg::Spring;
+use riverbed_mesh::{Cell, Side, cells_in, plane_axes};
+
+use super::tangential::{Tangential, along_boundary};
+use crate::boundary::tie;
+use crate::cells::{ABSENT, Cells, Window};
+use crate::subdomain::Site;
+
+/// Where several tractions meet, their equations may repeat each other. A friction of this share of
+/// the cell's stiffness keeps the coarse problem regular.
+const TIE_BREAK: f64 = 1e-10;
+
+/// An edge, as one subdomain sees it. Quadrant q lies on the high side of the first axis if q & 1, and
+/// of the second if q & 2. Component c is the velocity along axis c of the two.
+pub struct Edge {
+    pub axes: [usize; 2],
+    /// The quadrants' numbers in the subdomain, or [`ABSENT`].
+    pub cells: [u32; 4],
+    /// |V|, over all of the block's quadrants.
+    pub volume: f64,
+    /// Per component, the subdomain's faces on the low and high side with their coefficients in Γ.
+    pub terms: [[(u32, f64); 2]; 2],
+    /// What is not so for an edge within the subdomain.
+    pub rim: Option<Box<RimEdge>>,
+}
+
+pub struct RimEdge {
+    /// Per component, the velocity along the block's surface.
+    pub tangential: [Tangential; 2],
+    /// The edge's number in the block, where other subdomains have quadrants too.
+    pub shared: Option<(usize, u64)>,
+    /// This subdomain's share of the quadrants.
+    share: f64,
+    /// Whether it has the first of them, and so the unknowns that Stokes mortars need.
+    leads: bool,
+    /// The first unknown that the edge adds.
+    first: u32,
+}
+
+/// Visits every edge of the subdomain's cells.
+pub fn visit(site: &Site<'_>, window: &Window<'_>, mut visitor: impl FnMut(&Edge)) -> Result<(), String> {
+    let mut next = (window.face_count() + window.count()) as u32;
+    for along in if window.grid.dimension == 2 { 2..3 } else { 0..3 } {
+        let axes = plane_axes(along);
+        let mut high = window.high;
+        axes.iter().for_each(|&axis| high[axis] += 1);
+        cells_in(window.low, high).try_for_each(|corner| {
+            let quadrants: [Cell; 4] = [0, 1, 2, 3].map(|q| {
+                let mut cell = corner;
+                (0..2).for_each(|c| cell[axes[c]] = (cell[axes[c]] + (q >> c & 1)).wrapping_sub(1));
+                cell
+            });
+            let cells = quadrants.map(|cell| window.number(cell));
+            if !cells.contains(&ABSENT) {
+                visitor(&Edge::new(window, axes, &quadrants, cells, [true; 4]));
+                return Ok(());
+            }
+            // Quadrants that touch only along the edge have an edge each.
+            let present = quadrants.map(|cell| window.in_piece(cell));
+            let apart = present == [true, false, false, true] || present == [false, true, true, false];
+            for group in 0..if apart { 4 } else { 1 } {
+                let members = [0, 1, 2, 3].map(|q| present[q] && (!apart || q == group));
+                let cells = [0, 1, 2, 3].map(|q| if members[q] { cells[q] } else { ABSENT });
+                let [own, all] = [cells.map(|cell| cell != ABSENT), members].map(|flags| flags.iter().filter(|&&flag| flag).count());
+                if own > 0 {
+                    let rim = RimEdge {
+                        tangential: along_boundary(site, window, axes, &quadrants, members)?,
+                        shared: (own < all).then(|| (site.model.cut_joint(site.block), window.name(along, corner))),
+                        share: own as f64 / all as f64,
+                        leads: (0..4).find(|&q| members[q]).is_some_and(|q| cells[q] != ABSENT),
+                        first: next,
+                    };
+                    next += 2 * rim.joined().count() as u32 + u32::from(rim.shared.is_some() && rim.given_stress().is_none());
+                    visitor(&Edge { rim: Some(Box::new(rim)), ..Edge::new(window, axes, &quadrants, cells, members) });
+                }
+            }
+            Ok::<(), String>(())
+        })?;
+    }
+    Ok(())
+}
+
+impl RimEdge {
+    /// The surface velocities that Stokes mortars act on: component, unknown, coefficient in Γ, and the
+    /// terms of the mortar's mean. The unknown after each is its trace.
+    pub fn joined(&self) -> impl Iterator<Item = (usize, u32, f64, &[(MortarId, f64)])> {
+        let all = (0..2).filter(|_| self.leads).flat_map(|c| self.tangential[c].joined.iter().map(move |joined| (c, joined)));
+        all.zip((self.first..).step_by(2)).map(|((c, (area, terms)), unknown)| (c, unknown, -area, &terms[..]))
+    }
+
+    /// τ, where a traction gives it.
+    pub fn given_stress(&self) -> Option<f64> {
+        match self.tangential.each_ref().map(Tangential::given_stress) {
+            [Some(a), Some(b)] => Some(0.5 * (a + b)),
+            [a, b] => a.or(b),
+        }
+    }
+
+    /// c and C in τ = (the unknowns' part of Γ + c) / C, with the surface velocities eliminated.
+    pub fn law(&self, volume: f64, viscosity: f64) -> (f64, f64) {
+        let [(a, first), (b, second)] = self.tangential.each_ref().map(Tangential::law);
+        (a + b, volume / viscosity + first + second)
+    }
+}
+
+impl Edge {
+    #[inline]
+    fn new(window: &Window<'_>, axes: [usize; 2], quadrants: &[Cell; 4], cells: [u32; 4], members: [bool; 4]) -> Self {
+        let mut edge = Self { axes, cells, volume: 0.0, terms: [[(ABSENT, 0.0); 2]; 2], rim: None };
+        for q in (0..4).filter(|&q| members[q]) {
+            let size = window.grid.size(quadrants[q]);
+            let length = size[3 - axes[0] - axes[1]];
+            edge.volume += 0.25 * size[axes[0]] * size[axes[1]] * length;
+            for c in (0..2).filter(|_| cells[q] != ABSENT) {
+                let above = q >> (1 - c) & 1;
+                let (face, coefficient) = &mut edge.terms[c][above];
+                *face = window.face(cells[q] as usize, Side { axis: axes[c], high: q >> c & 1 == 0 });
+                *coefficient += (above as f64 - 0.5) * size[axes[c]] * length;
+            }
+        }
+        edge
+    }
+
+    pub fn assemble(&self, problem: &mut LocalProblem, viscosity: f64) {
+        let Some(rim) = &self.rim else {
+            return add_square(problem, self.terms.as_flattened(), viscosity / self.volume);
+        };
+        let mut terms: Vec<(u32, f64)> = self.terms.as_flattened().iter().copied().filter(|term| term.0 != ABSENT).collect();
+        let redundant = rim.given_stress().is_some() || rim.joined().count() > 1;
+        for (_, velocity, coefficient, mortar) in rim.joined() {
+            problem.extend(Role::Velocity, 1);
+            let trace = problem.extend(Role::Trace, 1);
+            debug_assert_eq!(trace, velocity + 1);
+            problem.add(trace, velocity, coefficient);
+            tie(problem, trace, mortar);
+            terms.push((velocity, coefficient));
+            let stiffness = -viscosity * coefficient * coefficient / self.volume;
+            problem.add(velocity, velocity, if redundant { TIE_BREAK * stiffness } else { 0.0 });
+            if redundant || rim.shared.is_some() {
+                problem.springs.push(Spring { unknown: velocity, stiffness });
+            }
+        }
+
+        let (constant, compliance) = rim.law(self.volume, viscosity);
+        let stress = match (rim.given_stress(), rim.shared) {
+            (Some(stress), _) => stress,
+            (None, None) => {
+                add_square(problem, &terms, compliance.recip());
+                constant / compliance
+            }
+            (None, Some((joint, name))) => {
+                let trace = problem.extend(Role::Trace, 1);
+                tie(problem, trace, &[(MortarId::shear(joint, name), 1.0)]);
+                terms.iter().for_each(|&(unknown, coefficient)| problem.add(trace, unknown, -coefficient));
+                problem.add(trace, trace, rim.share * compliance);
+                problem.load[trace as usize] += rim.share * constant;
+                0.0
+            }
+        };
+        terms.iter().for_each(|&(unknown, coefficient)| problem.load[unknown as usize] += stress * coefficient);
+    }
+}
+
+/// Adds the energy ½ scale (Σ coefficient × unknown)².
+#[inline]
+fn add_square(problem: &mut LocalProblem, terms: &[(u32, f64)], scale: f64) {
+    for (count, &(i, a)) in terms.iter().enumerate() {
+        terms[..=count].iter().for_each(|&(j, b)| problem.add(i, j, -scale * a * b));
+    }
+}

@@ -1,0 +1,126 @@
+//! The velocity ū along a block's surface, at an edge that lies on it.
+//!
+//! It enters Γ as −aū, with a the area of the half faces beside the edge, signed by their inward
+//! normal. A wall or a given velocity fixes it. Otherwise βū = F + aτ, with F the given traction's force
+//! and β = ∫ μα/√K_τ the Beavers–Joseph–Saffman friction; where β = 0, that gives τ instead.
+
+use riverbed_case::{Condition, Tensor};
+use riverbed_decomposition::MortarId;
+use riverbed_mesh::{Body, Cell, Point, Polygon, Side, Tiling, plane_axes};
+
+use crate::boundary::{normalise, uncovered};
+use crate::cells::{Listed, Window};
+use crate::model::{Contact, Model};
+use crate::subdomain::Site;
+use crate::vector::{along, on_axis};
+
+#[derive(Default)]
+pub struct Tangential {
+    /// a, without the parts that other Stokes blocks touch.
+    pub area: f64,
+    pub fixed: Option<f64>,
+    friction: f64,
+    force: f64,
+    /// Per Stokes mortar, its part of a and the terms of its mean there. Each has a ū of its own.
+    pub joined: Vec<(f64, Vec<(MortarId, f64)>)>,
+}
+
+impl Tangential {
+    pub fn given_stress(&self) -> Option<f64> {
+        (self.area != 0.0 && self.fixed.is_none() && self.friction == 0.0).then(|| -self.force / self.area)
+    }
+
+    /// c and C in −aū = c − Cτ. They mean nothing where the stress is given.
+    pub fn law(&self) -> (f64, f64) {
+        match self.fixed {
+            None if self.friction > 0.0 => (-self.area * self.force / self.friction, self.area * self.area / self.friction),
+            fixed => (-self.area * fixed.unwrap_or(0.0), 0.0),
+        }
+    }
+}
+
+/// Both components' surface velocities, at the edge whose `members` of the `quadrants` are in the block.
+pub fn along_boundary(site: &Site<'_>, window: &Window<'_>, axes: [usize; 2], quadrants: &[Cell; 4], members: [bool; 4]) -> Result<[Tangential; 2], String> {
+    let mut both: [Tangential; 2] = Default::default();
+    let mut across = [None; 2];
+    for (c, q) in (0..2).flat_map(|c| (0..4).map(move |q| (c, q))).filter(|&(c, q)| members[q] && !members[q ^ 2 >> c]) {
+        let (own, cell, axis) = (&mut both[c], quadrants[q], axes[c]);
+        let side = Side { axis: axes[1 - c], high: q >> (1 - c) & 1 == 0 };
+        let [low, high] = [0, 1].map(|step| window.grid.corner(cell.map(|index| index + step)));
+        let (mut point, mut half) = ([0, 1, 2].map(|k| 0.5 * (low[k] + high[k])), [low, high]);
+        half[q >> c & 1][axis] = point[axis];
+        (0..2).for_each(|k| point[axes[k]] = if q >> k & 1 == 1 { low[axes[k]] } else { high[axes[k]] });
+        let outer = window.outer(cell, side, &Polygon::rectangle(half.map(|corner| plane_axes(side.axis).map(|k| corner[k]))));
+        let area = 0.5 * plane_axes(side.axis).iter().map(|&k| window.grid.widths[k][cell[k]]).product::<f64>();
+
+        let rest = uncovered(&outer.contacts);
+        own.area -= side.sign() * area * rest;
+        for contact in &outer.contacts {
+            let (touch, part) = (contact.touch, -side.sign() * area * contact.share);
+            if !site.model.is_stokes(site.model.neighbour(touch)) {
+                own.area += part;
+                own.friction += part.abs() * friction(site.model, contact, axis)?;
+                continue;
+            }
+            let mut means = Vec::new();
+            site.model.mortar(touch).shear[usize::from(axis == plane_axes(side.axis)[1])].add_means(&contact.polygon, contact.share * area, &mut means);
+            let terms = means.into_iter().map(|(index, weight)| (MortarId::shear(touch.interface, index), weight));
+            match own.joined.iter_mut().find(|(_, terms)| terms[0].0.joint() == touch.interface) {
+                Some((sum, earlier)) => {
+                    *sum += part;
+                    earlier.extend(terms);
+                }
+                None => own.joined.push((part, terms.collect())),
+            }
+        }
+        if rest == 0.0 {
+            continue;
+        }
+        let (name, condition) = outer.condition.map_or(("", None), |(name, condition)| (name, Some(condition)));
+        let component = |vector: &[riverbed_case::Expression; 3], k: usize| site.finite_on(vector[k].at(point), name, || point);
+        let (tangential, normal) = match condition {
+            None => (Some(0.0), Some(0.0)),
+            Some(Condition::Velocity(velocity)) => (Some(component(velocity, axis)?), Some(component(velocity, side.axis)?)),
+            Some(Condition::ParallelFlow(_)) => (Some(0.0), None),
+            Some(Condition::Symmetry) => (None, Some(0.0)),
+            Some(Condition::Traction(traction)) => {
+                own.force += area * rest * component(traction, axis)?;
+                (None, None)
+            }
+            Some(_) => (None, None),
+        };
+        own.fixed = own.fixed.or(tangential);
+        across[1 - c] = normal;
+    }
+    // A side that fixes its normal velocity does so at its ends too, where that runs along the next side.
+    let corner = members.iter().filter(|&&member| member).count() == 1;
+    for (own, across) in both.iter_mut().zip(across) {
+        own.fixed = own.fixed.or(across.filter(|_| corner));
+        own.joined.iter_mut().for_each(|(_, terms)| normalise(terms, 1.0));
+    }
+    Ok(both)
+}
+
+/// The mean of μα/√K_τ over a contact with a porous block, for the tangent along `axis`.
+fn friction(model: &Model, contact: &Contact, axis: usize) -> Result<f64, String> {
+    let (block, end) = (model.neighbour(contact.touch), 1 - contact.touch.end);
+    let (trace, sheet) = (&model.mortar(contact.touch).traces[end], &model.patch(contact.touch).sheets[end]);
+    let (mut sum, mut total) = (0.0, 0.0);
+    for (tile, part) in trace.overlaps(&contact.polygon) {
+        let k: Option<Tensor> = match (&model.bodies[block], trace) {
+            (Body::Mesh(mesh, _), Tiling::Facets(facets)) => Listed::permeability(model, block, mesh, mesh.face_cells(facets.faces[tile]).0)?,
+            (Body::Grid(grid), _) => {
+                let ([u, v], [a, b]) = (plane_axes(sheet.side.axis), part.centre());
+                let inside = sheet.position - 2.0 * sheet.side.sign() * model.bodies[block].blur(sheet.side.axis);
+                let point: Point = along(along(on_axis(sheet.side.axis, inside), 1.0, on_axis(u, a)), 1.0, on_axis(v, b));
+                let cell = grid.locate(point);
+                Window::permeabilities_in(model, block, grid, [cell, cell.map(|index| index + 1)], |_| true)?.pop()
+            }
+            (Body::Mesh(..), Tiling::Tensor(_)) => unreachable!("a mesh's trace is its facets"),
+        };
+        let share = part.area() / contact.polygon.area();
+        sum += share / k.map_or(f64::INFINITY, |k| k[axis][axis].sqrt());
+        total += share;
+    }
+    Ok(model.case.viscosity * model.case.slip * if total > 0.0 { sum / total } else { 0.0 })
+}
