@@ -1,1 +1,5 @@
-fn main() {}
+//! The `riverbed` program.
+
+fn main() -> std::process::ExitCode {
+    riverbed::cli::main()
+}

@@ -29,7 +29,8 @@ impl Coupled {
         let (operator, count) = (&local.operator, ids.len());
         let mut by_id: Vec<(MortarId, usize)> = ids.iter().copied().zip(0..).collect();
         by_id.sort_unstable();
-        let mut terms = sprs::TriMatI::<f64, u32>::new((operator.schur.size(), count + operator.amplitudes()));
+        let mut terms =
+            sprs::TriMatI::<f64, u32>::new((operator.schur.size(), count + operator.amplitudes()));
         for trace in traces {
             let column = by_id[by_id.partition_point(|entry| entry.0 < trace.mortar)].1;
             terms.add_triplet(trace.unknown as usize, column, trace.weight);
@@ -43,8 +44,10 @@ impl Coupled {
         let conductance = |column: sprs::CsVecViewI<'_, f64, u32>| -> f64 {
             column.iter().map(|(trace, weight)| weight * operator.schur.get(trace, trace)).sum()
         };
-        let candidates = projection.outer_iterator().map(conductance).enumerate().filter(|&(j, _)| pressures[j] > 0.0);
-        let reference = candidates.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(j, _)| j).filter(|_| local.datum.is_none());
+        let candidates =
+            projection.outer_iterator().map(conductance).enumerate().filter(|&(j, _)| pressures[j] > 0.0);
+        let reference =
+            candidates.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(j, _)| j).filter(|_| local.datum.is_none());
         Self { local, projection, pressures, reference }
     }
 
@@ -59,7 +62,10 @@ impl Coupled {
 
     /// Bᵀ y.
     pub fn collect(&self, y: &[f64]) -> Vec<f64> {
-        self.projection.outer_iterator().map(|column| column.iter().map(|(trace, weight)| weight * y[trace]).sum()).collect()
+        self.projection
+            .outer_iterator()
+            .map(|column| column.iter().map(|(trace, weight)| weight * y[trace]).sum())
+            .collect()
     }
 
     /// The level for a local vector `high + low`, in two parts.
@@ -113,9 +119,15 @@ pub struct InterfaceProblem<'a> {
 impl<'a> InterfaceProblem<'a> {
     /// Assembles and factors the subdomains that `owners` gives to this rank, in the order of their
     /// numbers. Where any rank meets bad data, all return the first message.
-    pub fn new(ranks: &'a Ranks, workers: &'a Workers, owners: &[u32], own: &[impl Subdomain]) -> Result<Self, String> {
+    pub fn new(
+        ranks: &'a Ranks,
+        workers: &'a Workers,
+        owners: &[u32],
+        own: &[impl Subdomain],
+    ) -> Result<Self, String> {
         let shared = Shared::default();
-        let locals: Result<Vec<_>, String> = workers.map(own.len(), |i| Local::new(&own[i], &shared)).into_iter().collect();
+        let locals: Result<Vec<_>, String> =
+            workers.map(own.len(), |i| Local::new(&own[i], &shared)).into_iter().collect();
         drop(shared);
         if let Some(message) = ranks.first_text(locals.as_ref().err().map(String::as_str)) {
             return Err(message);
@@ -124,9 +136,13 @@ impl<'a> InterfaceProblem<'a> {
 
         ranks.begin("connect");
         let touched = workers.map(locals.len(), |i| touched_by(&locals[i].1));
-        let numbers = (0..).zip(owners).filter(|&(_, &owner)| owner as usize == ranks.rank()).map(|(number, _)| number);
-        let members: Vec<_> =
-            numbers.zip(&touched).zip(&locals).map(|((number, ids), (local, _))| (number, &ids[..], local.operator.amplitudes())).collect();
+        let numbers =
+            (0..).zip(owners).filter(|&(_, &owner)| owner as usize == ranks.rank()).map(|(number, _)| number);
+        let members: Vec<_> = numbers
+            .zip(&touched)
+            .zip(&locals)
+            .map(|((number, ids), (local, _))| (number, &ids[..], local.operator.amplitudes()))
+            .collect();
         let layout = Layout::new(ranks, owners, &members);
         let couple = |(member, (local, traces)): (usize, (Local, Vec<Trace>))| {
             Coupled::new(local, &traces, &Self::ids_in(&layout, member))
@@ -136,12 +152,18 @@ impl<'a> InterfaceProblem<'a> {
     }
 
     fn ids_in(layout: &Layout, member: usize) -> Vec<MortarId> {
-        layout.members[member].globs.iter().flat_map(|&glob| &layout.ids[layout.globs[glob].range.clone()]).copied().collect()
+        layout.members[member]
+            .globs
+            .iter()
+            .flat_map(|&glob| &layout.ids[layout.globs[glob].range.clone()])
+            .copied()
+            .collect()
     }
 
     /// This rank's distinct factors: their number, their entries and the seconds that they took.
     pub fn factors(&self) -> (usize, usize, f64) {
-        let distinct: HashMap<_, _> = self.subdomains.iter().map(|sub| (sub.local.operator.key, &sub.local.operator)).collect();
+        let distinct: HashMap<_, _> =
+            self.subdomains.iter().map(|sub| (sub.local.operator.key, &sub.local.operator)).collect();
         let entries = distinct.values().map(|operator| operator.factor_entries()).sum();
         (distinct.len(), entries, distinct.values().map(|operator| operator.seconds).sum())
     }
@@ -168,7 +190,8 @@ impl<'a> InterfaceProblem<'a> {
         }
         self.ranks.max(&mut range);
         let level = if range[1].is_finite() { 0.5 * range[1] - 0.5 * range[0] } else { 0.0 };
-        let mut high: Vec<f64> = self.layout.ids.iter().map(|id| if id.is_pressure() { level } else { 0.0 }).collect();
+        let mut high: Vec<f64> =
+            self.layout.ids.iter().map(|id| if id.is_pressure() { level } else { 0.0 }).collect();
         high.resize(self.layout.length, 0.0);
         Iterate { high, low: vec![0.0; self.layout.length] }
     }
@@ -207,9 +230,11 @@ impl<'a> InterfaceProblem<'a> {
                 (*high, *low) = two_sum(difference, error + (*low - level.1 * pressure));
             }
             let remainders = sub.project(&low);
-            sub.local.respond(&sub.project(&high), refined.then_some(&remainders[..sub.local.operator.traces()]))
+            sub.local
+                .respond(&sub.project(&high), refined.then_some(&remainders[..sub.local.operator.traces()]))
         });
-        let shares = workers.map(responses.len(), |member| subdomains[member].collect(&responses[member].residual));
+        let shares =
+            workers.map(responses.len(), |member| subdomains[member].collect(&responses[member].residual));
         (layout.assemble(ranks, shares.iter().map(|share| &share[..])), responses)
     }
 
@@ -217,7 +242,8 @@ impl<'a> InterfaceProblem<'a> {
         let solution = |(member, response): (usize, Response)| {
             let sub = &self.subdomains[member];
             let [high, low] = [&iterate.high, &iterate.low].map(|part| self.layout.restrict(member, part));
-            let mut mortar: Vec<_> = Self::ids_in(&self.layout, member).into_iter().zip(high.iter().copied()).collect();
+            let mut mortar: Vec<_> =
+                Self::ids_in(&self.layout, member).into_iter().zip(high.iter().copied()).collect();
             mortar.sort_unstable_by_key(|entry| entry.0);
             LocalSolution { level: sub.level(&high, &low).0, mortar, ..sub.local.solution(&response) }
         };

@@ -129,9 +129,12 @@ impl Layout {
         if self.neighbours.is_empty() {
             return own;
         }
-        let pack = |globs: &Vec<usize>| globs.iter().flat_map(|&glob| &own[self.globs[glob].range.clone()]).copied().collect();
+        let pack = |globs: &Vec<usize>| {
+            globs.iter().flat_map(|&glob| &own[self.globs[glob].range.clone()]).copied().collect()
+        };
         let sent: Vec<Vec<f64>> = self.common.iter().map(pack).collect();
-        let received = ranks.exchange(&self.neighbours, &sent, &sent.iter().map(Vec::len).collect::<Vec<_>>());
+        let received =
+            ranks.exchange(&self.neighbours, &sent, &sent.iter().map(Vec::len).collect::<Vec<_>>());
 
         // Every rank adds the shares in the order of the ranks, so that all copies agree to the bit.
         let shared = || self.globs.iter().filter(|glob| glob.shared).map(|glob| glob.range.clone());

@@ -37,4 +37,4 @@ pub use whole::WholeSystem;
 pub use workers::Workers;
 
 #[cfg(feature = "mpi")]
-pub use mpi;
+pub use {mpi, ranks::Session};

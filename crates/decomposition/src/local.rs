@@ -38,7 +38,9 @@ struct Analysis {
 impl Analysis {
     fn new(problem: &LocalProblem, mut order: Vec<u32>) -> Self {
         let (count, free) = (problem.roles.len(), order.len());
-        let with = |test: fn(Role) -> bool| (0..count as u32).filter(move |&unknown| test(problem.roles[unknown as usize]));
+        let with = |test: fn(Role) -> bool| {
+            (0..count as u32).filter(move |&unknown| test(problem.roles[unknown as usize]))
+        };
         order.extend(with(|role| role == Role::Trace));
         let traces = order.len() - free;
         order.extend(with(|role| role != Role::Trace && !role.is_free()));
@@ -47,7 +49,9 @@ impl Analysis {
         order.iter().zip(0..).for_each(|(&unknown, new)| place[unknown as usize] = new);
 
         // Sort the entries into columns by counting, and each short column by its rows.
-        let lower = |&[i, j]: &[u32; 2]| (place[i as usize].max(place[j as usize]), place[i as usize].min(place[j as usize]) as usize);
+        let lower = |&[i, j]: &[u32; 2]| {
+            (place[i as usize].max(place[j as usize]), place[i as usize].min(place[j as usize]) as usize)
+        };
         let mut ends = vec![0_u32; count + 1];
         problem.places.iter().for_each(|entry| ends[lower(entry).1 + 1] += 1);
         (0..count).for_each(|column| ends[column + 1] += ends[column]);
@@ -96,7 +100,8 @@ impl Operator {
         slots.iter().zip(&problem.entries).for_each(|(&slot, entry)| values[slot as usize] += entry);
         let size = pattern.place.len();
         let matrix = Sparse::new_csc((size, size), starts.clone(), rows.clone(), values);
-        let renumber = |spring: &Spring| Spring { unknown: pattern.place[spring.unknown as usize], ..*spring };
+        let renumber =
+            |spring: &Spring| Spring { unknown: pattern.place[spring.unknown as usize], ..*spring };
         let springs: Vec<Spring> = problem.springs.iter().map(renumber).collect();
 
         let start = Instant::now();
@@ -181,7 +186,9 @@ impl Operator {
 
     fn backward_error(&self, residual: &[f64], terms: &[f64]) -> f64 {
         let mut largest = [[0.0_f64; 2]; 2];
-        for ((role, residual), terms) in self.pattern.roles[..self.pattern.free].iter().zip(residual).zip(terms) {
+        for ((role, residual), terms) in
+            self.pattern.roles[..self.pattern.free].iter().zip(residual).zip(terms)
+        {
             let [error, scale] = &mut largest[usize::from(role.is_velocity())];
             (*error, *scale) = (error.max(residual.abs()), scale.max(*terms));
         }
@@ -190,7 +197,13 @@ impl Operator {
 
     /// Fills in the free unknowns of `field`, and returns the residuals of the traces and amplitudes.
     /// `remainders` asks for refinement, and holds what rounding took from the traces' values.
-    fn solve(&self, load: &[f64], amplitudes: &[f64], field: &mut Field, remainders: Option<&[f64]>) -> Vec<f64> {
+    fn solve(
+        &self,
+        load: &[f64],
+        amplitudes: &[f64],
+        field: &mut Field,
+        remainders: Option<&[f64]>,
+    ) -> Vec<f64> {
         let Pattern { free, traces, .. } = *self.pattern;
         let mut residual = load.to_vec();
         for (spring, amplitude) in self.springs.iter().zip(amplitudes) {
@@ -226,7 +239,11 @@ impl Operator {
             let k = spring.unknown as usize;
             spring.stiffness * (field.high[k] - amplitude + field.low.get(k).unwrap_or(&0.0))
         };
-        residual[free..free + traces].iter().copied().chain(self.springs.iter().zip(amplitudes).map(imbalance)).collect()
+        residual[free..free + traces]
+            .iter()
+            .copied()
+            .chain(self.springs.iter().zip(amplitudes).map(imbalance))
+            .collect()
     }
 
     /// Per trace and amplitude, the size of the terms whose rounding limits its residual; and the largest stress.
@@ -240,7 +257,9 @@ impl Operator {
         let [stress, speed] = largest;
         let mut sizes: Vec<f64> = (0..traces).map(|j| self.schur.get(j, j).abs() * stress).collect();
         if speed > 0.0 {
-            for (j, column) in self.matrix.outer_iterator().enumerate().filter(|(j, _)| roles[*j].is_velocity()) {
+            for (j, column) in
+                self.matrix.outer_iterator().enumerate().filter(|(j, _)| roles[*j].is_velocity())
+            {
                 for (i, value) in column.iter().filter(|&(i, _)| i != j && roles[i] == Role::Trace) {
                     sizes[i - free] += value.abs() * speed;
                 }
@@ -307,10 +326,13 @@ impl Local {
         let mut problem = subdomain.assemble()?;
         let roles: Vec<u8> = problem.roles.iter().map(|&role| role as u8).collect();
         let pattern = Key::default().with(&roles).with(&problem.places);
-        let springs: Vec<[f64; 2]> = problem.springs.iter().map(|spring| [spring.unknown.into(), spring.stiffness]).collect();
+        let springs: Vec<[f64; 2]> =
+            problem.springs.iter().map(|spring| [spring.unknown.into(), spring.stiffness]).collect();
         let key = pattern.with(&problem.entries).with(&springs);
         let operator = shared.operators.get(key, || {
-            let analysis = shared.analyses.get(pattern, || Analysis::new(&problem, subdomain.elimination_order(&problem)));
+            let analysis = shared
+                .analyses
+                .get(pattern, || Analysis::new(&problem, subdomain.elimination_order(&problem)));
             problem.places = Vec::new();
             Operator::new(key, &analysis, &problem)
         });
@@ -323,7 +345,10 @@ impl Local {
                 given[slot] = problem.given[unknown];
             }
         }
-        problem.traces.iter_mut().for_each(|trace| trace.unknown = place[trace.unknown as usize] - free as u32);
+        problem
+            .traces
+            .iter_mut()
+            .for_each(|trace| trace.unknown = place[trace.unknown as usize] - free as u32);
         Ok((Self { operator, load, given, datum: problem.datum }, problem.traces))
     }
 
@@ -334,7 +359,8 @@ impl Local {
         high.extend(&self.given);
         riverbed_linalg::add_scaled(&mut high[free..], 1.0, &values[..traces]);
         let mut field = Field { high, low: Vec::new() };
-        let at_rest = [&self.load, &field.high, values].iter().all(|part| part.iter().all(|&value| value == 0.0));
+        let at_rest =
+            [&self.load, &field.high, values].iter().all(|part| part.iter().all(|&value| value == 0.0));
         let residual = match at_rest {
             true => vec![0.0; values.len()],
             false => self.operator.solve(&self.load, &values[traces..], &mut field, remainders),
@@ -345,7 +371,13 @@ impl Local {
 
     /// The solution in a response, in the subdomain's own numbering.
     pub fn solution(&self, response: &Response) -> LocalSolution {
-        let restore = |x: &[f64]| self.operator.pattern.place.iter().filter_map(|&new| x.get(new as usize).copied()).collect();
-        LocalSolution { values: restore(&response.field.high), corrections: restore(&response.field.low), ..LocalSolution::default() }
+        let restore = |x: &[f64]| {
+            self.operator.pattern.place.iter().filter_map(|&new| x.get(new as usize).copied()).collect()
+        };
+        LocalSolution {
+            values: restore(&response.field.high),
+            corrections: restore(&response.field.low),
+            ..LocalSolution::default()
+        }
     }
 }

@@ -42,7 +42,11 @@ impl Preconditioner for Identity {
 }
 
 /// Sets a preconditioner up. `centres` tells where this rank's subdomains lie.
-pub fn precondition(problem: &InterfaceProblem<'_>, method: Method, centres: &[[f64; 3]]) -> Result<Box<dyn Preconditioner>, Undetermined> {
+pub fn precondition(
+    problem: &InterfaceProblem<'_>,
+    method: Method,
+    centres: &[[f64; 3]],
+) -> Result<Box<dyn Preconditioner>, Undetermined> {
     let model = match method {
         Method::Bddc { threshold } => Model::Operator { threshold },
         Method::None => {

@@ -11,12 +11,17 @@ pub(crate) fn home(id: MortarId, ranks: usize) -> usize {
 
 /// Sends a word for each unknown to its home, where `answer` sees all words for that unknown, sorted.
 /// Returns the answers per home, in the order of the questions.
-fn meet(ranks: &Ranks, questions: impl Iterator<Item = (MortarId, u64)>, answer: impl Fn(&[u64], &mut Vec<u64>)) -> Vec<Vec<u64>> {
+fn meet(
+    ranks: &Ranks,
+    questions: impl Iterator<Item = (MortarId, u64)>,
+    answer: impl Fn(&[u64], &mut Vec<u64>),
+) -> Vec<Vec<u64>> {
     let mut sent = vec![Vec::new(); ranks.size()];
     questions.for_each(|(id, word)| sent[home(id, ranks.size())].extend([id.0, word]));
     let received = ranks.all_to_all(sent);
     let asked = received.iter().flat_map(|words| words.as_chunks::<2>().0);
-    let mut sorted: Vec<(u64, u64, usize)> = asked.zip(0..).map(|(&[id, word], turn)| (id, word, turn)).collect();
+    let mut sorted: Vec<(u64, u64, usize)> =
+        asked.zip(0..).map(|(&[id, word], turn)| (id, word, turn)).collect();
     sorted.sort();
     let words: Vec<u64> = sorted.iter().map(|question| question.1).collect();
     let (mut groups, mut rest) = (vec![&words[..0]; words.len()], &words[..]);
@@ -36,7 +41,8 @@ fn meet(ranks: &Ranks, questions: impl Iterator<Item = (MortarId, u64)>, answer:
 
 /// Per home, for each unknown of the subdomains in `own`: the number of its sharers, and these.
 pub(crate) fn find_sharers(ranks: &Ranks, own: &[(u32, &[MortarId], usize)]) -> Vec<Vec<u64>> {
-    let questions = own.iter().flat_map(|&(number, ids, _)| ids.iter().map(move |&id| (id, u64::from(number))));
+    let questions =
+        own.iter().flat_map(|&(number, ids, _)| ids.iter().map(move |&id| (id, u64::from(number))));
     meet(ranks, questions, |sharers, words| {
         words.push(sharers.len() as u64);
         words.extend(sharers);
@@ -46,7 +52,9 @@ pub(crate) fn find_sharers(ranks: &Ranks, own: &[(u32, &[MortarId], usize)]) -> 
 /// For each term, the sum of all ranks' terms with the same name.
 pub fn sum_by_id(ranks: &Ranks, terms: &[(MortarId, f64)]) -> Vec<f64> {
     let questions = terms.iter().map(|&(id, value)| (id, value.to_bits()));
-    let answers = meet(ranks, questions, |values, words| words.push(values.iter().map(|&bits| f64::from_bits(bits)).sum::<f64>().to_bits()));
+    let answers = meet(ranks, questions, |values, words| {
+        words.push(values.iter().map(|&bits| f64::from_bits(bits)).sum::<f64>().to_bits())
+    });
     let mut answers: Vec<_> = answers.into_iter().map(Vec::into_iter).collect();
     terms.iter().filter_map(|&(id, _)| answers[home(id, ranks.size())].next()).map(f64::from_bits).collect()
 }

@@ -43,12 +43,14 @@ impl<'a> Judge<'a> {
         settings.blocks.iter().for_each(|&block| thinning[block] += 1.0);
         problem.ranks.sum(&mut thinning);
         thinning.iter_mut().for_each(|count: &mut f64| *count = count.max(1.0).sqrt().recip());
-        let mut judge = Self { problem, settings, thinning, allowance: vec![], lenient: vec![], negligible: None };
+        let mut judge =
+            Self { problem, settings, thinning, allowance: vec![], lenient: vec![], negligible: None };
         let conductance = judge.by_side(|member| {
             let schur = &problem.subdomains[member].local.operator.schur;
             (0..schur.size()).map(|j| schur.get(j, j)).collect()
         });
-        let lenient = |([a, b], joint): ([f64; 2], &[usize; 2])| joint[0] != joint[1] && a.min(b) >= HIDDEN * a.max(b);
+        let lenient =
+            |([a, b], joint): ([f64; 2], &[usize; 2])| joint[0] != joint[1] && a.min(b) >= HIDDEN * a.max(b);
         judge.lenient = conductance.into_iter().zip(&settings.joints).map(lenient).collect();
         judge
     }
@@ -88,7 +90,8 @@ impl<'a> Judge<'a> {
         let mut extremes = [-tightest, stress, imbalance];
         self.problem.ranks.max(&mut extremes);
         let negligible = NEGLIGIBLE * -extremes[0] * extremes[1];
-        self.negligible = Some(self.negligible.unwrap_or(0.0).max(if negligible.is_finite() { negligible } else { 0.0 }));
+        self.negligible =
+            Some(self.negligible.unwrap_or(0.0).max(if negligible.is_finite() { negligible } else { 0.0 }));
         extremes[2]
     }
 
@@ -114,7 +117,8 @@ impl<'a> Judge<'a> {
             let flow = flows[a].min(flows[b]) + self.negligible.unwrap_or(0.0);
             let rounded = ratio(mismatch, flow + self.allowance[joint]);
             worst.rounded = worst.rounded.max(rounded);
-            worst.strict = worst.strict.max(if self.lenient[joint] { rounded } else { ratio(mismatch, flow) });
+            worst.strict =
+                worst.strict.max(if self.lenient[joint] { rounded } else { ratio(mismatch, flow) });
         }
         worst
     }

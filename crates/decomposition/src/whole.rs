@@ -57,24 +57,33 @@ impl WholeSystem {
         let before = |rank: usize| counts[..rank].iter().sum::<f64>() as usize;
         let rows = before(ranks.rank())..before(ranks.rank() + 1);
         let numbers: Vec<f64> = (rows.start + free..rows.end).map(|row| row as f64).collect();
-        let mortar_rows = spread(ranks, &layout, &numbers).into_iter().map(|(id, row)| (id, row as usize)).collect();
-        let mut level = [problems.iter().filter_map(|problem| problem.datum).fold(f64::NEG_INFINITY, f64::max)];
+        let mortar_rows =
+            spread(ranks, &layout, &numbers).into_iter().map(|(id, row)| (id, row as usize)).collect();
+        let mut level =
+            [problems.iter().filter_map(|problem| problem.datum).fold(f64::NEG_INFINITY, f64::max)];
         ranks.max(&mut level);
         let level = if level[0].is_finite() { level[0] } else { 0.0 };
 
         let size = before(ranks.size());
-        let mut system = Self { size, rows, entries: vec![], load: vec![], layout, mortar_rows, problems: vec![], level };
+        let mut system =
+            Self { size, rows, entries: vec![], load: vec![], layout, mortar_rows, problems: vec![], level };
         let mut next = system.rows.start;
         for mut problem in problems {
             let (expansions, terms) = system.expand(&problem, &mut next);
-            let of = |unknown: u32| (expansions[unknown as usize].constant, &terms[expansions[unknown as usize].terms.clone()]);
+            let of = |unknown: u32| {
+                (expansions[unknown as usize].constant, &terms[expansions[unknown as usize].terms.clone()])
+            };
             let mut load = std::mem::take(&mut problem.load);
-            for ([i, j], value) in std::mem::take(&mut problem.places).into_iter().zip(std::mem::take(&mut problem.entries)) {
+            for ([i, j], value) in
+                std::mem::take(&mut problem.places).into_iter().zip(std::mem::take(&mut problem.entries))
+            {
                 for (i, j) in [(i, j), (j, i)].into_iter().take(if i == j { 1 } else { 2 }) {
                     let ((_, rows), (constant, columns)) = (of(i), of(j));
                     load[i as usize] -= value * constant;
                     for &(row, left) in rows {
-                        system.entries.extend(columns.iter().map(|&(column, right)| (row, column, left * value * right)));
+                        system.entries.extend(
+                            columns.iter().map(|&(column, right)| (row, column, left * value * right)),
+                        );
                     }
                 }
             }
@@ -115,13 +124,19 @@ impl WholeSystem {
     /// The subdomains' solutions, from this rank's rows of x.
     pub fn solutions(&self, ranks: &Ranks, x: &[f64]) -> Vec<LocalSolution> {
         let mortar = spread(ranks, &self.layout, &x[x.len() - self.owned_unknowns()..]);
-        let by_row: HashMap<usize, f64> = mortar.iter().map(|(id, &value)| (self.mortar_rows[id], value)).collect();
-        let value = |row: usize| if self.rows.contains(&row) { x[row - self.rows.start] } else { by_row[&row] };
+        let by_row: HashMap<usize, f64> =
+            mortar.iter().map(|(id, &value)| (self.mortar_rows[id], value)).collect();
+        let value =
+            |row: usize| if self.rows.contains(&row) { x[row - self.rows.start] } else { by_row[&row] };
         let mut next = self.rows.start;
         let solution = |problem: &LocalProblem| {
             let (expansions, terms) = self.expand(problem, &mut next);
             let evaluate = |expansion: &Expansion| {
-                expansion.constant + terms[expansion.terms.clone()].iter().map(|&(row, weight)| weight * value(row)).sum::<f64>()
+                expansion.constant
+                    + terms[expansion.terms.clone()]
+                        .iter()
+                        .map(|&(row, weight)| weight * value(row))
+                        .sum::<f64>()
             };
             let full = |id: MortarId| (id, mortar[&id] + if id.is_pressure() { self.level } else { 0.0 });
             LocalSolution {
@@ -137,8 +152,11 @@ impl WholeSystem {
 
 /// Gives every rank the values of its mortar unknowns, from those of the ranks that speak for them.
 fn spread(ranks: &Ranks, layout: &Layout, mut owned: &[f64]) -> HashMap<MortarId, f64> {
-    let own: Vec<&[f64]> =
-        layout.globs.iter().map(|glob| owned.split_off(..if glob.owned { glob.range.len() } else { 0 }).unwrap_or_default()).collect();
+    let own: Vec<&[f64]> = layout
+        .globs
+        .iter()
+        .map(|glob| owned.split_off(..if glob.owned { glob.range.len() } else { 0 }).unwrap_or_default())
+        .collect();
     let foreign = layout.share(ranks, |glob| own[glob].to_vec());
     let values = own.iter().zip(&foreign).flat_map(|(own, foreign)| own.iter().chain(foreign));
     layout.ids.iter().copied().zip(values.copied()).collect()

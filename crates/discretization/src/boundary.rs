@@ -29,7 +29,9 @@ pub struct Outer<'a> {
 
 /// The share of a face that these contacts leave.
 pub fn uncovered(contacts: &[Contact]) -> f64 {
-    Some(1.0 - contacts.iter().map(|contact| contact.share).sum::<f64>()).filter(|&rest| rest > NOTHING).unwrap_or(0.0)
+    Some(1.0 - contacts.iter().map(|contact| contact.share).sum::<f64>())
+        .filter(|&rest| rest > NOTHING)
+        .unwrap_or(0.0)
 }
 
 /// The datum of a face's uncovered part.
@@ -47,14 +49,26 @@ pub enum Closure {
     /// Counted from the problem's datum.
     Pressure(f64),
     /// Its pressure is `offset + Σ weight × mortar`, and `outflow` leaves past the mortar.
-    Mortar { terms: Vec<(MortarId, f64)>, offset: f64, outflow: f64 },
+    Mortar {
+        terms: Vec<(MortarId, f64)>,
+        offset: f64,
+        outflow: f64,
+    },
 }
 
 impl Site<'_> {
     /// The datum on a face. `points` overrides the method's own quadrature.
-    pub fn given(&self, outer: &Outer<'_>, shape: &Shape, slot: usize, points: Option<usize>) -> Result<Given, String> {
+    pub fn given(
+        &self,
+        outer: &Outer<'_>,
+        shape: &Shape,
+        slot: usize,
+        points: Option<usize>,
+    ) -> Result<Given, String> {
         let rest = uncovered(&outer.contacts);
-        let Some((name, condition)) = outer.condition.filter(|_| rest > 0.0) else { return Ok(Given::Outflow(0.0)) };
+        let Some((name, condition)) = outer.condition.filter(|_| rest > 0.0) else {
+            return Ok(Given::Outflow(0.0));
+        };
         let (face, area, gauss) = (shape.face(slot), shape.area(slot), points.unwrap_or(ORDER));
         let normal = |vector: &[Expression; 3], points: usize| -> f64 {
             let axes = (0..3).filter(|&axis| shape.normals[slot][axis] != 0.0);
@@ -77,20 +91,33 @@ impl Site<'_> {
 
     /// Passes a finite value of the condition with that name on.
     pub fn finite_on(&self, value: f64, name: &str, point: impl FnOnce() -> [f64; 3]) -> Result<f64, String> {
-        if value.is_finite() { Ok(value) } else { self.model.finite(value, self.block, &format!("boundary.{name}"), point) }
+        if value.is_finite() {
+            Ok(value)
+        } else {
+            self.model.finite(value, self.block, &format!("boundary.{name}"), point)
+        }
     }
 
     /// Closes a face. The first pressure that is met becomes the `datum`.
-    pub fn close(&self, rim: &Rim<'_>, shape: impl FnOnce() -> Shape, datum: &mut Option<f64>) -> Result<Closure, String> {
+    pub fn close(
+        &self,
+        rim: &Rim<'_>,
+        shape: impl FnOnce() -> Shape,
+        datum: &mut Option<f64>,
+    ) -> Result<Closure, String> {
         let outer = match &rim.beyond {
-            Beyond::Cut(id) => return Ok(Closure::Mortar { terms: vec![(*id, 1.0)], offset: 0.0, outflow: 0.0 }),
+            Beyond::Cut(id) => {
+                return Ok(Closure::Mortar { terms: vec![(*id, 1.0)], offset: 0.0, outflow: 0.0 });
+            }
             Beyond::Outer(outer) => outer,
         };
         let rest = uncovered(&outer.contacts);
         let (covered, offset, outflow) = match self.given(outer, &shape(), rim.slot, None)? {
             Given::Outflow(outflow) if rest == 1.0 => return Ok(Closure::Outflow(outflow)),
             Given::Outflow(outflow) => (1.0, 0.0, outflow),
-            Given::Pressure(pressure) => (1.0 - rest, rest * (pressure - *datum.get_or_insert(pressure)), 0.0),
+            Given::Pressure(pressure) => {
+                (1.0 - rest, rest * (pressure - *datum.get_or_insert(pressure)), 0.0)
+            }
         };
         if covered == 0.0 {
             return Ok(Closure::Pressure(offset));
@@ -98,8 +125,12 @@ impl Site<'_> {
         let mut terms = Vec::new();
         for patch in outer.contacts.chunk_by(|a, b| a.touch == b.touch) {
             let (touch, mut means) = (patch[0].touch, Vec::new());
-            patch.iter().for_each(|contact| self.model.mortar(touch).normal.add_means(&contact.polygon, contact.share, &mut means));
-            terms.extend(means.into_iter().map(|(index, weight)| (MortarId::pressure(touch.interface, index), weight)));
+            patch.iter().for_each(|contact| {
+                self.model.mortar(touch).normal.add_means(&contact.polygon, contact.share, &mut means)
+            });
+            terms.extend(
+                means.into_iter().map(|(index, weight)| (MortarId::pressure(touch.interface, index), weight)),
+            );
         }
         normalise(&mut terms, covered);
         Ok(Closure::Mortar { terms, offset, outflow })

@@ -14,16 +14,27 @@ pub fn gauss(points: usize) -> impl Iterator<Item = (f64, f64)> + Clone {
         &[(0.0, 2.0)],
         &[(0.577_350_269_189_625_8, 1.0)],
         &[(0.0, 8.0 / 9.0), (0.774_596_669_241_483_4, 5.0 / 9.0)],
-        &[(0.339_981_043_584_856_3, 0.652_145_154_862_546_1), (0.861_136_311_594_052_6, 0.347_854_845_137_453_9)],
-        &[(0.0, 128.0 / 225.0), (0.538_469_310_105_683_1, 0.478_628_670_499_366_5), (0.906_179_845_938_664, 0.236_926_885_056_189_1)],
+        &[
+            (0.339_981_043_584_856_3, 0.652_145_154_862_546_1),
+            (0.861_136_311_594_052_6, 0.347_854_845_137_453_9),
+        ],
+        &[
+            (0.0, 128.0 / 225.0),
+            (0.538_469_310_105_683_1, 0.478_628_670_499_366_5),
+            (0.906_179_845_938_664, 0.236_926_885_056_189_1),
+        ],
     ];
-    RULES[points - 1].iter().flat_map(|&(x, weight)| [x, -x].into_iter().take(if x == 0.0 { 1 } else { 2 }).map(move |x| (0.5 + 0.5 * x, 0.5 * weight)))
+    RULES[points - 1].iter().flat_map(|&(x, weight)| {
+        [x, -x].into_iter().take(if x == 0.0 { 1 } else { 2 }).map(move |x| (0.5 + 0.5 * x, 0.5 * weight))
+    })
 }
 
 /// The product rule on the unit cube of that dimension; other coordinates are ½.
 pub fn cube(dimension: usize, points: usize) -> impl Iterator<Item = (Point, f64)> {
     let rule = move |axis: usize| gauss(if axis < dimension { points } else { 1 });
-    rule(2).flat_map(move |(z, c)| rule(1).flat_map(move |(y, b)| rule(0).map(move |(x, a)| ([x, y, z], a * b * c))))
+    rule(2).flat_map(move |(z, c)| {
+        rule(1).flat_map(move |(y, b)| rule(0).map(move |(x, a)| ([x, y, z], a * b * c)))
+    })
 }
 
 /// A cell or a face: the simplex or the parallelotope that its edges span.
@@ -57,11 +68,16 @@ impl Span {
     /// Points with weights that sum to 1. A simplex is a collapsed cube, with a point more for the collapse.
     pub fn rule(self, points: usize) -> impl Iterator<Item = (Point, f64)> {
         let collapsed = self.simplex && self.dimension > 1 && points > 1;
-        cube(self.dimension, points + usize::from(collapsed)).map(move |([a, b, c], weight)| match (collapsed, self.dimension) {
-            _ if points == 1 => (self.centre(), 1.0),
-            (false, _) => (self.at([a, b, c]), weight),
-            (true, 2) => (self.at([a, b * (1.0 - a), 0.0]), 2.0 * weight * (1.0 - a)),
-            (true, _) => (self.at([a, b * (1.0 - a), c * (1.0 - a) * (1.0 - b)]), 6.0 * weight * (1.0 - a).powi(2) * (1.0 - b)),
+        cube(self.dimension, points + usize::from(collapsed)).map(move |([a, b, c], weight)| {
+            match (collapsed, self.dimension) {
+                _ if points == 1 => (self.centre(), 1.0),
+                (false, _) => (self.at([a, b, c]), weight),
+                (true, 2) => (self.at([a, b * (1.0 - a), 0.0]), 2.0 * weight * (1.0 - a)),
+                (true, _) => (
+                    self.at([a, b * (1.0 - a), c * (1.0 - a) * (1.0 - b)]),
+                    6.0 * weight * (1.0 - a).powi(2) * (1.0 - b),
+                ),
+            }
         })
     }
 

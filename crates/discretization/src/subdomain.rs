@@ -55,7 +55,9 @@ impl<'a> Subdomain<'a> {
                 let window = Window::new(model, block, piece, grid, *corners);
                 if model.is_stokes(block) { Kind::Stokes(window) } else { Kind::Darcy(Box::new(window)) }
             }
-            (Body::Mesh(mesh, _), Selection::Listed(cells)) => Kind::Darcy(Box::new(Listed::new(model, block, piece, mesh, cells))),
+            (Body::Mesh(mesh, _), Selection::Listed(cells)) => {
+                Kind::Darcy(Box::new(Listed::new(model, block, piece, mesh, cells)))
+            }
             _ => unreachable!("a portion is of its body's kind"),
         };
         let part = model.regions[block].parts[piece as usize];
@@ -90,10 +92,12 @@ impl<'a> Subdomain<'a> {
     /// The given outflows, and the sources as negative ones.
     fn data(&self, points: Option<usize>) -> Result<Vec<f64>, String> {
         let cells = self.cells();
-        let mut data: Vec<f64> = self.site.sources(cells, points.unwrap_or(ORDER))?.iter().map(|source| -source).collect();
+        let mut data: Vec<f64> =
+            self.site.sources(cells, points.unwrap_or(ORDER))?.iter().map(|source| -source).collect();
         for rim in cells.rim() {
             if let Beyond::Outer(outer) = &rim.beyond
-                && let Given::Outflow(outflow) = self.site.given(outer, &cells.shape(rim.cell), rim.slot, points)?
+                && let Given::Outflow(outflow) =
+                    self.site.given(outer, &cells.shape(rim.cell), rim.slot, points)?
             {
                 data.push(outflow);
             }
@@ -106,7 +110,12 @@ impl<'a> Subdomain<'a> {
         let (own, fine, finer) = (self.data(None)?, self.data(Some(3))?, self.data(Some(4))?);
         // Data that jump within a face converge slowly and erratically, so the bound is generous.
         let uncertainty = fine.iter().zip(&finer).map(|(fine, finer)| 3.0 * (fine - finer).abs()).sum();
-        Ok(Compatibility { net: own.iter().sum(), gross: own.iter().map(|datum| datum.abs()).sum(), accurate: finer.iter().sum(), uncertainty })
+        Ok(Compatibility {
+            net: own.iter().sum(),
+            gross: own.iter().map(|datum| datum.abs()).sum(),
+            accurate: finer.iter().sum(),
+            uncertainty,
+        })
     }
 
     /// Scales its data so that a part with this balance has none left over.
@@ -129,7 +138,8 @@ impl Site<'_> {
     pub fn sources(&self, cells: &dyn Cells, points: usize) -> Result<Vec<f64>, String> {
         let mut sources = cells.means(&self.model.case.blocks[self.block].source, points);
         for (cell, source) in sources.iter_mut().enumerate().filter(|(_, source)| **source != 0.0) {
-            let mean = self.model.finite(*source, self.block, "source", || cells.shape(cell).span.centre())?;
+            let mean =
+                self.model.finite(*source, self.block, "source", || cells.shape(cell).span.centre())?;
             *source = (mean + self.excess * mean.abs()) * cells.volume(cell);
         }
         Ok(sources)

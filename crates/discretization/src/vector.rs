@@ -35,7 +35,8 @@ pub fn inverse(k: &Tensor, dimension: usize) -> Tensor {
     let scale = k[0][0].recip();
     let entry = |i: usize, j: usize| if i.max(j) < dimension { k[i][j] * scale } else { f64::from(i == j) };
     let k: Tensor = [0, 1, 2].map(|i| [0, 1, 2].map(|j| entry(i, j)));
-    let cofactors = [(1, 2), (2, 0), (0, 1)].map(|(a, b)| [(1, 2), (2, 0), (0, 1)].map(|(c, d)| k[a][c] * k[b][d] - k[a][d] * k[b][c]));
+    let cofactors = [(1, 2), (2, 0), (0, 1)]
+        .map(|(a, b)| [(1, 2), (2, 0), (0, 1)].map(|(c, d)| k[a][c] * k[b][d] - k[a][d] * k[b][c]));
     let factor = scale / dot(k[0], cofactors[0]);
     cofactors.map(|row| row.map(|cofactor| cofactor * factor))
 }

@@ -37,7 +37,13 @@ pub(crate) fn eliminate(
 }
 
 /// Subtracts L D Lᵀ of the factored columns `pivots` from the later `columns`.
-pub(crate) fn update(matrix: &mut [f64], size: usize, pivots: Range<usize>, columns: Range<usize>, scratch: &mut Vec<f64>) {
+pub(crate) fn update(
+    matrix: &mut [f64],
+    size: usize,
+    pivots: Range<usize>,
+    columns: Range<usize>,
+    scratch: &mut Vec<f64>,
+) {
     Front { matrix, size, scratch }.update(pivots, columns);
 }
 
@@ -128,7 +134,11 @@ pub fn inverse_blocks(matrix: MatRef<'_, f64>, blocks: &[Range<usize>]) -> Vec<S
 
     // A⁻¹ = WᵀW with W = D^(-1/2) L⁻¹.
     let mut root = Mat::<f64>::identity(size, size);
-    invert_unit_lower_triangular(root.as_mut(), MatRef::from_column_major_slice(&factor, size, size), Par::Seq);
+    invert_unit_lower_triangular(
+        root.as_mut(),
+        MatRef::from_column_major_slice(&factor, size, size),
+        Par::Seq,
+    );
     let scales: Vec<f64> = (0..size).map(|j| factor[j * (size + 1)].sqrt().recip()).collect();
     for j in 0..size {
         root.col_as_slice_mut(j)[j..].iter_mut().zip(&scales[j..]).for_each(|(value, scale)| *value *= scale);
@@ -137,7 +147,17 @@ pub fn inverse_blocks(matrix: MatRef<'_, f64>, blocks: &[Range<usize>]) -> Vec<S
         let columns = root.submatrix(block.start, block.start, size - block.start, block.len());
         let mut product = Mat::<f64>::zeros(block.len(), block.len());
         let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
-        triangular::matmul(&mut product, lower, Accum::Replace, columns.transpose(), full, columns, full, 1.0, Par::Seq);
+        triangular::matmul(
+            &mut product,
+            lower,
+            Accum::Replace,
+            columns.transpose(),
+            full,
+            columns,
+            full,
+            1.0,
+            Par::Seq,
+        );
         Symmetric::from_lower(product.as_ref())
     };
     blocks.iter().map(block).collect()

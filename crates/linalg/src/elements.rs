@@ -71,7 +71,8 @@ impl Sum<'_> {
     /// Eliminates all that it can from these elements, and returns the rest.
     fn reduce(&mut self, elements: &mut [Element]) -> Update {
         if let [element] = elements {
-            return self.merge(vec![(std::mem::take(&mut element.unknowns), std::mem::take(&mut element.matrix))]);
+            return self
+                .merge(vec![(std::mem::take(&mut element.unknowns), std::mem::take(&mut element.matrix))]);
         }
         let cuts = [0, 1, 2].map(|axis| {
             let middle = sort_along(elements, axis);
@@ -103,13 +104,15 @@ impl Sum<'_> {
             a == b
         });
         // Complete unknowns of S, then multipliers, then those that other elements still add to.
-        let rank = |&unknown: &u32| match (self.multiplier[unknown as usize], self.missing[unknown as usize]) {
+        let rank = |&unknown: &u32| match (self.multiplier[unknown as usize], self.missing[unknown as usize])
+        {
             (true, _) => 1,
             (false, 1) => 0,
             (false, _) => 2,
         };
         unknowns.sort_by_key(rank);
-        let [mut pivots, waiting] = [1, 2].map(|limit| unknowns.partition_point(|unknown| rank(unknown) < limit));
+        let [mut pivots, waiting] =
+            [1, 2].map(|limit| unknowns.partition_point(|unknown| rank(unknown) < limit));
         let size = unknowns.len();
         self.assemble(&unknowns, updates);
 
@@ -175,7 +178,8 @@ impl Sum<'_> {
 fn sort_along(elements: &mut [Element], axis: usize) -> usize {
     elements.sort_by(|a, b| a.centre[axis].total_cmp(&b.centre[axis]));
     let count = elements.len();
-    let steps = (count.div_ceil(4)..=count * 3 / 4).filter(|&i| elements[i - 1].centre[axis] < elements[i].centre[axis]);
+    let steps = (count.div_ceil(4)..=count * 3 / 4)
+        .filter(|&i| elements[i - 1].centre[axis] < elements[i].centre[axis]);
     steps.min_by_key(|&i| i.abs_diff(count / 2)).unwrap_or(count / 2)
 }
 

@@ -26,7 +26,8 @@ impl Fronts {
         self.shapes.push((pivots as u32, unknowns.len() as u32));
         self.unknowns.extend_from_slice(unknowns);
         self.largest = self.largest.max(unknowns.len());
-        self.entries += Symmetric::packed_length(unknowns.len()) - Symmetric::packed_length(unknowns.len() - pivots);
+        self.entries +=
+            Symmetric::packed_length(unknowns.len()) - Symmetric::packed_length(unknowns.len() - pivots);
     }
 }
 

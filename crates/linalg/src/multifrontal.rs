@@ -108,7 +108,9 @@ impl<'a> Assembly<'a> {
         }
         for (j, &unknown) in unknowns[..pivots].iter().enumerate() {
             let entries = self.matrix.indptr().outer_inds_sz(unknown as usize);
-            for (&row, &value) in self.matrix.indices()[entries.clone()].iter().zip(&self.matrix.data()[entries]) {
+            for (&row, &value) in
+                self.matrix.indices()[entries.clone()].iter().zip(&self.matrix.data()[entries])
+            {
                 if let Some(&place) = self.place.get(row as usize) {
                     self.front[j * size + place as usize] = value;
                 }

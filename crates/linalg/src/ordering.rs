@@ -61,7 +61,9 @@ pub fn dissect_cells(centres: &[[f64; 3]], links: &[(u32, [u32; 2])]) -> Vec<u32
         if cells.len() > 1 {
             let axis = longest_axis(cells.iter().map(|&cell| centres[cell as usize]));
             let middle = cells.len() / 2;
-            cells.select_nth_unstable_by(middle, |&a, &b| centres[a as usize][axis].total_cmp(&centres[b as usize][axis]));
+            cells.select_nth_unstable_by(middle, |&a, &b| {
+                centres[a as usize][axis].total_cmp(&centres[b as usize][axis])
+            });
             let (low, high) = cells.split_at_mut(middle);
             bisect(low, centres);
             bisect(high, centres);

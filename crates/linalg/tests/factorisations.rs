@@ -52,18 +52,21 @@ fn a_schur_complement_has_the_conductance_of_its_network() {
     let symbolic = Symbolic::new(matrix.indptr().raw_storage(), matrix.indices(), eliminated, 2 * width);
     let partial = factor_partially(&symbolic, &matrix, &[]);
 
-    let mut potential: Vec<f64> = order.iter().map(|&node| f64::from(node as usize >= width * (height - 1))).collect();
+    let mut potential: Vec<f64> =
+        order.iter().map(|&node| f64::from(node as usize >= width * (height - 1))).collect();
     let mut current = vec![0.0; 2 * width];
     partial.schur.multiply(&potential[eliminated..], &mut current);
     assert_close(&current[width..], &vec![1.0 / (height - 1) as f64; width]);
     partial.factor.backward(&mut potential);
-    let linear: Vec<f64> = order.iter().map(|&node| (node as usize / width) as f64 / (height - 1) as f64).collect();
+    let linear: Vec<f64> =
+        order.iter().map(|&node| (node as usize / width) as f64 / (height - 1) as f64).collect();
     assert_close(&potential, &linear);
 }
 
 #[test]
 fn a_null_vector_gets_a_spring() {
-    let matrix = riverbed_linalg::Sparse::new_csc((2, 2), vec![0, 2, 3], vec![0, 1, 1], vec![-1.0, 1.0, -1.0]);
+    let matrix =
+        riverbed_linalg::Sparse::new_csc((2, 2), vec![0, 2, 3], vec![0, 1, 1], vec![-1.0, 1.0, -1.0]);
     let symbolic = Symbolic::new(matrix.indptr().raw_storage(), matrix.indices(), 2, 0);
     assert_eq!(factor_partially(&symbolic, &matrix, &[]).springs.len(), 1);
 }

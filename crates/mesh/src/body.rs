@@ -39,7 +39,9 @@ impl Sheet {
     /// A polygon's parts on this sheet.
     pub fn under(&self, polygon: &Polygon) -> Vec<Polygon> {
         match &self.facets {
-            Some(facets) => Tiling::Facets(facets.clone()).overlaps(polygon).into_iter().map(|(_, part)| part).collect(),
+            Some(facets) => {
+                Tiling::Facets(facets.clone()).overlaps(polygon).into_iter().map(|(_, part)| part).collect()
+            }
             None => polygon.within(&Polygon::rectangle(self.bounds)).into_iter().collect(),
         }
     }
@@ -66,7 +68,11 @@ impl Body {
             Self::Grid(grid) => [grid.corner([0; 3]), grid.corner(grid.counts())],
             Self::Mesh(mesh, _) => {
                 let [low, high] = mesh.bounds();
-                if mesh.dimension() == 2 { [[low[0], low[1], 0.0], [high[0], high[1], 1.0]] } else { [low, high] }
+                if mesh.dimension() == 2 {
+                    [[low[0], low[1], 0.0], [high[0], high[1], 1.0]]
+                } else {
+                    [low, high]
+                }
             }
         }
     }
@@ -79,14 +85,25 @@ impl Body {
         }
     }
 
+    /// The split with one cell to a subdomain.
+    pub fn finest_split(&self) -> [usize; 3] {
+        match self {
+            Self::Grid(grid) => grid.counts(),
+            Self::Mesh(mesh, _) => [mesh.cell_count(), 1, 1],
+        }
+    }
+
     /// The numbers of cells and of faces.
     pub fn cells_and_faces(&self) -> (usize, usize) {
         match self {
             Self::Mesh(mesh, _) => (mesh.cell_count(), mesh.face_count()),
             Self::Grid(grid) => {
-                let volume = |[low, high]: [[usize; 3]; 2]| (0..3).map(|axis| high[axis] - low[axis]).product::<usize>();
+                let volume = |[low, high]: [[usize; 3]; 2]| {
+                    (0..3).map(|axis| high[axis] - low[axis]).product::<usize>()
+                };
                 let cells: usize = grid.boxes_in([0; 3], grid.counts()).map(|(cells, _)| volume(cells)).sum();
-                let outer: usize = grid.sheets().iter().map(|sheet| self.trace(sheet, sheet.bounds).count()).sum();
+                let outer: usize =
+                    grid.sheets().iter().map(|sheet| self.trace(sheet, sheet.bounds).count()).sum();
                 (cells, grid.dimension * cells + outer / 2)
             }
         }
@@ -113,8 +130,12 @@ impl Body {
         match (self, &sheet.facets) {
             (Self::Grid(grid), _) => Tiling::Tensor([0, 1].map(|k| {
                 let axis = plane_axes(sheet.side.axis)[k];
-                let (lines, blur) = (&grid.lines[axis], self.blur(axis).max(1e-9 * (high[k] - low[k]) / grid.widths[axis].len() as f64));
-                let inner = lines.partition_point(|&line| line <= low[k] + blur)..lines.partition_point(|&line| line < high[k] - blur);
+                let (lines, blur) = (
+                    &grid.lines[axis],
+                    self.blur(axis).max(1e-9 * (high[k] - low[k]) / grid.widths[axis].len() as f64),
+                );
+                let inner = lines.partition_point(|&line| line <= low[k] + blur)
+                    ..lines.partition_point(|&line| line < high[k] - blur);
                 [&[low[k]], lines.get(inner).unwrap_or_default(), &[high[k]]].concat()
             })),
             (Self::Mesh(..), facets) => Tiling::Facets(facets.clone().expect("a mesh's sheet has facets")),
@@ -126,10 +147,13 @@ impl Body {
         let Self::Mesh(mesh, _) = self else { return None };
         let normal = mesh.face_normal(face);
         let axis = (0..3).find(|&axis| normal[axis].abs() > 0.9)?;
-        let points: Vec<Point> = mesh.face_points(face).iter().map(|&point| mesh.points()[point as usize]).collect();
+        let points: Vec<Point> =
+            mesh.face_points(face).iter().map(|&point| mesh.points()[point as usize]).collect();
         let flat = |point: Point| plane_axes(axis).map(|k| point[k]);
         let polygon = match points[..] {
-            _ if points.iter().any(|point| (point[axis] - points[0][axis]).abs() > self.blur(axis)) => return None,
+            _ if points.iter().any(|point| (point[axis] - points[0][axis]).abs() > self.blur(axis)) => {
+                return None;
+            }
             [a, b, c] => Polygon::triangle([a, b, c].map(flat)),
             _ => {
                 let [a, b] = [points[0], points[1]].map(|point| flat(point)[0]);
@@ -156,11 +180,20 @@ impl Body {
         for plane in flat.chunk_by_mut(|a, b| a.0 == b.0 && b.1 - a.1 <= self.blur(a.0.0.axis)) {
             plane.sort_by(|a, b| a.3.bounds()[0][0].total_cmp(&b.3.bounds()[0][0]));
             // In 2D each unbroken run of edges is a sheet of its own.
-            for run in plane.chunk_by(|a, b| mesh.dimension() == 3 || a.3.bounds()[1][0] == b.3.bounds()[0][0]) {
+            for run in
+                plane.chunk_by(|a, b| mesh.dimension() == 3 || a.3.bounds()[1][0] == b.3.bounds()[0][0])
+            {
                 let ((side, piece), position, ..) = run[0];
                 let (faces, polygons) = run.iter().map(|face| (face.2, face.3.clone())).unzip();
                 let facets = Arc::new(Facets::new(faces, polygons));
-                sheets.push(Sheet { side, position, bounds: facets.bounds(), piece, outer: self.is_outer(side, position), facets: Some(facets) });
+                sheets.push(Sheet {
+                    side,
+                    position,
+                    bounds: facets.bounds(),
+                    piece,
+                    outer: self.is_outer(side, position),
+                    facets: Some(facets),
+                });
             }
         }
         sheets
@@ -171,7 +204,8 @@ impl Body {
         mesh.cell_faces(cell).iter().all(|&face| {
             let (centre, normal) = (mesh.face_centre(face as usize), mesh.face_normal(face as usize));
             let sign = if mesh.face_cells(face as usize).0 == cell { 1.0 } else { -1.0 };
-            sign * (0..mesh.dimension()).map(|axis| (point[axis] - centre[axis]) * normal[axis]).sum::<f64>() <= margin
+            sign * (0..mesh.dimension()).map(|axis| (point[axis] - centre[axis]) * normal[axis]).sum::<f64>()
+                <= margin
         })
     }
 }

@@ -77,11 +77,16 @@ impl Contacts {
         for first in &sheets[blocks[0]] {
             let axis = first.side.axis;
             let thickness = [a, b].map(|body| body.bounds()[1][axis] - body.bounds()[0][axis]);
-            for second in sheets[blocks[1]].iter().filter(|second| second.side.axis == axis && second.side != first.side) {
+            for second in sheets[blocks[1]]
+                .iter()
+                .filter(|second| second.side.axis == axis && second.side != first.side)
+            {
                 let distance = (second.position - first.position).abs();
                 if distance <= blur[axis] {
                     patches.extend(Patch::between(first, second, blur));
-                } else if distance < HAIRLINE * thickness[0].min(thickness[1]) && Patch::between(first, second, blur).is_some() {
+                } else if distance < HAIRLINE * thickness[0].min(thickness[1])
+                    && Patch::between(first, second, blur).is_some()
+                {
                     gap = Some((blocks, distance));
                 }
             }
@@ -99,7 +104,9 @@ impl Patch {
             return None;
         }
         let faces = match &first.facets {
-            Some(facets) => (0..facets.faces.len()).map(|tile| Tiling::Facets(facets.clone()).tile(tile)).collect(),
+            Some(facets) => {
+                (0..facets.faces.len()).map(|tile| Tiling::Facets(facets.clone()).tile(tile)).collect()
+            }
             None => vec![Polygon::rectangle(first.bounds)],
         };
         let area: f64 = faces.iter().flat_map(|face| second.under(face)).map(|part| part.area()).sum();
@@ -122,23 +129,33 @@ fn overlap(a: &Body, b: &Body, blur: Point) -> Option<Point> {
         boxes.map(|(cells, _)| cells.map(|cell| grid.corner(cell))).collect()
     };
     let inside = |point: &Point, [low, high]: [Point; 2]| {
-        (0..a.dimension()).all(|axis| low[axis] + blur[axis] < point[axis] && point[axis] < high[axis] - blur[axis])
+        (0..a.dimension())
+            .all(|axis| low[axis] + blur[axis] < point[axis] && point[axis] < high[axis] - blur[axis])
     };
     match (a, b) {
         (Body::Grid(a), Body::Grid(b)) => {
             let others = solid(b);
-            let [low, high] = solid(a).into_iter().find_map(|own| others.iter().find_map(|&other| common_box(own, other, blur)))?;
+            let [low, high] = solid(a)
+                .into_iter()
+                .find_map(|own| others.iter().find_map(|&other| common_box(own, other, blur)))?;
             Some([0, 1, 2].map(|axis| 0.5 * (low[axis] + high[axis])))
         }
         (Body::Grid(grid), Body::Mesh(mesh, _)) | (Body::Mesh(mesh, _), Body::Grid(grid)) => {
             let boxes = solid(grid);
             let centres = (0..mesh.cell_count()).map(|cell| mesh.cell_centre(cell));
-            mesh.points().iter().copied().chain(centres).find(|point| boxes.iter().any(|&solid| inside(point, solid)))
+            mesh.points()
+                .iter()
+                .copied()
+                .chain(centres)
+                .find(|point| boxes.iter().any(|&solid| inside(point, solid)))
         }
         (Body::Mesh(a, _), Body::Mesh(b, _)) => [(a, b), (b, a)].into_iter().find_map(|(own, other)| {
             let centres = (0..own.cell_count()).map(|cell| own.cell_centre(cell));
-            let candidates: Vec<Point> = centres.chain(own.points().iter().copied()).filter(|point| inside(point, common)).collect();
-            let held = |&point: &Point| (0..other.cell_count()).any(|cell| Body::mesh_cell_holds(other, cell, point, -blur[0]));
+            let candidates: Vec<Point> =
+                centres.chain(own.points().iter().copied()).filter(|point| inside(point, common)).collect();
+            let held = |&point: &Point| {
+                (0..other.cell_count()).any(|cell| Body::mesh_cell_holds(other, cell, point, -blur[0]))
+            };
             candidates.iter().copied().step_by(candidates.len().div_ceil(PROBES).max(1)).find(held)
         }),
     }

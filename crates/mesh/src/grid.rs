@@ -25,7 +25,12 @@ impl Grid {
     /// `exclude` holds half-open ranges of cells.
     pub fn new(dimension: usize, lines: [Vec<f64>; 3], exclude: &[[Cell; 2]]) -> Self {
         let breaks = [0, 1, 2].map(|axis| {
-            let mut breaks: Vec<usize> = exclude.iter().flatten().map(|corner| corner[axis]).chain([0, lines[axis].len() - 1]).collect();
+            let mut breaks: Vec<usize> = exclude
+                .iter()
+                .flatten()
+                .map(|corner| corner[axis])
+                .chain([0, lines[axis].len() - 1])
+                .collect();
             breaks.sort_unstable();
             breaks.dedup();
             breaks
@@ -48,8 +53,12 @@ impl Grid {
                 }
             }
         }
-        let roots: Vec<u32> = (0..kept.len() as u32).filter(|&slab| kept[slab as usize] && clusters.root(slab) == slab).collect();
-        grid.slabs = (0..kept.len() as u32).map(|slab| roots.binary_search(&clusters.root(slab)).ok().map(|piece| piece as u32)).collect();
+        let roots: Vec<u32> = (0..kept.len() as u32)
+            .filter(|&slab| kept[slab as usize] && clusters.root(slab) == slab)
+            .collect();
+        grid.slabs = (0..kept.len() as u32)
+            .map(|slab| roots.binary_search(&clusters.root(slab)).ok().map(|piece| piece as u32))
+            .collect();
         grid.pieces = roots.len();
         grid
     }
@@ -90,7 +99,9 @@ impl Grid {
     pub fn boxes_in(&self, low: Cell, high: Cell) -> impl Iterator<Item = ([Cell; 2], u32)> + '_ {
         let last = self.slab_of(high.map(|end| end - 1));
         cells_in(self.slab_of(low), last.map(|slab| slab + 1)).filter_map(move |slab| {
-            let corner = |step: usize| [0, 1, 2].map(|axis| self.breaks[axis][slab[axis] + step].clamp(low[axis], high[axis]));
+            let corner = |step: usize| {
+                [0, 1, 2].map(|axis| self.breaks[axis][slab[axis] + step].clamp(low[axis], high[axis]))
+            };
             Some(([corner(0), corner(1)], self.piece_of_slab(slab)?))
         })
     }
@@ -108,7 +119,9 @@ impl Grid {
 
     /// The cell that a point is in, or the nearest one.
     pub fn locate(&self, point: Point) -> Cell {
-        [0, 1, 2].map(|axis| self.lines[axis][1..self.widths[axis].len()].partition_point(|&line| line <= point[axis]))
+        [0, 1, 2].map(|axis| {
+            self.lines[axis][1..self.widths[axis].len()].partition_point(|&line| line <= point[axis])
+        })
     }
 
     /// The block's surface, in few rectangles.
@@ -116,7 +129,9 @@ impl Grid {
         let (counts, mut sheets) = (self.slab_counts(), Vec::new());
         for side in Side::all(self.dimension) {
             let [u, v] = plane_axes(side.axis);
-            let exposed = |slab: Cell| self.piece_of_slab(slab).filter(|_| self.piece_of_slab(side.neighbour(slab)).is_none());
+            let exposed = |slab: Cell| {
+                self.piece_of_slab(slab).filter(|_| self.piece_of_slab(side.neighbour(slab)).is_none())
+            };
             let mut open: Vec<Option<u32>> = cells_in([0; 3], counts).map(exposed).collect();
             for low in cells_in([0; 3], counts) {
                 let Some(piece) = open[flatten(low, counts)] else { continue };
@@ -134,7 +149,8 @@ impl Grid {
                 }
                 cells_in(low, high).for_each(|slab| open[flatten(slab, counts)] = None);
                 let line = |slab: Cell, axis: usize| self.lines[axis][self.breaks[axis][slab[axis]]];
-                let outer = if side.high { high[side.axis] == counts[side.axis] } else { low[side.axis] == 0 };
+                let outer =
+                    if side.high { high[side.axis] == counts[side.axis] } else { low[side.axis] == 0 };
                 let position = line(if side.high { high } else { low }, side.axis);
                 let bounds = [low, high].map(|corner| [line(corner, u), line(corner, v)]);
                 sheets.push(Sheet { side, position, bounds, piece, outer, facets: None });
@@ -155,7 +171,8 @@ fn even_widths(lines: &[f64]) -> Vec<f64> {
     let mut start = 0;
     while start < widths.len() {
         let first = widths[start];
-        let end = start + widths[start..].iter().take_while(|&&width| (width - first).abs() <= rounding).count();
+        let end =
+            start + widths[start..].iter().take_while(|&&width| (width - first).abs() <= rounding).count();
         widths[start..end].fill((lines[end] - lines[start]) / (end - start) as f64);
         start = end;
     }
@@ -167,7 +184,11 @@ mod tests {
     use super::Grid;
 
     fn channel(exclude: [[usize; 3]; 2]) -> Grid {
-        Grid::new(2, [(0..=6).map(f64::from).collect(), (0..=4).map(f64::from).collect(), vec![0.0, 1.0]], &[exclude])
+        Grid::new(
+            2,
+            [(0..=6).map(f64::from).collect(), (0..=4).map(f64::from).collect(), vec![0.0, 1.0]],
+            &[exclude],
+        )
     }
 
     #[test]

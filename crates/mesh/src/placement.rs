@@ -24,7 +24,8 @@ fn bisect(subdomains: &[(Point, f64)], members: &mut [usize], ranks: Range<usize
         (places.len().min(members.len().isqrt() * 2), places[places.len() - 1] - places[0])
     };
     let rows = [0, 1, 2].map(rows);
-    let axis = (0..3).max_by(|&a, &b| rows[a].0.cmp(&rows[b].0).then(rows[a].1.total_cmp(&rows[b].1))).unwrap_or(0);
+    let axis =
+        (0..3).max_by(|&a, &b| rows[a].0.cmp(&rows[b].0).then(rows[a].1.total_cmp(&rows[b].1))).unwrap_or(0);
     members.sort_by(|&a, &b| subdomains[a].0[axis].total_cmp(&subdomains[b].0[axis]));
 
     let ranks = ranks.start..ranks.start + ranks.len().min(members.len());

@@ -32,13 +32,17 @@ impl Polygon {
 
     /// The smallest rectangle around it.
     pub fn bounds(&self) -> Rectangle {
-        let extreme = |pick: fn(f64, f64) -> f64| [0, 1].map(|k| self.0.iter().map(|corner| corner[k]).fold(self.0[0][k], pick));
+        let extreme = |pick: fn(f64, f64) -> f64| {
+            [0, 1].map(|k| self.0.iter().map(|corner| corner[k]).fold(self.0[0][k], pick))
+        };
         [extreme(f64::min), extreme(f64::max)]
     }
 
     /// The triangles that fan out from its first corner, each with its area.
     pub fn triangles(&self) -> impl Iterator<Item = ([[f64; 2]; 3], f64)> + '_ {
-        self.0[1..].windows(2).map(|pair| ([self.0[0], pair[0], pair[1]], 0.5 * cross(self.0[0], pair[0], pair[1])))
+        self.0[1..]
+            .windows(2)
+            .map(|pair| ([self.0[0], pair[0], pair[1]], 0.5 * cross(self.0[0], pair[0], pair[1])))
     }
 
     /// Its area.
@@ -48,7 +52,11 @@ impl Polygon {
 
     /// Its centre of area.
     pub fn centre(&self) -> [f64; 2] {
-        let moment = |k: usize| self.triangles().map(|([a, b, c], area)| area * ((b[k] - a[k]) + (c[k] - a[k])) / 3.0).sum::<f64>();
+        let moment = |k: usize| {
+            self.triangles()
+                .map(|([a, b, c], area)| area * ((b[k] - a[k]) + (c[k] - a[k])) / 3.0)
+                .sum::<f64>()
+        };
         [0, 1].map(|k| self.0[0][k] + moment(k) / self.area())
     }
 
@@ -71,7 +79,9 @@ impl Polygon {
                 let (at_p, at_q) = (depth(p), depth(q));
                 kept.extend((at_p >= 0.0).then_some(p));
                 if at_p * at_q < 0.0 {
-                    let crossing = |k: usize| if a[k] == b[k] { a[k] } else { p[k] + (q[k] - p[k]) * at_p / (at_p - at_q) };
+                    let crossing = |k: usize| {
+                        if a[k] == b[k] { a[k] } else { p[k] + (q[k] - p[k]) * at_p / (at_p - at_q) }
+                    };
                     kept.push([0, 1].map(crossing));
                 }
             }

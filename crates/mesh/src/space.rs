@@ -55,5 +55,6 @@ pub fn plane_axes(normal: usize) -> [usize; 2] {
 
 /// The cells from `low` up to but not including `high`, x fastest.
 pub fn cells_in(low: Cell, high: Cell) -> impl Iterator<Item = Cell> + Clone {
-    (low[2]..high[2]).flat_map(move |k| (low[1]..high[1]).flat_map(move |j| (low[0]..high[0]).map(move |i| [i, j, k])))
+    (low[2]..high[2])
+        .flat_map(move |k| (low[1]..high[1]).flat_map(move |j| (low[0]..high[0]).map(move |i| [i, j, k])))
 }

@@ -33,7 +33,9 @@ pub fn choose_split(body: &Body, edge: f64) -> Cell {
     match body {
         Body::Grid(grid) => grid.counts().map(|cells| {
             let ideal = (cells as f64 / edge).clamp(1.0, cells as f64);
-            let miss = |parts: &usize| (*parts as f64 / ideal).ln().abs() + if cells % parts == 0 { 0.0 } else { 0.2 };
+            let miss = |parts: &usize| {
+                (*parts as f64 / ideal).ln().abs() + if cells % parts == 0 { 0.0 } else { 0.2 }
+            };
             let candidates = ((0.75 * ideal) as usize).max(1)..=((1.3 * ideal).ceil() as usize).min(cells);
             candidates.min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or(1)
         }),
@@ -56,11 +58,19 @@ pub fn divide(body: &Body, split: Cell) -> Vec<Portion> {
                 let mut pieces: BTreeMap<u32, ([Cell; 2], usize)> = BTreeMap::new();
                 for ([from, to], piece) in grid.boxes_in(low, high) {
                     let (window, cells) = pieces.entry(piece).or_insert(([from, to], 0));
-                    *window = [[0, 1, 2].map(|axis| window[0][axis].min(from[axis])), [0, 1, 2].map(|axis| window[1][axis].max(to[axis]))];
+                    *window = [
+                        [0, 1, 2].map(|axis| window[0][axis].min(from[axis])),
+                        [0, 1, 2].map(|axis| window[1][axis].max(to[axis])),
+                    ];
                     *cells += (0..3).map(|axis| to[axis] - from[axis]).product::<usize>();
                 }
                 let centre = [0, 1, 2].map(|axis| 0.5 * (grid.corner(low)[axis] + grid.corner(high)[axis]));
-                pieces.into_iter().map(move |(piece, (window, cells))| Portion { selection: Selection::Window(window), piece, cells, centre })
+                pieces.into_iter().map(move |(piece, (window, cells))| Portion {
+                    selection: Selection::Window(window),
+                    piece,
+                    cells,
+                    centre,
+                })
             };
             cells_in([0; 3], split).flat_map(portions).collect()
         }
@@ -70,7 +80,10 @@ pub fn divide(body: &Body, split: Cell) -> Vec<Portion> {
                 parts.entry((part, piece)).or_default().push(cell);
             }
             let portion = |((_, piece), cells): ((u32, u32), Vec<u32>)| {
-                let mean = |axis: usize| cells.iter().map(|&cell| mesh.cell_centre(cell as usize)[axis]).sum::<f64>() / cells.len() as f64;
+                let mean = |axis: usize| {
+                    cells.iter().map(|&cell| mesh.cell_centre(cell as usize)[axis]).sum::<f64>()
+                        / cells.len() as f64
+                };
                 let centre = [mean(0), mean(1), if mesh.dimension() == 2 { 0.5 } else { mean(2) }];
                 Portion { piece, cells: cells.len(), centre, selection: Selection::Listed(cells) }
             };

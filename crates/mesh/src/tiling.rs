@@ -38,7 +38,10 @@ impl Tiling {
     pub fn overlaps(&self, polygon: &Polygon) -> Vec<(usize, Polygon)> {
         let mut tiles: Vec<usize> = match self {
             Self::Tensor(lines) => boxes_under(lines, polygon.bounds()).collect(),
-            Self::Facets(facets) => boxes_under(&facets.lines, polygon.bounds()).flat_map(|bin| &facets.bins[bin]).copied().collect(),
+            Self::Facets(facets) => boxes_under(&facets.lines, polygon.bounds())
+                .flat_map(|bin| &facets.bins[bin])
+                .copied()
+                .collect(),
         };
         tiles.sort_unstable();
         tiles.dedup();
@@ -71,9 +74,11 @@ impl Facets {
         let per_axis = (polygons.len() as f64).sqrt().ceil() as usize;
         // Lines at quantiles of the corners fill the bins evenly on graded meshes too.
         let lines = [0, 1].map(|k| {
-            let mut places: Vec<f64> = polygons.iter().flat_map(Polygon::corners).map(|corner| corner[k]).collect();
+            let mut places: Vec<f64> =
+                polygons.iter().flat_map(Polygon::corners).map(|corner| corner[k]).collect();
             places.sort_by(f64::total_cmp);
-            let mut lines: Vec<f64> = (0..=per_axis).map(|i| places[i * (places.len() - 1) / per_axis]).collect();
+            let mut lines: Vec<f64> =
+                (0..=per_axis).map(|i| places[i * (places.len() - 1) / per_axis]).collect();
             lines.dedup();
             lines
         });

@@ -22,7 +22,9 @@ impl Basis {
         let mut steps = Vec::new();
         loop {
             let sizes = constraints.iter().map(|constraint| largest(constraint)).enumerate();
-            let Some((next, size)) = sizes.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|best| best.1 > DEPENDENT) else {
+            let Some((next, size)) =
+                sizes.max_by(|a, b| a.1.total_cmp(&b.1)).filter(|best| best.1 > DEPENDENT)
+            else {
                 return Self { steps };
             };
             let mut h = constraints.swap_remove(next);
@@ -80,11 +82,16 @@ impl Basis {
     }
 
     pub fn to_words(&self) -> Vec<f64> {
-        self.steps.iter().flat_map(|(pivot, h)| std::iter::once(*pivot as f64).chain(h.iter().copied())).collect()
+        self.steps
+            .iter()
+            .flat_map(|(pivot, h)| std::iter::once(*pivot as f64).chain(h.iter().copied()))
+            .collect()
     }
 
     pub fn from_words(words: &[f64], size: usize) -> Self {
-        Self { steps: words.chunks_exact(size + 1).map(|step| (step[0] as usize, step[1..].to_vec())).collect() }
+        Self {
+            steps: words.chunks_exact(size + 1).map(|step| (step[0] as usize, step[1..].to_vec())).collect(),
+        }
     }
 }
 

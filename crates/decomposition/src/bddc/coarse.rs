@@ -50,7 +50,8 @@ impl Coarse {
                     multiplier.push(is_multiplier);
                     multiplier.len() as u32 - 1
                 };
-                let mut own: Vec<u32> = ids.iter().map(|&id| *numbers.entry(id).or_insert_with(|| fresh(false))).collect();
+                let mut own: Vec<u32> =
+                    ids.iter().map(|&id| *numbers.entry(id).or_insert_with(|| fresh(false))).collect();
                 own.extend((constraints..size).map(|_| fresh(true)));
                 unknowns.extend(&own);
                 let matrix = Symmetric::from_packed(size as usize, bytemuck::cast_slice(values).to_vec());

@@ -34,13 +34,17 @@ impl Share {
     pub fn write(&self, number: u32, words: &mut Vec<f64>) {
         words.extend([f64::from(number), self.inverse.size() as f64, self.forces.len() as f64]);
         words.extend(self.key.0.map(f64::from_bits));
-        words.extend(self.block.values().iter().chain(self.inverse.values()).chain(self.forces.iter().flatten()));
+        words.extend(
+            self.block.values().iter().chain(self.inverse.values()).chain(self.forces.iter().flatten()),
+        );
     }
 
     /// Takes a subdomain's number and share from the front of `words`.
     pub fn read(words: &mut &[f64], size: usize) -> Option<(u32, Self)> {
         let &[number, inverse, forces, low, high] = words.split_off(..5)? else { return None };
-        let mut matrix = |size| Some(Symmetric::from_packed(size, words.split_off(..Symmetric::packed_length(size))?.to_vec()));
+        let mut matrix = |size| {
+            Some(Symmetric::from_packed(size, words.split_off(..Symmetric::packed_length(size))?.to_vec()))
+        };
         let (block, inverse) = (matrix(size)?, matrix(inverse as usize)?);
         let forces = words.split_off(..size * forces as usize)?.chunks(size).map(<[f64]>::to_vec).collect();
         Some((number as u32, Self { key: Key([low, high].map(f64::to_bits)), block, inverse, forces }))
@@ -59,8 +63,10 @@ pub(super) struct Average {
 impl Average {
     pub fn new(shares: &[&Share]) -> Self {
         let size = shares[0].block.size();
-        let stiffness: Vec<f64> = (0..size).map(|j| shares.iter().map(|share| share.block.get(j, j)).sum()).collect();
-        let balancing = Basis::new(shares.iter().flat_map(|share| share.forces.clone()).collect(), &stiffness);
+        let stiffness: Vec<f64> =
+            (0..size).map(|j| shares.iter().map(|share| share.block.get(j, j)).sum()).collect();
+        let balancing =
+            Basis::new(shares.iter().flat_map(|share| share.forces.clone()).collect(), &stiffness);
         let weight = |share: &&Share| {
             if balancing.pivots().next().is_none() {
                 return share.block.clone();
@@ -93,14 +99,18 @@ impl Average {
                 compliance: sum([&shares[a].inverse, &shares[b].inverse].into_iter()),
                 balancing: &self.balancing,
             };
-            self.balancing.constraints().chain(chosen.iter().cloned()).for_each(|constraint| pair.impose(&constraint));
+            self.balancing
+                .constraints()
+                .chain(chosen.iter().cloned())
+                .for_each(|constraint| pair.impose(&constraint));
             while chosen.len() < room {
                 let Some(constraint) = pair.worst_mode(chosen.len(), threshold) else { break };
                 pair.impose(&constraint);
                 chosen.push(constraint);
             }
         }
-        let stiffness: Vec<f64> = (0..size).map(|j| self.weights.iter().map(|weight| weight.get(j, j)).sum()).collect();
+        let stiffness: Vec<f64> =
+            (0..size).map(|j| self.weights.iter().map(|weight| weight.get(j, j)).sum()).collect();
         Basis::new(chosen, &stiffness)
     }
 }
@@ -137,7 +147,8 @@ impl Pair<'_> {
         // A start with no symmetry, in which every unknown has about the same energy.
         let start = |j: usize| {
             let noise = ((j + 1 + seed * size) as f64 * 12.9898).sin() * 43758.5453;
-            (noise - noise.floor() - 0.4) * self.weights[0].get(j, j).min(self.weights[1].get(j, j)).abs().sqrt()
+            (noise - noise.floor() - 0.4)
+                * self.weights[0].get(j, j).min(self.weights[1].get(j, j)).abs().sqrt()
         };
         let mut constraint: Vec<f64> = (0..size).map(start).collect();
         let (mut jump, mut work) = (vec![0.0; size], vec![0.0; size]);

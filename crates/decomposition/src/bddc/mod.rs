@@ -44,13 +44,18 @@ pub(crate) struct Bddc {
 }
 
 impl Bddc {
-    pub fn new(problem: &InterfaceProblem<'_>, model: Model, centres: &[[f64; 3]]) -> Result<Self, Undetermined> {
+    pub fn new(
+        problem: &InterfaceProblem<'_>,
+        model: Model,
+        centres: &[[f64; 3]],
+    ) -> Result<Self, Undetermined> {
         let InterfaceProblem { ranks, workers, layout, subdomains } = problem;
         let modelled = |member: usize| Modelled { model, layout, member, coupled: &subdomains[member] };
         let keys = workers.map(subdomains.len(), |member| modelled(member).key());
         let shares = {
             let cache = Cache::default();
-            workers.map(keys.len(), |member| cache.get(keys[member], || modelled(member).shares(keys[member])))
+            workers
+                .map(keys.len(), |member| cache.get(keys[member], || modelled(member).shares(keys[member])))
         };
         let globs = join(problem, model, &shares);
         drop(shares);
@@ -66,7 +71,8 @@ impl Bddc {
         let part = |member: usize| {
             let places: Vec<usize> = layout.ranges(member).flatten().collect();
             let Constrained { coarse, element, .. } = &*subdomains[member];
-            let constraints = coarse.iter().filter_map(|&entry| layout.ids.get(places[entry as usize]).copied()).collect();
+            let constraints =
+                coarse.iter().filter_map(|&entry| layout.ids.get(places[entry as usize]).copied()).collect();
             Part { constraints, matrix: element, centre: centres[member] }
         };
         let coarse = Coarse::new(ranks, (0..subdomains.len()).map(part))?;
@@ -87,9 +93,15 @@ impl Bddc {
     }
 
     /// Changes each glob's part of an interface vector.
-    fn on_globs(&self, problem: &InterfaceProblem<'_>, vector: &mut [f64], change: impl Fn(&Average, &mut [f64]) + Sync) {
+    fn on_globs(
+        &self,
+        problem: &InterfaceProblem<'_>,
+        vector: &mut [f64],
+        change: impl Fn(&Average, &mut [f64]) + Sync,
+    ) {
         let mut rest = vector;
-        let mut parts: Vec<&mut [f64]> = problem.layout.globs.iter().filter_map(|glob| rest.split_off_mut(..glob.range.len())).collect();
+        let mut parts: Vec<&mut [f64]> =
+            problem.layout.globs.iter().filter_map(|glob| rest.split_off_mut(..glob.range.len())).collect();
         problem.workers.each(&mut parts, |glob, part| change(&self.globs[glob].average, part));
     }
 }
@@ -113,19 +125,26 @@ fn join(problem: &InterfaceProblem<'_>, model: Model, shares: &[Arc<Vec<Share>>]
     let (averages, bases) = (Cache::default(), Cache::default());
     let mut globs = workers.map(layout.globs.len(), |index| {
         let (glob, mut words) = (&layout.globs[index], &notes[index][..]);
-        let foreign: Vec<(u32, Share)> = std::iter::from_fn(|| Share::read(&mut words, glob.range.len())).collect();
-        let find = |&number: &u32| own_share(index, number).or_else(|| Some(&foreign.iter().find(|share| share.0 == number)?.1));
+        let foreign: Vec<(u32, Share)> =
+            std::iter::from_fn(|| Share::read(&mut words, glob.range.len())).collect();
+        let find = |&number: &u32| {
+            own_share(index, number).or_else(|| Some(&foreign.iter().find(|share| share.0 == number)?.1))
+        };
         let shares: Vec<&Share> = glob.sharers.iter().filter_map(find).collect();
         let key = Key::default().with(&shares.iter().map(|share| share.key.0).collect::<Vec<_>>());
         let average = averages.get(key, || Average::new(&shares));
         let adaptive = match model {
-            Model::Operator { threshold } if glob.owned => bases.get(key, || average.choose_constraints(&shares, threshold)),
+            Model::Operator { threshold } if glob.owned => {
+                bases.get(key, || average.choose_constraints(&shares, threshold))
+            }
             _ => Arc::default(),
         };
         Joining { key, average, adaptive }
     });
     let chosen = layout.share(ranks, |glob| globs[glob].adaptive.to_words());
-    for ((joining, glob), words) in globs.iter_mut().zip(&layout.globs).zip(chosen).filter(|((_, glob), _)| !glob.owned) {
+    for ((joining, glob), words) in
+        globs.iter_mut().zip(&layout.globs).zip(chosen).filter(|((_, glob), _)| !glob.owned)
+    {
         joining.key = joining.key.with(&words);
         joining.adaptive = Arc::new(Basis::from_words(&words, glob.range.len()));
     }
@@ -176,7 +195,12 @@ impl Preconditioner for Bddc {
             local
         });
 
-        let entries = || self.subdomains.iter().enumerate().flat_map(|(member, sub)| sub.coarse.iter().map(move |&j| (member, j as usize)));
+        let entries = || {
+            self.subdomains
+                .iter()
+                .enumerate()
+                .flat_map(|(member, sub)| sub.coarse.iter().map(move |&j| (member, j as usize)))
+        };
         let mut coarse: Vec<f64> = entries().map(|(member, j)| locals[member][j]).collect();
         self.coarse.solve(ranks, &mut coarse);
         entries().zip(coarse).for_each(|((member, j), value)| locals[member][j] = value);

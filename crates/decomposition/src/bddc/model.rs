@@ -37,23 +37,39 @@ impl Modelled<'_> {
     /// Equal for subdomains with equal matrices and globs.
     pub fn key(&self) -> Key {
         let Coupled { local, projection, .. } = self.coupled;
-        let globs: Vec<[usize; 2]> =
-            self.layout.blocks(self.member).iter().zip(self.sharers()).map(|(block, sharers)| [block.end, sharers]).collect();
-        local.operator.key.with(projection.indptr().raw_storage()).with(projection.indices()).with(projection.data()).with(&globs)
+        let globs: Vec<[usize; 2]> = self
+            .layout
+            .blocks(self.member)
+            .iter()
+            .zip(self.sharers())
+            .map(|(block, sharers)| [block.end, sharers])
+            .collect();
+        local
+            .operator
+            .key
+            .with(projection.indptr().raw_storage())
+            .with(projection.indices())
+            .with(projection.data())
+            .with(&globs)
     }
 
     /// `[Sᵢ Gᵢ; Gᵢᵀ −Eᵢ]`, in full.
     pub fn matrix(&self) -> Mat<f64> {
         let Coupled { local, projection, .. } = self.coupled;
         let (schur, size) = (local.operator.schur.to_full(), projection.cols());
-        let (starts, traces, weights) = (projection.indptr().into_raw_storage(), projection.indices(), projection.data());
+        let (starts, traces, weights) =
+            (projection.indptr().into_raw_storage(), projection.indices(), projection.data());
         let mut matrix = Mat::<f64>::zeros(size, size);
         let mut response = vec![0.0; schur.nrows()];
         for (j, column) in projection.outer_iterator().enumerate() {
             response.fill(0.0);
-            column.iter().for_each(|(trace, &weight)| add_scaled(&mut response, weight, schur.col_as_slice(trace)));
+            column
+                .iter()
+                .for_each(|(trace, &weight)| add_scaled(&mut response, weight, schur.col_as_slice(trace)));
             for (entry, terms) in matrix.col_as_slice_mut(j).iter_mut().zip(starts.windows(2)) {
-                *entry = (terms[0] as usize..terms[1] as usize).map(|k| weights[k] * response[traces[k] as usize]).sum();
+                *entry = (terms[0] as usize..terms[1] as usize)
+                    .map(|k| weights[k] * response[traces[k] as usize])
+                    .sum();
             }
         }
 
@@ -62,7 +78,8 @@ impl Modelled<'_> {
             Model::Operator { .. } => {
                 let stiffest = (0..mortars).map(|j| matrix[(j, j)]).fold(0.0, f64::max);
                 for j in 0..mortars {
-                    matrix[(j, j)] += REGULARISATION * if matrix[(j, j)] > 0.0 { matrix[(j, j)] } else { stiffest };
+                    matrix[(j, j)] +=
+                        REGULARISATION * if matrix[(j, j)] > 0.0 { matrix[(j, j)] } else { stiffest };
                 }
             }
             Model::Identity { scale } => {
@@ -83,11 +100,18 @@ impl Modelled<'_> {
             Model::Operator { .. } => inverse_blocks(matrix.as_ref(), &blocks),
             Model::Identity { .. } => vec![Symmetric::default(); blocks.len()],
         };
-        let forces: Vec<(&[f64], f64)> =
-            (mortars..matrix.ncols()).map(|k| &matrix.col_as_slice(k)[..mortars]).map(|column| (column, largest(column))).collect();
+        let forces: Vec<(&[f64], f64)> = (mortars..matrix.ncols())
+            .map(|k| &matrix.col_as_slice(k)[..mortars])
+            .map(|column| (column, largest(column)))
+            .collect();
         let share = |(block, inverse): (std::ops::Range<usize>, Symmetric)| Share {
             key: key.with(&[block.start]),
-            block: Symmetric::from_lower(matrix.submatrix(block.start, block.start, block.len(), block.len())),
+            block: Symmetric::from_lower(matrix.submatrix(
+                block.start,
+                block.start,
+                block.len(),
+                block.len(),
+            )),
             inverse,
             forces: forces
                 .iter()

@@ -51,7 +51,7 @@ pub trait Monitor {
     fn request(&mut self) -> Request;
     /// Told on every rank.
     fn progress(&mut self, iterations: usize, residual: f64);
-    /// Called on every rank; the state is whole on rank 0, and empty elsewhere.
+    /// Called on every rank, on request and when the iterations run out. The state is whole on rank 0, and empty elsewhere.
     fn save(&mut self, iterations: usize, state: State);
 }
 
@@ -175,7 +175,8 @@ impl Solver<'_> {
             settled = reached && !progress && before.rounded <= tolerance;
             idle += usize::from(!progress);
         };
-        self.outcome.residual = if self.outcome.reason == Reason::Rounding { measure.rounded } else { measure.strict };
+        self.outcome.residual =
+            if self.outcome.reason == Reason::Rounding { measure.rounded } else { measure.strict };
         self.outcome.history.last_mut().into_iter().for_each(|last| *last = self.outcome.residual);
         self.outcome.solutions = self.problem.solutions(&self.x, responses);
     }
@@ -200,7 +201,10 @@ impl Solver<'_> {
     fn advance(&mut self, step: f64, direction: &[f64], product: &Product) {
         self.x.advance(step, direction);
         add_scaled(&mut self.residual, -step, &product.assembled);
-        self.fluxes.iter_mut().zip(&product.traces).for_each(|(fluxes, change)| add_scaled(fluxes, -step, change));
+        self.fluxes
+            .iter_mut()
+            .zip(&product.traces)
+            .for_each(|(fluxes, change)| add_scaled(fluxes, -step, change));
         self.outcome.iterations += 1;
     }
 
@@ -229,14 +233,15 @@ impl Solver<'_> {
                     break true;
                 }
             }
-            if wishes != [0.0; 2] {
+            let exhausted = self.outcome.iterations >= self.settings.max_iterations;
+            if exhausted || wishes != [0.0; 2] {
                 let state = State::gather(problem, self.preconditioner, &self.x, search.as_ref());
                 self.monitor.save(self.outcome.iterations, state);
                 if wishes[1] > 0.0 {
                     return None;
                 }
             }
-            if self.outcome.iterations >= self.settings.max_iterations {
+            if exhausted {
                 break false;
             }
 
@@ -261,7 +266,8 @@ impl Solver<'_> {
             lanczos.iter_mut().for_each(|lanczos| lanczos.push(step, beta));
             search = Some(Search { direction, product });
         };
-        self.outcome.condition = lanczos.map_or(1.0, |lanczos| lanczos.condition()).max(self.outcome.condition);
+        self.outcome.condition =
+            lanczos.map_or(1.0, |lanczos| lanczos.condition()).max(self.outcome.condition);
         Some(reached)
     }
 }

@@ -24,7 +24,12 @@ fn names(problem: &InterfaceProblem<'_>) -> Vec<u64> {
 }
 
 impl State {
-    pub(super) fn gather(problem: &InterfaceProblem<'_>, preconditioner: &dyn Preconditioner, x: &Iterate, search: Option<&Search>) -> Self {
+    pub(super) fn gather(
+        problem: &InterfaceProblem<'_>,
+        preconditioner: &dyn Preconditioner,
+        x: &Iterate,
+        search: Option<&Search>,
+    ) -> Self {
         let (names, layout) = (names(problem), &problem.layout);
         let mut words: Vec<u64> = Vec::new();
         let mut push = |name: u64, pair: [f64; 2]| words.extend([name, pair[0].to_bits(), pair[1].to_bits()]);
@@ -47,13 +52,20 @@ impl State {
     }
 
     /// Sets `x` to the saved values, and returns the search direction if CG can go on with it.
-    pub(super) fn restore(&self, problem: &InterfaceProblem<'_>, preconditioner: &dyn Preconditioner, x: &mut Iterate) -> Option<Search> {
+    pub(super) fn restore(
+        &self,
+        problem: &InterfaceProblem<'_>,
+        preconditioner: &dyn Preconditioner,
+        x: &mut Iterate,
+    ) -> Option<Search> {
         let names = names(problem);
         for (i, &name) in names.iter().enumerate() {
             [x.high[i], x.low[i]] = self.get(name).unwrap_or([x.high[i], x.low[i]]);
         }
-        let [product, _] = self.get(SEARCH).filter(|[_, coarse]| *coarse == preconditioner.coarse_size() as f64)?;
-        let direction = names.iter().map(|name| self.get(name | DIRECTION).map_or(0.0, |pair| pair[0])).collect();
+        let [product, _] =
+            self.get(SEARCH).filter(|[_, coarse]| *coarse == preconditioner.coarse_size() as f64)?;
+        let direction =
+            names.iter().map(|name| self.get(name | DIRECTION).map_or(0.0, |pair| pair[0])).collect();
         Some(Search { direction, product })
     }
 }

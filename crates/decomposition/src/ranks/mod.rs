@@ -8,6 +8,8 @@ use std::cell::RefCell;
 
 use bytemuck::{Pod, cast_slice, cast_vec};
 
+#[cfg(feature = "mpi")]
+pub use over_mpi::Session;
 pub use profile::Phase;
 use profile::Profile;
 
@@ -120,7 +122,8 @@ impl Ranks {
 
     /// Every rank's words in a row, on a root that knows their `counts`.
     pub(crate) fn gather_known<T: Pod>(&self, words: &[T], counts: &[usize]) -> Vec<T> {
-        self.collective().map_or_else(|| words.to_vec(), |transport| cast_vec(transport.gather(cast_slice(words), counts)))
+        self.collective()
+            .map_or_else(|| words.to_vec(), |transport| cast_vec(transport.gather(cast_slice(words), counts)))
     }
 
     /// The reverse of [`Self::gather_known`].
@@ -134,13 +137,19 @@ impl Ranks {
     /// Sends message r to rank r, and returns what each rank sent here.
     pub(crate) fn all_to_all(&self, messages: Vec<Vec<u64>>) -> Vec<Vec<u64>> {
         let Some(transport) = self.collective() else { return messages };
-        let sent = messages.iter().enumerate().filter(|(rank, words)| *rank != self.rank && !words.is_empty());
+        let sent =
+            messages.iter().enumerate().filter(|(rank, words)| *rank != self.rank && !words.is_empty());
         sent.for_each(|(_, words)| self.profile.borrow_mut().count_message(words.len()));
         transport.all_to_all(&messages)
     }
 
     /// Swaps a message with each neighbour, whose answers have the given lengths.
-    pub(crate) fn exchange<T: Pod>(&self, neighbours: &[usize], sent: &[Vec<T>], lengths: &[usize]) -> Vec<Vec<T>> {
+    pub(crate) fn exchange<T: Pod>(
+        &self,
+        neighbours: &[usize],
+        sent: &[Vec<T>],
+        lengths: &[usize],
+    ) -> Vec<Vec<T>> {
         let mut received: Vec<Vec<u64>> = lengths.iter().map(|&length| vec![0; length]).collect();
         if let Some(transport) = &self.transport {
             sent.iter().for_each(|words| self.profile.borrow_mut().count_message(words.len()));

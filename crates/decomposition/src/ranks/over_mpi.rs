@@ -21,6 +21,38 @@ impl Ranks {
     }
 }
 
+/// MPI, for a program that owns it. It is finalised when this is dropped.
+pub struct Session(mpi::environment::Universe);
+
+impl Session {
+    /// What the MPI library calls itself; it may be asked before MPI starts.
+    pub fn library() -> String {
+        let version = mpi::environment::library_version().unwrap_or_default();
+        version
+            .split([',', '\n', '\0'])
+            .next()
+            .unwrap_or_default()
+            .split_whitespace()
+            .collect::<Vec<_>>()
+            .join(" ")
+    }
+
+    /// Starts MPI, unless it has been started before. Only this thread may call it.
+    pub fn start() -> Option<Self> {
+        mpi::initialize_with_threading(mpi::Threading::Funneled).map(|(universe, _)| Self(universe))
+    }
+
+    /// All ranks. They must be dropped before the session.
+    pub fn ranks(&self) -> Ranks {
+        Ranks::of(&self.0.world())
+    }
+
+    /// Ends every rank at once.
+    pub fn abort(status: i32) -> ! {
+        SimpleCommunicator::world().abort(status)
+    }
+}
+
 /// MPI's counts and displacements for parts in a row.
 fn partition(counts: impl IntoIterator<Item = usize>) -> (Vec<Count>, Vec<Count>) {
     let fit = |count: usize| Count::try_from(count).expect("a message holds fewer than 2³¹ words");
@@ -85,9 +117,12 @@ impl Transport for SimpleCommunicator {
     fn exchange(&self, neighbours: &[usize], sent: &[&[u64]], received: &mut [Vec<u64>]) {
         mpi::request::scope(|scope| {
             let processes = || neighbours.iter().map(|&rank| self.process_at_rank(rank as Count));
-            let receipts: Vec<_> =
-                processes().zip(received).map(|(from, words)| from.immediate_receive_into(scope, &mut words[..])).collect();
-            let sends: Vec<_> = processes().zip(sent).map(|(to, &words)| to.immediate_send(scope, words)).collect();
+            let receipts: Vec<_> = processes()
+                .zip(received)
+                .map(|(from, words)| from.immediate_receive_into(scope, &mut words[..]))
+                .collect();
+            let sends: Vec<_> =
+                processes().zip(sent).map(|(to, &words)| to.immediate_send(scope, words)).collect();
             receipts.into_iter().chain(sends).for_each(mpi::request::Request::wait_without_status);
         });
     }

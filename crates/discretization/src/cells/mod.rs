@@ -34,10 +34,15 @@ impl Shape {
     pub fn face(&self, face: usize) -> Span {
         let Span { origin, edges, dimension, simplex } = self.span;
         let shifted = |by: Point| crate::vector::along(origin, 1.0, by);
-        let without = |gone: usize, edges: [Point; 3]| [0, 1, 2].map(|k| edges[(k + usize::from(k >= gone)).min(2)]);
+        let without =
+            |gone: usize, edges: [Point; 3]| [0, 1, 2].map(|k| edges[(k + usize::from(k >= gone)).min(2)]);
         let (origin, edges) = match (simplex, face) {
-            (false, _) => (if face % 2 == 1 { shifted(edges[face / 2]) } else { origin }, without(face / 2, edges)),
-            (true, 0) => (shifted(edges[0]), without(0, edges.map(|edge| crate::vector::difference(edge, edges[0])))),
+            (false, _) => {
+                (if face % 2 == 1 { shifted(edges[face / 2]) } else { origin }, without(face / 2, edges))
+            }
+            (true, 0) => {
+                (shifted(edges[0]), without(0, edges.map(|edge| crate::vector::difference(edge, edges[0]))))
+            }
             (true, _) => (origin, without(face - 1, edges)),
         };
         Span { origin, edges, dimension: dimension - 1, simplex }
@@ -111,7 +116,10 @@ pub trait Cells: Send + Sync {
         let in_cell = |(cell, outflows): (usize, &PerFace)| {
             let shape = self.shape(cell);
             let on_face = |face: usize| {
-                let error = |point| dot(velocity.each_ref().map(|component| component.at(point)), shape.normals[face]) - outflows[face];
+                let error = |point| {
+                    dot(velocity.each_ref().map(|component| component.at(point)), shape.normals[face])
+                        - outflows[face]
+                };
                 shape.face(face).mean_of(points, |point| error(point).powi(2)) / shape.area(face).powi(2)
             };
             shape.volume * (0..shape.faces()).map(on_face).sum::<f64>()

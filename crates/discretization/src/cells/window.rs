@@ -34,8 +34,24 @@ pub struct Window<'a> {
 impl<'a> Window<'a> {
     pub fn new(model: &'a Model, block: usize, piece: u32, grid: &'a Grid, [low, high]: [Cell; 2]) -> Self {
         let size = (0..3).map(|axis| high[axis] - low[axis]).product();
-        let (numbers, cells, faces) = (Vec::with_capacity(size), Vec::with_capacity(size), Vec::with_capacity(2 * grid.dimension * size));
-        let mut window = Self { model, block, piece, grid, low, high, numbers, cells, faces, face_count: 0, rim: Vec::new() };
+        let (numbers, cells, faces) = (
+            Vec::with_capacity(size),
+            Vec::with_capacity(size),
+            Vec::with_capacity(2 * grid.dimension * size),
+        );
+        let mut window = Self {
+            model,
+            block,
+            piece,
+            grid,
+            low,
+            high,
+            numbers,
+            cells,
+            faces,
+            face_count: 0,
+            rim: Vec::new(),
+        };
         cells_in(low, high).for_each(|cell| {
             let own = grid.piece(cell) == Some(piece);
             window.numbers.push(if own { window.cells.len() as u32 } else { ABSENT });
@@ -52,7 +68,11 @@ impl<'a> Window<'a> {
                 window.faces.push(window.face_count as u32);
                 window.face_count += 1;
                 if neighbour == ABSENT {
-                    window.rim.push(Rim { cell: number, slot: side.number(), beyond: window.beyond(cell, side) });
+                    window.rim.push(Rim {
+                        cell: number,
+                        slot: side.number(),
+                        beyond: window.beyond(cell, side),
+                    });
                 }
             }
         }
@@ -62,17 +82,23 @@ impl<'a> Window<'a> {
     fn beyond(&self, cell: Cell, side: Side) -> Beyond<'a> {
         let corner = if side.high { side.neighbour(cell) } else { cell };
         if self.in_piece(side.neighbour(cell)) {
-            return Beyond::Cut(MortarId::pressure(self.model.cut_joint(self.block), self.name(side.axis, corner)));
+            return Beyond::Cut(MortarId::pressure(
+                self.model.cut_joint(self.block),
+                self.name(side.axis, corner),
+            ));
         }
         let lines = &self.grid.lines;
-        let outline = Polygon::rectangle([0, 1].map(|step| plane_axes(side.axis).map(|axis| lines[axis][cell[axis] + step])));
+        let outline = Polygon::rectangle(
+            [0, 1].map(|step| plane_axes(side.axis).map(|axis| lines[axis][cell[axis] + step])),
+        );
         Beyond::Outer(Box::new(self.outer(cell, side, &outline)))
     }
 
     /// What lies beyond a part of a cell's side, where the block ends.
     pub fn outer(&self, cell: Cell, side: Side, outline: &Polygon) -> Outer<'a> {
         let line = cell[side.axis] + usize::from(side.high);
-        let contacts = self.model.contacts((self.block, self.piece), side, self.grid.lines[side.axis][line], outline);
+        let contacts =
+            self.model.contacts((self.block, self.piece), side, self.grid.lines[side.axis][line], outline);
         let side = (line == 0 || line == self.grid.counts()[side.axis]).then_some(side);
         Outer { side, mesh_face: None, condition: self.model.condition(self.block, side, None), contacts }
     }
@@ -113,7 +139,9 @@ impl<'a> Window<'a> {
     /// Per face, its place in half cells from the window's low corner.
     pub fn face_places(&self) -> Vec<[i32; 3]> {
         let mut places = vec![[0; 3]; self.face_count];
-        for (number, side) in (0..self.count()).flat_map(|number| Side::all(self.grid.dimension).map(move |side| (number, side))) {
+        for (number, side) in (0..self.count())
+            .flat_map(|number| Side::all(self.grid.dimension).map(move |side| (number, side)))
+        {
             let mut place = [0, 1, 2].map(|axis| 2 * (self.cell(number)[axis] - self.low[axis]) as i32 + 1);
             place[side.axis] += side.sign() as i32;
             places[self.face(number, side) as usize] = place;
@@ -122,13 +150,24 @@ impl<'a> Window<'a> {
     }
 
     /// K, checked, in those cells of a box whose place in it is `wanted`; nothing for free flow.
-    pub fn permeabilities_in(model: &Model, block: usize, grid: &Grid, [low, high]: [Cell; 2], wanted: impl Fn(usize) -> bool) -> Result<Vec<Tensor>, String> {
+    pub fn permeabilities_in(
+        model: &Model,
+        block: usize,
+        grid: &Grid,
+        [low, high]: [Cell; 2],
+        wanted: impl Fn(usize) -> bool,
+    ) -> Result<Vec<Tensor>, String> {
         let Some(permeability) = model.permeability(block) else { return Ok(Vec::new()) };
-        let mut tensors = permeability.on_grid([0, 1, 2].map(|axis| &grid.lines[axis][low[axis]..=high[axis]]), grid.dimension);
+        let mut tensors = permeability
+            .on_grid([0, 1, 2].map(|axis| &grid.lines[axis][low[axis]..=high[axis]]), grid.dimension);
         let distinct = if permeability.is_uniform() { 1 } else { usize::MAX };
-        for (index, cell) in cells_in(low, high).enumerate().filter(|&(index, _)| wanted(index)).take(distinct) {
+        for (index, cell) in
+            cells_in(low, high).enumerate().filter(|&(index, _)| wanted(index)).take(distinct)
+        {
             let centre = || along(grid.corner(cell), 0.5, grid.size(cell));
-            model.check_permeability(block, &tensors[index], || (format!("{:?}", &cell[..grid.dimension]), centre()))?;
+            model.check_permeability(block, &tensors[index], || {
+                (format!("{:?}", &cell[..grid.dimension]), centre())
+            })?;
         }
         let mut indices = 0..;
         tensors.retain(|_| indices.next().is_some_and(&wanted));
@@ -138,7 +177,10 @@ impl<'a> Window<'a> {
     /// An expression at one place in every cell, given in shares of the cell's widths.
     pub fn sample(&self, expression: &Expression, shares: Point, values: &mut Vec<f64>) {
         let coordinates = [0, 1, 2].map(|axis| -> Vec<f64> {
-            self.grid.lines[axis][self.low[axis]..=self.high[axis]].windows(2).map(|pair| pair[0] + shares[axis] * (pair[1] - pair[0])).collect()
+            self.grid.lines[axis][self.low[axis]..=self.high[axis]]
+                .windows(2)
+                .map(|pair| pair[0] + shares[axis] * (pair[1] - pair[0]))
+                .collect()
         });
         expression.on_grid(coordinates.each_ref().map(|axis| &axis[..]), values);
         if values.len() != self.count() {
@@ -161,7 +203,12 @@ impl<'a> Window<'a> {
     }
 
     /// ∫ (expression − approximation)² by a rule; `approximation` takes a cell and a place in it.
-    pub fn square_distance(&self, expression: &Expression, rule: impl Iterator<Item = (Point, f64)>, approximation: impl Fn(usize, Point) -> f64) -> f64 {
+    pub fn square_distance(
+        &self,
+        expression: &Expression,
+        rule: impl Iterator<Item = (Point, f64)>,
+        approximation: impl Fn(usize, Point) -> f64,
+    ) -> f64 {
         let (mut squares, mut values) = (vec![0.0; self.count()], Vec::new());
         for (shares, weight) in rule {
             self.sample(expression, shares, &mut values);
@@ -189,8 +236,20 @@ impl Cells for Window<'_> {
     fn shape(&self, number: usize) -> Shape {
         let (cell, dimension) = (self.cell(number), self.grid.dimension);
         let [x, y, z] = self.grid.size(cell);
-        let span = Span { origin: self.grid.corner(cell), edges: [on_axis(0, x), on_axis(1, y), on_axis(2, z)], dimension, simplex: false };
-        let normals = [on_axis(0, -y * z), on_axis(0, y * z), on_axis(1, -x * z), on_axis(1, x * z), on_axis(2, -x * y), on_axis(2, x * y)];
+        let span = Span {
+            origin: self.grid.corner(cell),
+            edges: [on_axis(0, x), on_axis(1, y), on_axis(2, z)],
+            dimension,
+            simplex: false,
+        };
+        let normals = [
+            on_axis(0, -y * z),
+            on_axis(0, y * z),
+            on_axis(1, -x * z),
+            on_axis(1, x * z),
+            on_axis(2, -x * y),
+            on_axis(2, x * y),
+        ];
         Shape { span, volume: x * y * z, normals }
     }
 
@@ -203,19 +262,25 @@ impl Cells for Window<'_> {
     }
 
     fn permeabilities(&self) -> Result<Vec<Tensor>, String> {
-        Self::permeabilities_in(self.model, self.block, self.grid, [self.low, self.high], |index| self.numbers[index] != ABSENT)
+        Self::permeabilities_in(self.model, self.block, self.grid, [self.low, self.high], |index| {
+            self.numbers[index] != ABSENT
+        })
     }
 
     fn dissect_faces(&self, wanted: &dyn Fn(u32) -> bool) -> Vec<u32> {
-        let sites = (0..).zip(self.face_places()).map(|(unknown, [x, y, z])| Site { unknown, heights: [x, y, z, 0] });
+        let sites =
+            (0..).zip(self.face_places()).map(|(unknown, [x, y, z])| Site { unknown, heights: [x, y, z, 0] });
         dissect_lattice(sites.filter(|site| wanted(site.unknown)).collect(), self.grid.dimension, 2)
     }
 
     fn corners(&self) -> (Vec<Point>, Vec<u32>) {
-        const STEPS: [Cell; 8] = [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]];
+        const STEPS: [Cell; 8] =
+            [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]];
         let [nx, ny, nz] = self.counts().map(|cells| cells + 1);
         let (mut numbers, mut points, mut corners) = (vec![ABSENT; nx * ny * nz], Vec::new(), Vec::new());
-        for (number, step) in (0..self.count()).flat_map(|number| STEPS[..1 << self.grid.dimension].iter().map(move |step| (number, step))) {
+        for (number, step) in (0..self.count())
+            .flat_map(|number| STEPS[..1 << self.grid.dimension].iter().map(move |step| (number, step)))
+        {
             let corner = [0, 1, 2].map(|axis| self.cell(number)[axis] + step[axis]);
             let [i, j, k] = [0, 1, 2].map(|axis| corner[axis] - self.low[axis]);
             let slot = &mut numbers[i + nx * (j + ny * k)];
@@ -231,12 +296,17 @@ impl Cells for Window<'_> {
     fn locate(&self, point: Point) -> Option<usize> {
         let (lines, body) = (&self.grid.lines, &self.model.bodies[self.block]);
         let touched = |axis: usize, cell: usize| {
-            axis == self.grid.dimension || (lines[axis][cell] - body.blur(axis)..=lines[axis][cell + 1] + body.blur(axis)).contains(&point[axis])
+            axis == self.grid.dimension
+                || (lines[axis][cell] - body.blur(axis)..=lines[axis][cell + 1] + body.blur(axis))
+                    .contains(&point[axis])
         };
         // A point on a grid line belongs to the cell above it, or to the one below where the block ends.
         let above = self.grid.locate(point);
-        let near: Vec<Cell> = cells_in(above.map(|index| index.saturating_sub(1)), above.map(|index| index + 1)).collect();
-        let cell = near.into_iter().rfind(|&cell| self.in_piece(cell) && (0..3).all(|axis| touched(axis, cell[axis])))?;
+        let near: Vec<Cell> =
+            cells_in(above.map(|index| index.saturating_sub(1)), above.map(|index| index + 1)).collect();
+        let cell = near
+            .into_iter()
+            .rfind(|&cell| self.in_piece(cell) && (0..3).all(|axis| touched(axis, cell[axis])))?;
         Some(self.number(cell)).filter(|&number| number != ABSENT).map(|number| number as usize)
     }
 

@@ -67,12 +67,17 @@ impl Shape {
         for k in 0..self.span.dimension {
             // ū = Σ outflow × (face's centre − cell's centre) / |E|, gathered along the edges.
             let through = match self.span.simplex {
-                true => (outflows[..self.faces()].iter().sum::<f64>() / self.faces() as f64 - outflows[k + 1]) / self.span.dimension as f64,
+                true => {
+                    (outflows[..self.faces()].iter().sum::<f64>() / self.faces() as f64 - outflows[k + 1])
+                        / self.span.dimension as f64
+                }
                 false => 0.5 * (outflows[2 * k + 1] - outflows[2 * k]),
             };
             velocity = along(velocity, through / self.volume, edges[k]);
         }
-        (0..self.modes()).fold(velocity, |sum, mode| along(sum, outflows[self.mode_faces(mode)].iter().sum(), self.mode(mode, offset)))
+        (0..self.modes()).fold(velocity, |sum, mode| {
+            along(sum, outflows[self.mode_faces(mode)].iter().sum(), self.mode(mode, offset))
+        })
     }
 }
 
@@ -85,14 +90,22 @@ impl Element {
         if shape.span.simplex {
             // A simplex's second moment is that of its corners, times |E| / ((d + 1)(d + 2)).
             let centre = shape.span.to_centre();
-            let corners: f64 = energy(centre) + edges[..dimension].iter().map(|&edge| energy(difference(edge, centre))).sum::<f64>();
+            let corners: f64 = energy(centre)
+                + edges[..dimension].iter().map(|&edge| energy(difference(edge, centre))).sum::<f64>();
             spreading[0] = (dimension * dimension * (dimension + 1) * (dimension + 2)) as f64 / corners;
         } else {
             (0..dimension).for_each(|k| spreading[k] = if lumped { 4.0 } else { 12.0 } / energy(edges[k]));
         }
         let mobility = viscosity.recip();
         let conduction = shape.normals.map(|normal| apply(k, normal).map(|component| component * mobility));
-        Self { conduction, normals: shape.normals, volume: shape.volume, spreading, modes: shape.modes(), width: shape.mode_faces(0).len() }
+        Self {
+            conduction,
+            normals: shape.normals,
+            volume: shape.volume,
+            spreading,
+            modes: shape.modes(),
+            width: shape.mode_faces(0).len(),
+        }
     }
 
     fn faces(&self) -> usize {
@@ -117,7 +130,12 @@ impl Element {
         for i in 0..self.faces() {
             for j in 0..i {
                 let own = if self.modes == 1 || i / 2 == j / 2 { leaks[i] * per_face } else { 0.0 };
-                entry(i, j, dot(self.conduction[i], self.normals[j]) * per_volume + own - leaks[i] * (leaks[j] * balance));
+                entry(
+                    i,
+                    j,
+                    dot(self.conduction[i], self.normals[j]) * per_volume + own
+                        - leaks[i] * (leaks[j] * balance),
+                );
             }
         }
     }
@@ -139,7 +157,8 @@ impl Element {
         let mut outflows = [0.0; 6];
         for mode in 0..self.modes {
             for face in mode * self.width..(mode + 1) * self.width {
-                outflows[face] = dot(self.conduction[face], push) + self.spreading[mode] * (excess[mode] + pressure) * per_face;
+                outflows[face] = dot(self.conduction[face], push)
+                    + self.spreading[mode] * (excess[mode] + pressure) * per_face;
             }
         }
         (level + pressure, outflows)

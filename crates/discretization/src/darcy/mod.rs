@@ -27,22 +27,35 @@ struct Medium<'a> {
 
 impl<'a> Medium<'a> {
     fn new(site: &'a Site<'a>, cells: &'a dyn Cells) -> Result<Self, String> {
-        let [x, y, z] = site.model.case.blocks[site.block].force.each_ref().map(|component| component.as_constant());
+        let [x, y, z] =
+            site.model.case.blocks[site.block].force.each_ref().map(|component| component.as_constant());
         let uniform_force = x.zip(y).zip(z).map(|((x, y), z)| [x, y, z]);
-        Ok(Self { site, cells, permeabilities: cells.permeabilities()?, sources: site.sources(cells, ORDER)?, uniform_force })
+        Ok(Self {
+            site,
+            cells,
+            permeabilities: cells.permeabilities()?,
+            sources: site.sources(cells, ORDER)?,
+            uniform_force,
+        })
     }
 
     fn element(&self, cell: usize) -> Result<(Element, Drive), String> {
         let (model, shape) = (self.site.model, self.cells.shape(cell));
         let block = &model.case.blocks[self.site.block];
-        let mut drive = Drive { source: self.sources[cell], force: self.uniform_force.unwrap_or_default(), moments: [0.0; 3] };
+        let mut drive = Drive {
+            source: self.sources[cell],
+            force: self.uniform_force.unwrap_or_default(),
+            moments: [0.0; 3],
+        };
         if self.uniform_force.is_none() {
             for (point, weight) in shape.span.rule(ORDER) {
                 let force = block.force.each_ref().map(|component| component.at(point));
                 model.finite(force.iter().sum(), self.site.block, "force", || point)?;
                 drive.force = along(drive.force, weight, force);
                 for mode in 0..shape.modes() {
-                    drive.moments[mode] += weight * shape.volume * dot(force, shape.mode(mode, difference(point, shape.span.centre())));
+                    drive.moments[mode] += weight
+                        * shape.volume
+                        * dot(force, shape.mode(mode, difference(point, shape.span.centre())));
                 }
             }
         }
@@ -59,7 +72,8 @@ impl<'a> Medium<'a> {
 pub fn assemble(site: &Site<'_>, cells: &dyn Cells) -> Result<LocalProblem, String> {
     let medium = Medium::new(site, cells)?;
     let faces = cells.faces(0).len();
-    let mut problem = LocalProblem::with_capacity(cells.face_count() + cells.count() * faces * (faces - 1) / 2);
+    let mut problem =
+        LocalProblem::with_capacity(cells.face_count() + cells.count() * faces * (faces - 1) / 2);
     problem.diffusive = true;
     problem.extend(Role::Pressure, cells.face_count() + usize::from(site.pinned));
     let mut diagonal = vec![0.0; problem.roles.len()];
@@ -72,7 +86,10 @@ pub fn assemble(site: &Site<'_>, cells: &dyn Cells) -> Result<LocalProblem, Stri
         };
         element.couplings(held.is_some(), |i, j, value| couple(faces[i], faces[j], value));
         if held.is_some() {
-            faces.iter().zip(element.leaks()).for_each(|(&face, leak)| couple(face, cells.face_count() as u32, -leak));
+            faces
+                .iter()
+                .zip(element.leaks())
+                .for_each(|(&face, leak)| couple(face, cells.face_count() as u32, -leak));
             (problem.roles[cells.face_count()], problem.datum) = (Role::GivenPressure, held);
         }
         let (_, outflows) = element.respond(&[0.0; 6], &drive, held);
@@ -97,18 +114,25 @@ pub fn assemble(site: &Site<'_>, cells: &dyn Cells) -> Result<LocalProblem, Stri
 }
 
 /// Each cell's pressure, counted from the solution's level, and its outflows.
-pub fn recover(site: &Site<'_>, cells: &dyn Cells, solution: &LocalSolution) -> Result<(Vec<f64>, Vec<PerFace>), String> {
+pub fn recover(
+    site: &Site<'_>,
+    cells: &dyn Cells,
+    solution: &LocalSolution,
+) -> Result<(Vec<f64>, Vec<PerFace>), String> {
     let medium = Medium::new(site, cells)?;
-    let (mut all_pressures, mut all_outflows) = (Vec::with_capacity(cells.count()), Vec::with_capacity(cells.count()));
+    let (mut all_pressures, mut all_outflows) =
+        (Vec::with_capacity(cells.count()), Vec::with_capacity(cells.count()));
     for cell in 0..cells.count() {
         let ((element, drive), faces) = (medium.element(cell)?, cells.faces(cell));
         // The corrections survive once the first face's pressure is taken out.
         let level = solution.values[faces[0] as usize];
         let mut pressures = [0.0; 6];
         for (pressure, &face) in pressures.iter_mut().zip(faces) {
-            *pressure = (solution.values[face as usize] - level) + solution.corrections.get(face as usize).unwrap_or(&0.0);
+            *pressure = (solution.values[face as usize] - level)
+                + solution.corrections.get(face as usize).unwrap_or(&0.0);
         }
-        let (pressure, outflows) = element.respond(&pressures, &drive, medium.held(cell).map(|held| held - level));
+        let (pressure, outflows) =
+            element.respond(&pressures, &drive, medium.held(cell).map(|held| held - level));
         all_pressures.push(level + pressure);
         all_outflows.push(outflows);
     }

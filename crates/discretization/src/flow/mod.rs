@@ -44,11 +44,21 @@ pub struct Balance {
 }
 
 impl<'a> Flow<'a> {
-    pub(crate) fn new(subdomain: &'a Subdomain<'a>, solution: LocalSolution, mut pressures: Vec<f64>, outflows: Vec<PerFace>) -> Self {
+    pub(crate) fn new(
+        subdomain: &'a Subdomain<'a>,
+        solution: LocalSolution,
+        mut pressures: Vec<f64>,
+        outflows: Vec<PerFace>,
+    ) -> Self {
         let model = subdomain.site.model;
         let weightless = model.case.weight == [0.0; 3];
         for (cell, pressure) in pressures.iter_mut().enumerate() {
-            *pressure += solution.level + if weightless { 0.0 } else { model.hydrostatic(subdomain.cells().shape(cell).span.centre()) };
+            *pressure += solution.level
+                + if weightless {
+                    0.0
+                } else {
+                    model.hydrostatic(subdomain.cells().shape(cell).span.centre())
+                };
         }
         Self { subdomain, pressures, outflows, solution }
     }
@@ -56,7 +66,11 @@ impl<'a> Flow<'a> {
     /// Adds a constant to all pressures.
     pub fn raise(&mut self, pressure: f64) {
         self.pressures.iter_mut().for_each(|value| *value += pressure);
-        self.solution.mortar.iter_mut().filter(|(id, _)| id.is_pressure()).for_each(|(_, value)| *value += pressure);
+        self.solution
+            .mortar
+            .iter_mut()
+            .filter(|(id, _)| id.is_pressure())
+            .for_each(|(_, value)| *value += pressure);
     }
 
     fn exact(&self) -> Option<&'a Exact> {
@@ -90,7 +104,9 @@ impl<'a> Flow<'a> {
 
     /// Each cell's mean velocity.
     pub fn velocities(&self) -> Vec<Point> {
-        let velocity = |(cell, outflows): (usize, &PerFace)| self.subdomain.cells().shape(cell).velocity(outflows, [0.0; 3]);
+        let velocity = |(cell, outflows): (usize, &PerFace)| {
+            self.subdomain.cells().shape(cell).velocity(outflows, [0.0; 3])
+        };
         self.outflows.iter().enumerate().map(velocity).collect()
     }
 
@@ -126,12 +142,14 @@ impl<'a> Flow<'a> {
         for (outflows, source) in self.outflows.iter().zip(site.sources(cells, ORDER)?) {
             balance.source += source;
             balance.gross += source.abs();
-            balance.cell_flow = balance.cell_flow.max(0.5 * outflows.iter().map(|outflow| outflow.abs()).sum::<f64>());
+            balance.cell_flow =
+                balance.cell_flow.max(0.5 * outflows.iter().map(|outflow| outflow.abs()).sum::<f64>());
             balance.cell_defect = balance.cell_defect.max((outflows.iter().sum::<f64>() - source).abs());
         }
         for rim in cells.rim() {
             let Beyond::Outer(outer) = &rim.beyond else { continue };
-            let (given, rest) = (site.given(outer, &cells.shape(rim.cell), rim.slot, None)?, uncovered(&outer.contacts));
+            let (given, rest) =
+                (site.given(outer, &cells.shape(rim.cell), rim.slot, None)?, uncovered(&outer.contacts));
             let outflow = match given {
                 Given::Outflow(outflow) if rest == 1.0 => outflow,
                 _ => self.outflows[rim.cell][rim.slot],
@@ -139,13 +157,22 @@ impl<'a> Flow<'a> {
             balance.sides[outer.side.map_or(6, |side| side.number())] += outflow;
             balance.gross += outflow.abs();
             for ((_, faces), sum) in groups.iter().zip(&mut balance.groups) {
-                *sum += if outer.mesh_face.is_some_and(|face| faces.binary_search(&(face as u32)).is_ok()) { outflow } else { 0.0 };
+                *sum += if outer.mesh_face.is_some_and(|face| faces.binary_search(&(face as u32)).is_ok()) {
+                    outflow
+                } else {
+                    0.0
+                };
             }
             let density = match given {
                 Given::Outflow(past) => (outflow - past) / (1.0 - rest),
                 Given::Pressure(_) => outflow,
             };
-            balance.interfaces.extend(outer.contacts.iter().map(|contact| (contact.touch.interface, contact.touch.end, density * contact.share)));
+            balance.interfaces.extend(
+                outer
+                    .contacts
+                    .iter()
+                    .map(|contact| (contact.touch.interface, contact.touch.end, density * contact.share)),
+            );
         }
         Ok(balance)
     }
@@ -153,7 +180,9 @@ impl<'a> Flow<'a> {
     /// Terms that [`Self::square_errors`] needs summed, by name, over all subdomains.
     pub fn shared_terms(&self) -> Result<Vec<(MortarId, f64)>, String> {
         match (&self.subdomain.kind, self.exact()) {
-            (Kind::Stokes(window), Some(_)) => stokes::shared_terms(&self.subdomain.site, window, &self.solution),
+            (Kind::Stokes(window), Some(_)) => {
+                stokes::shared_terms(&self.subdomain.site, window, &self.solution)
+            }
             _ => Ok(Vec::new()),
         }
     }
@@ -163,7 +192,13 @@ impl<'a> Flow<'a> {
     pub fn square_errors(&self, shift: f64, sums: &[f64]) -> Result<[f64; 4], String> {
         let (Some(exact), cells) = (self.exact(), self.subdomain.cells()) else { return Ok([0.0; 4]) };
         let gradient = match &self.subdomain.kind {
-            Kind::Stokes(window) => stokes::square_gradient_errors(&self.subdomain.site, window, &self.solution, &exact.velocity, sums)?,
+            Kind::Stokes(window) => stokes::square_gradient_errors(
+                &self.subdomain.site,
+                window,
+                &self.solution,
+                &exact.velocity,
+                sums,
+            )?,
             Kind::Darcy(_) => [0.0; 2],
         };
         let pressures: Vec<f64> = self.pressures.iter().map(|pressure| pressure + shift).collect();

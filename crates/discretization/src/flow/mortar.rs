@@ -46,18 +46,25 @@ impl Flow<'_> {
         let (model, known) = (self.subdomain.site.model, &self.solution.mortar);
         let flat = plane_axes(model.patch(touch).sheets[0].side.axis).map(|axis| point[axis]);
         let term = |(index, weight): (u64, f64)| {
-            let found = known.binary_search_by_key(&MortarId::pressure(touch.interface, index), |entry| entry.0);
+            let found =
+                known.binary_search_by_key(&MortarId::pressure(touch.interface, index), |entry| entry.0);
             found.map_or(0.0, |place| weight * known[place].1)
         };
-        model.mortar(touch).normal.values(tile, flat).into_iter().map(term).sum::<f64>() + model.hydrostatic(point)
+        model.mortar(touch).normal.values(tile, flat).into_iter().map(term).sum::<f64>()
+            + model.hydrostatic(point)
     }
 
     /// The mortar beside this subdomain, for drawing.
     pub fn mortar_cells(&self) -> Vec<MortarCell> {
         let cell = |(touch, tile, part): (Touch, usize, Polygon)| {
-            let corners = if self.subdomain.site.model.dimension == 2 { &part.bounds()[..] } else { part.corners() };
+            let corners =
+                if self.subdomain.site.model.dimension == 2 { &part.bounds()[..] } else { part.corners() };
             let corners = corners.iter().map(|&corner| self.lift(touch, corner)).collect();
-            MortarCell { interface: touch.interface, corners, pressure: self.mortar_pressure(touch, tile, self.lift(touch, part.centre())) }
+            MortarCell {
+                interface: touch.interface,
+                corners,
+                pressure: self.mortar_pressure(touch, tile, self.lift(touch, part.centre())),
+            }
         };
         self.tiles().map(cell).collect()
     }
@@ -70,11 +77,28 @@ impl Flow<'_> {
             let (block, exact) = model.exact_on(touch.interface)?;
             let axis = model.patch(touch).sheets[0].side.axis;
             let stretch = model.is_stokes(block).then(|| exact.velocity[axis].derivative(axis));
-            let stress = |point| exact.pressure.at(point) - stretch.as_ref().map_or(0.0, |stretch| 2.0 * model.case.viscosity * stretch.at(point));
+            let stress = |point| {
+                exact.pressure.at(point)
+                    - stretch.as_ref().map_or(0.0, |stretch| 2.0 * model.case.viscosity * stretch.at(point))
+            };
 
-            let corners: Vec<Point> = model.mortar(touch).normal.tiling.tile(tile).corners().iter().map(|&corner| self.lift(touch, corner)).collect();
-            let edges = [corners[1], corners[corners.len() - 1], corners[0]].map(|corner| difference(corner, corners[0]));
-            let whole = Span { origin: corners[0], edges, dimension: model.dimension - 1, simplex: corners.len() == 3 };
+            let corners: Vec<Point> = model
+                .mortar(touch)
+                .normal
+                .tiling
+                .tile(tile)
+                .corners()
+                .iter()
+                .map(|&corner| self.lift(touch, corner))
+                .collect();
+            let edges = [corners[1], corners[corners.len() - 1], corners[0]]
+                .map(|corner| difference(corner, corners[0]));
+            let whole = Span {
+                origin: corners[0],
+                edges,
+                dimension: model.dimension - 1,
+                simplex: corners.len() == 3,
+            };
             let square = |point| (self.mortar_pressure(touch, tile, point) + shift - stress(point)).powi(2);
             Some((touch.interface, ERROR_RULES.map(|points| part.area() * whole.mean_of(points, square))))
         };

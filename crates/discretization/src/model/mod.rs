@@ -85,7 +85,11 @@ impl Model {
         let dimension = case.dimension.unwrap_or_else(|| bodies[0].dimension());
         let strangers = case.blocks.iter().zip(&bodies).filter(|(_, body)| body.dimension() != dimension);
         let describe = |(block, body): (&Block, &Body)| {
-            format!("{}: the mesh is {}D, but the case is {dimension}D", place(&case, block, "mesh"), body.dimension())
+            format!(
+                "{}: the mesh is {}D, but the case is {dimension}D",
+                place(&case, block, "mesh"),
+                body.dimension()
+            )
         };
         mistakes.extend(strangers.map(describe));
         refuse(&mistakes)?;
@@ -102,19 +106,28 @@ impl Model {
         }
         for ([a, b], gap) in contacts.gaps {
             let (place, other) = (place(&case, &case.blocks[b], "box"), &case.blocks[a].name);
-            warnings.push(format!("{place}: a gap of {gap:.3e} parts it from block {other:?}, so no water crosses there"));
+            warnings.push(format!(
+                "{place}: a gap of {gap:.3e} parts it from block {other:?}, so no water crosses there"
+            ));
         }
         refuse(&mistakes)?;
 
-        let mut regions: Vec<Region> = sheets.into_iter().map(|sheets| Region { sheets, ..Region::default() }).collect();
+        let mut regions: Vec<Region> =
+            sheets.into_iter().map(|sheets| Region { sheets, ..Region::default() }).collect();
         for (interface, Interface { blocks, patches }) in contacts.interfaces.iter().enumerate() {
             for end in 0..2 {
-                regions[blocks[end]].touches.extend((0..patches.len()).map(|patch| Touch { interface, patch, end }));
+                regions[blocks[end]].touches.extend((0..patches.len()).map(|patch| Touch {
+                    interface,
+                    patch,
+                    end,
+                }));
             }
         }
-        let origin = [0, 1, 2].map(|axis| bodies.iter().map(|body| body.bounds()[0][axis]).fold(f64::INFINITY, f64::min));
+        let origin = [0, 1, 2]
+            .map(|axis| bodies.iter().map(|body| body.bounds()[0][axis]).fold(f64::INFINITY, f64::min));
         let (interfaces, parts, mortars) = (contacts.interfaces, Vec::new(), Vec::new());
-        let mut model = Self { case, dimension, bodies, regions, interfaces, parts, warnings, mortars, origin };
+        let mut model =
+            Self { case, dimension, bodies, regions, interfaces, parts, warnings, mortars, origin };
         model.mortars = mortar::choose(&model, &mut mistakes);
         (0..model.regions.len()).for_each(|block| model.assign_conditions(block, &mut mistakes));
         refuse(&mistakes)?;
@@ -135,7 +148,18 @@ impl Model {
     /// A block's unknowns: its pressures, and its velocities unless lumping eliminates them.
     pub fn unknowns(&self, block: usize) -> usize {
         let (cells, faces) = self.bodies[block].cells_and_faces();
-        cells + if matches!(self.case.blocks[block].physics, Physics::Darcy { lumped: true, .. }) { 0 } else { faces }
+        cells
+            + if matches!(self.case.blocks[block].physics, Physics::Darcy { lumped: true, .. }) {
+                0
+            } else {
+                faces
+            }
+    }
+
+    /// The unknowns of all blocks and interfaces. The cuts between subdomains add none.
+    pub fn total_unknowns(&self) -> u64 {
+        let blocks = (0..self.bodies.len()).map(|block| self.unknowns(block) as u64);
+        blocks.chain(self.mortars.iter().flatten().map(Mortar::unknowns)).sum()
     }
 
     /// An interface's mortar in words, and its unknowns.
@@ -146,12 +170,19 @@ impl Model {
 
     /// The blocks beside each joint: the interfaces, and then each block's own cuts.
     pub fn joints(&self) -> Vec<[usize; 2]> {
-        self.interfaces.iter().map(|interface| interface.blocks).chain((0..self.bodies.len()).map(|block| [block; 2])).collect()
+        self.interfaces
+            .iter()
+            .map(|interface| interface.blocks)
+            .chain((0..self.bodies.len()).map(|block| [block; 2]))
+            .collect()
     }
 
     /// The block whose exact solution gives an interface's mortar: a porous one where there is a choice.
     pub fn exact_on(&self, interface: usize) -> Option<(usize, &Exact)> {
-        let known = self.interfaces[interface].blocks.into_iter().filter_map(|block| Some((block, self.case.blocks[block].exact.as_ref()?)));
+        let known = self.interfaces[interface]
+            .blocks
+            .into_iter()
+            .filter_map(|block| Some((block, self.case.blocks[block].exact.as_ref()?)));
         known.min_by_key(|&(block, _)| self.is_stokes(block))
     }
 
@@ -177,7 +208,13 @@ impl Model {
     }
 
     /// Where other blocks touch a polygon on the surface of a piece of a block.
-    pub(crate) fn contacts(&self, (block, piece): (usize, u32), side: Side, position: f64, polygon: &Polygon) -> Vec<Contact> {
+    pub(crate) fn contacts(
+        &self,
+        (block, piece): (usize, u32),
+        side: Side,
+        position: f64,
+        polygon: &Polygon,
+    ) -> Vec<Contact> {
         let ([low, high], blur) = (polygon.bounds(), self.bodies[block].blur(side.axis));
         let mut contacts = Vec::new();
         for &touch in &self.regions[block].touches {
@@ -185,8 +222,14 @@ impl Model {
             let own = &patch.sheets[touch.end];
             let near = (0..2).all(|k| low[k] < patch.bounds[1][k] && patch.bounds[0][k] < high[k]);
             if near && own.side == side && own.piece == piece && (own.position - position).abs() <= blur {
-                let parts = polygon.within(&Polygon::rectangle(patch.bounds)).map(|part| patch.sheets[1 - touch.end].under(&part));
-                contacts.extend(parts.into_iter().flatten().map(|part| Contact { touch, share: part.area() / polygon.area(), polygon: part }));
+                let parts = polygon
+                    .within(&Polygon::rectangle(patch.bounds))
+                    .map(|part| patch.sheets[1 - touch.end].under(&part));
+                contacts.extend(parts.into_iter().flatten().map(|part| Contact {
+                    touch,
+                    share: part.area() / polygon.area(),
+                    polygon: part,
+                }));
             }
         }
         contacts
@@ -200,18 +243,37 @@ impl Model {
     }
 
     /// Refuses a K that is not symmetric and positive definite; `cell` describes where it was found.
-    pub(crate) fn check_permeability(&self, block: usize, k: &Tensor, cell: impl FnOnce() -> (String, Point)) -> Result<(), String> {
+    pub(crate) fn check_permeability(
+        &self,
+        block: usize,
+        k: &Tensor,
+        cell: impl FnOnce() -> (String, Point),
+    ) -> Result<(), String> {
         check_tensor(k, self.dimension).map_err(|fault| {
             let (cell, centre) = cell();
-            format!("{}: in cell {cell}, at {}: {fault}", self.place(block, "permeability"), show(centre, self.dimension))
+            format!(
+                "{}: in cell {cell}, at {}: {fault}",
+                self.place(block, "permeability"),
+                show(centre, self.dimension)
+            )
         })
     }
 
     /// Passes a finite value of a block's `key` on.
-    pub(crate) fn finite(&self, value: f64, block: usize, key: &str, point: impl FnOnce() -> Point) -> Result<f64, String> {
+    pub(crate) fn finite(
+        &self,
+        value: f64,
+        block: usize,
+        key: &str,
+        point: impl FnOnce() -> Point,
+    ) -> Result<f64, String> {
         match value.is_finite() {
             true => Ok(value),
-            false => Err(format!("{}: is {value} near {}; it must be a finite number", self.place(block, key), show(point(), self.dimension))),
+            false => Err(format!(
+                "{}: is {value} near {}; it must be a finite number",
+                self.place(block, key),
+                show(point(), self.dimension)
+            )),
         }
     }
 }
@@ -225,15 +287,26 @@ fn refuse(mistakes: &[String]) -> Result<(), Vec<String>> {
     if mistakes.is_empty() { Ok(()) } else { Err(mistakes.to_vec()) }
 }
 
-fn body(block: &Block, dimension: Option<usize>, read_mesh: MeshSource<'_>, warnings: &mut Vec<String>) -> Result<Body, String> {
+fn body(
+    block: &Block,
+    dimension: Option<usize>,
+    read_mesh: MeshSource<'_>,
+    warnings: &mut Vec<String>,
+) -> Result<Body, String> {
     match &block.shape {
-        Shape::Grid { lines, exclude } => Ok(Body::Grid(Grid::new(dimension.unwrap_or(3), lines.clone(), exclude))),
+        Shape::Grid { lines, exclude } => {
+            Ok(Body::Grid(Grid::new(dimension.unwrap_or(3), lines.clone(), exclude)))
+        }
         Shape::Mesh { path, refinements } => {
             let mut mesh = read_mesh(path)?;
             warnings.extend(mesh.warnings().iter().map(|warning| format!("{}: {warning}", path.display())));
-            let cells = mesh.cell_count() as f64 * 2_f64.powf(mesh.dimension() as f64 * f64::from(*refinements));
+            let cells =
+                mesh.cell_count() as f64 * 2_f64.powf(mesh.dimension() as f64 * f64::from(*refinements));
             if cells > riverbed_unstructured::MAX_CELLS as f64 {
-                return Err(format!("refined, it has {cells:.0} cells, beyond the limit of {}", riverbed_unstructured::MAX_CELLS));
+                return Err(format!(
+                    "refined, it has {cells:.0} cells, beyond the limit of {}",
+                    riverbed_unstructured::MAX_CELLS
+                ));
             }
             if let Some([parts, ..]) = block.split.filter(|split| split[0] as f64 > cells) {
                 return Err(format!("it has {cells} cells, too few to split into {parts} subdomains"));

@@ -16,8 +16,12 @@ pub struct Part {
 
 impl Model {
     pub(super) fn find_parts(&mut self, mistakes: &mut Vec<String>) {
-        let pieces: Vec<(usize, u32)> =
-            self.bodies.iter().enumerate().flat_map(|(block, body)| (0..body.pieces() as u32).map(move |piece| (block, piece))).collect();
+        let pieces: Vec<(usize, u32)> = self
+            .bodies
+            .iter()
+            .enumerate()
+            .flat_map(|(block, body)| (0..body.pieces() as u32).map(move |piece| (block, piece)))
+            .collect();
         let number = |piece: (usize, u32)| pieces.partition_point(|&other| other < piece) as u32;
         let (mut connected, mut fluid) = (Clusters::new(pieces.len()), Clusters::new(pieces.len()));
         // Per piece, the axes along which something stops it from moving as a whole.
@@ -29,7 +33,9 @@ impl Model {
                 if interface.blocks.iter().all(|&block| self.is_stokes(block)) {
                     fluid.join(a, b);
                 } else {
-                    for (piece, axis) in [a, b].into_iter().flat_map(|piece| (0..3).map(move |axis| (piece as usize, axis))) {
+                    for (piece, axis) in
+                        [a, b].into_iter().flat_map(|piece| (0..3).map(move |axis| (piece as usize, axis)))
+                    {
                         held[piece][axis] |= self.case.slip > 0.0 || axis == patch.sheets[0].side.axis;
                     }
                 }
@@ -39,9 +45,12 @@ impl Model {
         let mut open = vec![false; pieces.len()];
         for block in 0..self.bodies.len() {
             for exposed in self.exposed(block) {
-                let (piece, condition) = (number((block, exposed.piece)), exposed.condition.map(|condition| condition.1));
-                open[connected.root(piece) as usize] |=
-                    matches!(condition, Some(Condition::Pressure(_) | Condition::ParallelFlow(_) | Condition::Traction(_)));
+                let (piece, condition) =
+                    (number((block, exposed.piece)), exposed.condition.map(|condition| condition.1));
+                open[connected.root(piece) as usize] |= matches!(
+                    condition,
+                    Some(Condition::Pressure(_) | Condition::ParallelFlow(_) | Condition::Traction(_))
+                );
                 for axis in 0..3 {
                     let normal = exposed.side.is_some_and(|side| side.axis == axis);
                     held[piece as usize][axis] |= match condition {
@@ -70,7 +79,9 @@ impl Model {
             // A cluster's root is its last piece, so all the others have added their holds by then.
             let root = fluid.root(index as u32) as usize;
             held[root] = [0, 1, 2].map(|axis| held[root][axis] || held[index][axis]);
-            if let Some(axis) = (0..self.dimension).find(|&axis| root == index && self.is_stokes(block) && !held[root][axis]) {
+            if let Some(axis) =
+                (0..self.dimension).find(|&axis| root == index && self.is_stokes(block) && !held[root][axis])
+            {
                 let (place, axis) = (self.place(block, "boundary"), ["x", "y", "z"][axis]);
                 mistakes.push(format!("{place}: nothing holds the fluid along {axis}, so its velocity is undetermined; give it a wall or a velocity"));
             }

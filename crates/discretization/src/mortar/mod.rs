@@ -33,8 +33,13 @@ impl Mortar {
 
     pub fn name(&self) -> &'static str {
         let has = |basis: Basis| self.normal.bases.contains(&basis);
-        let names = [["P0 pressure", "P0 traction"], ["P1 pressure", "P1 traction"], ["discontinuous P1 pressure", "discontinuous P1 traction"]];
-        names[usize::from(has(Basis::Linear)) + 2 * usize::from(has(Basis::Broken))][usize::from(!self.shear.is_empty())]
+        let names = [
+            ["P0 pressure", "P0 traction"],
+            ["P1 pressure", "P1 traction"],
+            ["discontinuous P1 pressure", "discontinuous P1 traction"],
+        ];
+        names[usize::from(has(Basis::Linear)) + 2 * usize::from(has(Basis::Broken))]
+            [usize::from(!self.shear.is_empty())]
     }
 }
 
@@ -59,7 +64,8 @@ pub fn choose(model: &Model, mistakes: &mut Vec<String>) -> Vec<Vec<Mortar>> {
             let sides = Sides::new(model, interface.blocks, patch);
             let refusal = choice.and_then(|(index, choice)| Some((index, sides.too_fine(choice)?)));
             if let Some((index, reason)) = refusal {
-                let (place, [a, b]) = (model.case.place(&format!("interfaces[{index}].cells")), interface.blocks.map(name));
+                let (place, [a, b]) =
+                    (model.case.place(&format!("interfaces[{index}].cells")), interface.blocks.map(name));
                 mistakes.push(format!("{place}: the mortar between {a:?} and {b:?} is finer than either side's faces can determine: {reason}"));
                 break;
             }
@@ -85,7 +91,8 @@ struct Sides<'a> {
 impl<'a> Sides<'a> {
     fn new(model: &Model, blocks: [usize; 2], patch: &'a Patch) -> Self {
         let bodies = blocks.map(|block| &model.bodies[block]);
-        let blur = plane_axes(patch.sheets[0].side.axis).map(|axis| bodies[0].blur(axis).max(bodies[1].blur(axis)));
+        let blur =
+            plane_axes(patch.sheets[0].side.axis).map(|axis| bodies[0].blur(axis).max(bodies[1].blur(axis)));
         let traces = [0, 1].map(|end| bodies[end].trace(&patch.sheets[end], patch.bounds));
         let [low, high] = patch.bounds;
         let lines = |trace: &Tiling, k: usize| {
@@ -93,7 +100,9 @@ impl<'a> Sides<'a> {
             match trace {
                 Tiling::Tensor(lines) => lines[k].clone(),
                 Tiling::Facets(_) if model.dimension == 2 => {
-                    let inner = tiles().map(|tile| tile[0][k]).filter(|&line| low[k] + blur[k] < line && line < high[k] - blur[k]);
+                    let inner = tiles()
+                        .map(|tile| tile[0][k])
+                        .filter(|&line| low[k] + blur[k] < line && line < high[k] - blur[k]);
                     [low[k]].into_iter().chain(inner).chain([high[k]]).collect()
                 }
                 Tiling::Facets(_) => {
@@ -103,7 +112,14 @@ impl<'a> Sides<'a> {
             }
         };
         let lines = traces.each_ref().map(|trace| [0, 1].map(|k| lines(trace, k)));
-        Self { patch, stokes: blocks.map(|block| model.is_stokes(block)), traces, lines, axes: model.dimension - 1, blur }
+        Self {
+            patch,
+            stokes: blocks.map(|block| model.is_stokes(block)),
+            traces,
+            lines,
+            axes: model.dimension - 1,
+            blur,
+        }
     }
 
     fn is_unstructured(&self, end: usize) -> bool {
@@ -122,7 +138,9 @@ impl<'a> Sides<'a> {
 
     fn matches(&self, k: usize) -> bool {
         let [a, b] = [0, 1].map(|end| &self.lines[end][k]);
-        !(0..2).any(|end| self.is_unstructured(end)) && a.len() == b.len() && a.iter().zip(b).all(|(a, b)| (a - b).abs() <= self.blur[k])
+        !(0..2).any(|end| self.is_unstructured(end))
+            && a.len() == b.len()
+            && a.iter().zip(b).all(|(a, b)| (a - b).abs() <= self.blur[k])
     }
 
     /// Every second line of the coarser side.
@@ -143,10 +161,14 @@ impl<'a> Sides<'a> {
 
     fn mortar(self, choice: Option<&MortarChoice>, mut first: u64) -> Mortar {
         let [low, high] = self.patch.bounds;
-        let on_leader = choice.map_or(self.stokes != [false; 2], |choice| choice.degree == 0 && choice.cells.is_none());
+        let on_leader =
+            choice.map_or(self.stokes != [false; 2], |choice| choice.degree == 0 && choice.cells.is_none());
         let axis = |k: usize| match choice {
             _ if on_leader => (self.lines[self.leader()][k].clone(), Basis::Constant),
-            Some(choice) => (choice.cells.map_or_else(|| self.coarsened(k), |cells| uniform(low[k], high[k], cells[k])), self.basis(choice, k)),
+            Some(choice) => (
+                choice.cells.map_or_else(|| self.coarsened(k), |cells| uniform(low[k], high[k], cells[k])),
+                self.basis(choice, k),
+            ),
             None if self.matches(k) => (self.lines[0][k].clone(), Basis::Constant),
             None => (self.coarsened(k), Basis::Linear),
         };
@@ -158,7 +180,8 @@ impl<'a> Sides<'a> {
             space
         };
         let on_facets = on_leader && self.is_unstructured(self.leader());
-        let normal = space(if on_facets { self.traces[self.leader()].clone() } else { Tiling::Tensor(lines.clone()) });
+        let normal =
+            space(if on_facets { self.traces[self.leader()].clone() } else { Tiling::Tensor(lines.clone()) });
         let shear = (0..if self.stokes == [true; 2] { self.axes } else { 0 }).map(|k| {
             let mut lines = lines.clone();
             if on_leader {
@@ -173,14 +196,26 @@ impl<'a> Sides<'a> {
     /// Why neither side can determine the user's mortar, if so.
     fn too_fine(&self, choice: &MortarChoice) -> Option<String> {
         let cells = choice.cells?;
-        let fits = |end: usize| (0..self.axes).all(|k| stability::determines(&self.lines[end][k], self.basis(choice, k), cells[k]));
+        let fits = |end: usize| {
+            (0..self.axes)
+                .all(|k| stability::determines(&self.lines[end][k], self.basis(choice, k), cells[k]))
+        };
         if fits(0) || fits(1) {
             return None;
         }
-        let most = |end: usize| -> Vec<usize> { (0..self.axes).map(|k| stability::most_cells(&self.lines[end][k], self.basis(choice, k))).collect() };
+        let most = |end: usize| -> Vec<usize> {
+            (0..self.axes)
+                .map(|k| stability::most_cells(&self.lines[end][k], self.basis(choice, k)))
+                .collect()
+        };
         let most = (0..2).map(most).max_by_key(|most| most.iter().product::<usize>())?;
         let show = |cells: &[usize]| cells.iter().map(usize::to_string).collect::<Vec<_>>().join(" x ");
-        Some(format!("found {} cells of degree {}, and at most {} are allowed", show(&cells[..self.axes]), choice.degree, show(&most)))
+        Some(format!(
+            "found {} cells of degree {}, and at most {} are allowed",
+            show(&cells[..self.axes]),
+            choice.degree,
+            show(&most)
+        ))
     }
 }
 

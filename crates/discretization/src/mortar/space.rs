@@ -52,10 +52,13 @@ impl Space {
     pub fn values(&self, tile: usize, point: [f64; 2]) -> Vec<(u64, f64)> {
         let Tiling::Tensor(lines) = &self.tiling else { return vec![(self.first + tile as u64, 1.0)] };
         let columns = lines[0].len() - 1;
-        let [along, across] = [(0, tile % columns), (1, tile / columns)]
-            .map(|(k, cell)| self.bases[k].in_cell(cell, (point[k] - lines[k][cell]) / (lines[k][cell + 1] - lines[k][cell])));
+        let [along, across] = [(0, tile % columns), (1, tile / columns)].map(|(k, cell)| {
+            self.bases[k].in_cell(cell, (point[k] - lines[k][cell]) / (lines[k][cell + 1] - lines[k][cell]))
+        });
         let stride = self.bases[0].count(columns);
-        across.flat_map(|(j, v)| along.clone().map(move |(i, u)| (self.first + (i + j * stride) as u64, u * v))).collect()
+        across
+            .flat_map(|(j, v)| along.clone().map(move |(i, u)| (self.first + (i + j * stride) as u64, u * v)))
+            .collect()
     }
 
     /// Adds `scale` times each function's mean over a polygon to `terms`.
@@ -76,7 +79,9 @@ impl Space {
             }
             // The midpoints of a triangle's edges integrate quadratics exactly.
             for ([a, b, c], area) in part.triangles() {
-                [(a, b), (b, c), (c, a)].into_iter().for_each(|(p, q)| add([0, 1].map(|k| 0.5 * (p[k] + q[k])), area / 3.0));
+                [(a, b), (b, c), (c, a)]
+                    .into_iter()
+                    .for_each(|(p, q)| add([0, 1].map(|k| 0.5 * (p[k] + q[k])), area / 3.0));
             }
         }
     }

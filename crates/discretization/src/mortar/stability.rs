@@ -39,7 +39,10 @@ mod tests {
     #[test]
     fn even_faces_determine_as_many_functions_as_they_are() {
         let lines: Vec<f64> = (0..=8).map(f64::from).collect();
-        assert_eq!([Basis::Constant, Basis::Linear, Basis::Broken].map(|basis| most_cells(&lines, basis)), [8, 7, 4]);
+        assert_eq!(
+            [Basis::Constant, Basis::Linear, Basis::Broken].map(|basis| most_cells(&lines, basis)),
+            [8, 7, 4]
+        );
     }
 
     #[test]

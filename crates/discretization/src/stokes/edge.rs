@@ -69,17 +69,23 @@ pub fn visit(site: &Site<'_>, window: &Window<'_>, mut visitor: impl FnMut(&Edge
             for group in 0..if apart { 4 } else { 1 } {
                 let members = [0, 1, 2, 3].map(|q| present[q] && (!apart || q == group));
                 let cells = [0, 1, 2, 3].map(|q| if members[q] { cells[q] } else { ABSENT });
-                let [own, all] = [cells.map(|cell| cell != ABSENT), members].map(|flags| flags.iter().filter(|&&flag| flag).count());
+                let [own, all] = [cells.map(|cell| cell != ABSENT), members]
+                    .map(|flags| flags.iter().filter(|&&flag| flag).count());
                 if own > 0 {
                     let rim = RimEdge {
                         tangential: along_boundary(site, window, axes, &quadrants, members)?,
-                        shared: (own < all).then(|| (site.model.cut_joint(site.block), window.name(along, corner))),
+                        shared: (own < all)
+                            .then(|| (site.model.cut_joint(site.block), window.name(along, corner))),
                         share: own as f64 / all as f64,
                         leads: (0..4).find(|&q| members[q]).is_some_and(|q| cells[q] != ABSENT),
                         first: next,
                     };
-                    next += 2 * rim.joined().count() as u32 + u32::from(rim.shared.is_some() && rim.given_stress().is_none());
-                    visitor(&Edge { rim: Some(Box::new(rim)), ..Edge::new(window, axes, &quadrants, cells, members) });
+                    next += 2 * rim.joined().count() as u32
+                        + u32::from(rim.shared.is_some() && rim.given_stress().is_none());
+                    visitor(&Edge {
+                        rim: Some(Box::new(rim)),
+                        ..Edge::new(window, axes, &quadrants, cells, members)
+                    });
                 }
             }
             Ok::<(), String>(())
@@ -92,8 +98,11 @@ impl RimEdge {
     /// The surface velocities that Stokes mortars act on: component, unknown, coefficient in Γ, and the
     /// terms of the mortar's mean. The unknown after each is its trace.
     pub fn joined(&self) -> impl Iterator<Item = (usize, u32, f64, &[(MortarId, f64)])> {
-        let all = (0..2).filter(|_| self.leads).flat_map(|c| self.tangential[c].joined.iter().map(move |joined| (c, joined)));
-        all.zip((self.first..).step_by(2)).map(|((c, (area, terms)), unknown)| (c, unknown, -area, &terms[..]))
+        let all = (0..2)
+            .filter(|_| self.leads)
+            .flat_map(|c| self.tangential[c].joined.iter().map(move |joined| (c, joined)));
+        all.zip((self.first..).step_by(2))
+            .map(|((c, (area, terms)), unknown)| (c, unknown, -area, &terms[..]))
     }
 
     /// τ, where a traction gives it.
@@ -113,7 +122,13 @@ impl RimEdge {
 
 impl Edge {
     #[inline]
-    fn new(window: &Window<'_>, axes: [usize; 2], quadrants: &[Cell; 4], cells: [u32; 4], members: [bool; 4]) -> Self {
+    fn new(
+        window: &Window<'_>,
+        axes: [usize; 2],
+        quadrants: &[Cell; 4],
+        cells: [u32; 4],
+        members: [bool; 4],
+    ) -> Self {
         let mut edge = Self { axes, cells, volume: 0.0, terms: [[(ABSENT, 0.0); 2]; 2], rim: None };
         for q in (0..4).filter(|&q| members[q]) {
             let size = window.grid.size(quadrants[q]);
@@ -133,7 +148,8 @@ impl Edge {
         let Some(rim) = &self.rim else {
             return add_square(problem, self.terms.as_flattened(), viscosity / self.volume);
         };
-        let mut terms: Vec<(u32, f64)> = self.terms.as_flattened().iter().copied().filter(|term| term.0 != ABSENT).collect();
+        let mut terms: Vec<(u32, f64)> =
+            self.terms.as_flattened().iter().copied().filter(|term| term.0 != ABSENT).collect();
         let redundant = rim.given_stress().is_some() || rim.joined().count() > 1;
         for (_, velocity, coefficient, mortar) in rim.joined() {
             problem.extend(Role::Velocity, 1);
@@ -165,7 +181,9 @@ impl Edge {
                 0.0
             }
         };
-        terms.iter().for_each(|&(unknown, coefficient)| problem.load[unknown as usize] += stress * coefficient);
+        terms
+            .iter()
+            .for_each(|&(unknown, coefficient)| problem.load[unknown as usize] += stress * coefficient);
     }
 }
 

@@ -12,7 +12,13 @@ use crate::subdomain::Site;
 
 /// Per component, what the subdomain's unknowns add to Γ.
 fn own_parts(edge: &Edge, solution: &LocalSolution) -> [f64; 2] {
-    let mut parts = edge.terms.map(|terms| terms.iter().filter(|term| term.0 != ABSENT).map(|&(face, weight)| weight * value(solution, face)).sum());
+    let mut parts = edge.terms.map(|terms| {
+        terms
+            .iter()
+            .filter(|term| term.0 != ABSENT)
+            .map(|&(face, weight)| weight * value(solution, face))
+            .sum()
+    });
     for (c, unknown, weight, _) in edge.rim.iter().flat_map(|rim| rim.joined()) {
         parts[c] += weight * value(solution, unknown);
     }
@@ -20,11 +26,19 @@ fn own_parts(edge: &Edge, solution: &LocalSolution) -> [f64; 2] {
 }
 
 /// The subdomain's parts of the derivatives on the edges that it shares with others.
-pub fn shared_terms(site: &Site<'_>, window: &Window<'_>, solution: &LocalSolution) -> Result<Vec<(MortarId, f64)>, String> {
+pub fn shared_terms(
+    site: &Site<'_>,
+    window: &Window<'_>,
+    solution: &LocalSolution,
+) -> Result<Vec<(MortarId, f64)>, String> {
     let mut terms = Vec::new();
     visit(site, window, |edge| {
         if let Some((joint, name)) = edge.rim.as_ref().and_then(|rim| rim.shared) {
-            terms.extend([MortarId::pressure(joint, name), MortarId::shear(joint, name)].into_iter().zip(own_parts(edge, solution)));
+            terms.extend(
+                [MortarId::pressure(joint, name), MortarId::shear(joint, name)]
+                    .into_iter()
+                    .zip(own_parts(edge, solution)),
+            );
         }
     })?;
     Ok(terms)
@@ -62,7 +76,8 @@ pub fn square_gradient_errors(
     let (mut sums, mut unknown) = (sums.as_chunks::<2>().0.iter(), Vec::new());
     visit(site, window, |edge| {
         let shared = edge.rim.as_ref().and_then(|rim| rim.shared).and_then(|_| sums.next().copied());
-        let (values, known) = derivatives(edge, shared.unwrap_or_else(|| own_parts(edge, solution)), site.model.case.viscosity);
+        let (values, known) =
+            derivatives(edge, shared.unwrap_or_else(|| own_parts(edge, solution)), site.model.case.viscosity);
         let plane = edge.axes[0] + edge.axes[1] - 1;
         for q in (0..4).filter(|&q| edge.cells[q] != ABSENT) {
             corners[plane][edge.cells[q] as usize][3 - q] = values;
@@ -82,12 +97,17 @@ pub fn square_gradient_errors(
             let [low, high] = sides(i).map(|side| value(solution, window.face(cell, side)));
             (high - low) / window.grid.widths[i][window.cell(cell)[i]]
         };
-        let stretches: Vec<f64> = if i == j { (0..window.count()).map(stretch).collect() } else { Vec::new() };
+        let stretches: Vec<f64> =
+            if i == j { (0..window.count()).map(stretch).collect() } else { Vec::new() };
         for (error, points) in errors.iter_mut().zip(ERROR_RULES) {
             *error += match i == j {
                 true => window.square_error(&derivative, &stretches, points),
                 false => window.square_distance(&derivative, cube(dimension, points), |cell, shares| {
-                    let ([a, b, c, d], s, t) = (corners[i + j - 1][cell].map(|both| both[usize::from(i > j)]), shares[i.min(j)], shares[i.max(j)]);
+                    let ([a, b, c, d], s, t) = (
+                        corners[i + j - 1][cell].map(|both| both[usize::from(i > j)]),
+                        shares[i.min(j)],
+                        shares[i.max(j)],
+                    );
                     (1.0 - t) * (a + s * (b - a)) + t * (c + s * (d - c))
                 }),
             };

@@ -31,7 +31,8 @@ fn sides(axis: usize) -> [Side; 2] {
 
 pub fn assemble(site: &Site<'_>, window: &Window<'_>) -> Result<LocalProblem, String> {
     let (dimension, viscosity) = (window.grid.dimension, site.model.case.viscosity);
-    let mut problem = LocalProblem::with_capacity((window.count() + window.rim().len()) * 5 * dimension * dimension);
+    let mut problem =
+        LocalProblem::with_capacity((window.count() + window.rim().len()) * 5 * dimension * dimension);
     problem.extend(Role::Velocity, window.face_count());
     let first_pressure = problem.extend(Role::Pressure, window.count());
     problem.load[first_pressure as usize..].copy_from_slice(&site.sources(window, ORDER)?);
@@ -60,7 +61,10 @@ pub fn assemble(site: &Site<'_>, window: &Window<'_>) -> Result<LocalProblem, St
         let face = window.face(rim.cell, side);
         let area = side.sign() * window.volume(rim.cell) / window.grid.size(window.cell(rim.cell))[side.axis];
         match site.close(rim, || window.shape(rim.cell), &mut problem.datum)? {
-            Closure::Outflow(outflow) => (problem.roles[face as usize], problem.given[face as usize]) = (Role::GivenVelocity, outflow / area),
+            Closure::Outflow(outflow) => {
+                (problem.roles[face as usize], problem.given[face as usize]) =
+                    (Role::GivenVelocity, outflow / area)
+            }
             Closure::Pressure(pressure) => problem.load[face as usize] += pressure * area,
             Closure::Mortar { terms, offset, outflow } => {
                 let trace = problem.extend(Role::Trace, 1);
@@ -95,16 +99,19 @@ fn add_force(site: &Site<'_>, window: &Window<'_>, problem: &mut LocalProblem) -
 pub fn elimination_order(window: &Window<'_>, problem: &LocalProblem) -> Vec<u32> {
     let (dimension, faces) = (window.grid.dimension, window.face_count());
     let free = |unknown: &u32| problem.roles[*unknown as usize].is_free();
-    let site = |(unknown, [x, y, z]): (u32, [i32; 3])| {
-        ordering::Site { unknown, heights: [x + y + z, x - y + z, x + y - z, x - y - z].map(|height| height.div_euclid(2)) }
+    let site = |(unknown, [x, y, z]): (u32, [i32; 3])| ordering::Site {
+        unknown,
+        heights: [x + y + z, x - y + z, x + y - z, x - y - z].map(|height| height.div_euclid(2)),
     };
     let sites = (0..).zip(window.face_places()).filter(|(face, _)| free(face)).map(site).collect();
-    let mut velocities: Vec<u32> = ((faces + window.count()) as u32..problem.roles.len() as u32).filter(free).collect();
+    let mut velocities: Vec<u32> =
+        ((faces + window.count()) as u32..problem.roles.len() as u32).filter(free).collect();
     velocities.extend(dissect_lattice(sites, 1 << (dimension - 1), 1));
 
     let mut ends = vec![[OUTSIDE; 2]; problem.roles.len()];
     for (cell, pressure) in (0..window.count()).zip(faces as u32..).filter(|(_, pressure)| free(pressure)) {
-        Side::all(dimension).for_each(|side| ends[window.face(cell, side) as usize][usize::from(side.high)] = pressure);
+        Side::all(dimension)
+            .for_each(|side| ends[window.face(cell, side) as usize][usize::from(side.high)] = pressure);
     }
     pair_pressures(&velocities, &ends)
 }
@@ -117,9 +124,11 @@ fn value(solution: &LocalSolution, unknown: u32) -> f64 {
 /// Each cell's pressure, counted from the solution's level, and its outflows.
 pub fn recover(window: &Window<'_>, solution: &LocalSolution) -> (Vec<f64>, Vec<PerFace>) {
     let in_cell = |cell: usize| {
-        let (size, volume, mut outflows) = (window.grid.size(window.cell(cell)), window.volume(cell), [0.0; 6]);
+        let (size, volume, mut outflows) =
+            (window.grid.size(window.cell(cell)), window.volume(cell), [0.0; 6]);
         for side in Side::all(window.grid.dimension) {
-            outflows[side.number()] = side.sign() * volume / size[side.axis] * value(solution, window.face(cell, side));
+            outflows[side.number()] =
+                side.sign() * volume / size[side.axis] * value(solution, window.face(cell, side));
         }
         (value(solution, (window.face_count() + cell) as u32), outflows)
     };

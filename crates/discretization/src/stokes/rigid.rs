@@ -32,10 +32,15 @@ pub fn hold(window: &Window<'_>, viscosity: f64, problem: &mut LocalProblem) {
     loop {
         let entries = candidates.iter().flat_map(|candidate| (0..6).map(move |motion| (*candidate, motion)));
         let best = entries.max_by(|(a, i), (b, j)| f64::total_cmp(&a.2[*i].abs(), &b.2[*j].abs()));
-        let Some(((face, cell, pivot), motion)) = best.filter(|(best, motion)| best.2[*motion].abs() > 1e-8) else { return };
+        let Some(((face, cell, pivot), motion)) = best.filter(|(best, motion)| best.2[*motion].abs() > 1e-8)
+        else {
+            return;
+        };
         let size = window.grid.size(window.cell(cell));
         let curvature: f64 = size[..window.grid.dimension].iter().map(|width| width.powi(-2)).sum();
-        problem.springs.push(Spring { unknown: face, stiffness: -viscosity * window.volume(cell) * curvature });
+        problem
+            .springs
+            .push(Spring { unknown: face, stiffness: -viscosity * window.volume(cell) * curvature });
         for (_, _, motions) in &mut candidates {
             let share = motions[motion] / pivot[motion];
             (0..6).for_each(|k| motions[k] -= share * pivot[k]);
@@ -53,6 +58,7 @@ fn has_wall(window: &Window<'_>) -> bool {
         }
     }
     let (counts, dimension) = (window.counts(), window.grid.dimension);
-    let whole = |side: Side| faces[side.number()] >= plane_axes(side.axis).iter().map(|&axis| counts[axis]).product();
+    let whole =
+        |side: Side| faces[side.number()] >= plane_axes(side.axis).iter().map(|&axis| counts[axis]).product();
     counts[..dimension].iter().all(|&count| count > 1) && Side::all(dimension).any(whole)
 }

@@ -33,25 +33,40 @@ impl Tangential {
     /// c and C in −aū = c − Cτ. They mean nothing where the stress is given.
     pub fn law(&self) -> (f64, f64) {
         match self.fixed {
-            None if self.friction > 0.0 => (-self.area * self.force / self.friction, self.area * self.area / self.friction),
+            None if self.friction > 0.0 => {
+                (-self.area * self.force / self.friction, self.area * self.area / self.friction)
+            }
             fixed => (-self.area * fixed.unwrap_or(0.0), 0.0),
         }
     }
 }
 
 /// Both components' surface velocities, at the edge whose `members` of the `quadrants` are in the block.
-pub fn along_boundary(site: &Site<'_>, window: &Window<'_>, axes: [usize; 2], quadrants: &[Cell; 4], members: [bool; 4]) -> Result<[Tangential; 2], String> {
+pub fn along_boundary(
+    site: &Site<'_>,
+    window: &Window<'_>,
+    axes: [usize; 2],
+    quadrants: &[Cell; 4],
+    members: [bool; 4],
+) -> Result<[Tangential; 2], String> {
     let mut both: [Tangential; 2] = Default::default();
     let mut across = [None; 2];
-    for (c, q) in (0..2).flat_map(|c| (0..4).map(move |q| (c, q))).filter(|&(c, q)| members[q] && !members[q ^ 2 >> c]) {
+    for (c, q) in
+        (0..2).flat_map(|c| (0..4).map(move |q| (c, q))).filter(|&(c, q)| members[q] && !members[q ^ 2 >> c])
+    {
         let (own, cell, axis) = (&mut both[c], quadrants[q], axes[c]);
         let side = Side { axis: axes[1 - c], high: q >> (1 - c) & 1 == 0 };
         let [low, high] = [0, 1].map(|step| window.grid.corner(cell.map(|index| index + step)));
         let (mut point, mut half) = ([0, 1, 2].map(|k| 0.5 * (low[k] + high[k])), [low, high]);
         half[q >> c & 1][axis] = point[axis];
         (0..2).for_each(|k| point[axes[k]] = if q >> k & 1 == 1 { low[axes[k]] } else { high[axes[k]] });
-        let outer = window.outer(cell, side, &Polygon::rectangle(half.map(|corner| plane_axes(side.axis).map(|k| corner[k]))));
-        let area = 0.5 * plane_axes(side.axis).iter().map(|&k| window.grid.widths[k][cell[k]]).product::<f64>();
+        let outer = window.outer(
+            cell,
+            side,
+            &Polygon::rectangle(half.map(|corner| plane_axes(side.axis).map(|k| corner[k]))),
+        );
+        let area =
+            0.5 * plane_axes(side.axis).iter().map(|&k| window.grid.widths[k][cell[k]]).product::<f64>();
 
         let rest = uncovered(&outer.contacts);
         own.area -= side.sign() * area * rest;
@@ -63,8 +78,13 @@ pub fn along_boundary(site: &Site<'_>, window: &Window<'_>, axes: [usize; 2], qu
                 continue;
             }
             let mut means = Vec::new();
-            site.model.mortar(touch).shear[usize::from(axis == plane_axes(side.axis)[1])].add_means(&contact.polygon, contact.share * area, &mut means);
-            let terms = means.into_iter().map(|(index, weight)| (MortarId::shear(touch.interface, index), weight));
+            site.model.mortar(touch).shear[usize::from(axis == plane_axes(side.axis)[1])].add_means(
+                &contact.polygon,
+                contact.share * area,
+                &mut means,
+            );
+            let terms =
+                means.into_iter().map(|(index, weight)| (MortarId::shear(touch.interface, index), weight));
             match own.joined.iter_mut().find(|(_, terms)| terms[0].0.joint() == touch.interface) {
                 Some((sum, earlier)) => {
                     *sum += part;
@@ -76,11 +96,16 @@ pub fn along_boundary(site: &Site<'_>, window: &Window<'_>, axes: [usize; 2], qu
         if rest == 0.0 {
             continue;
         }
-        let (name, condition) = outer.condition.map_or(("", None), |(name, condition)| (name, Some(condition)));
-        let component = |vector: &[riverbed_case::Expression; 3], k: usize| site.finite_on(vector[k].at(point), name, || point);
+        let (name, condition) =
+            outer.condition.map_or(("", None), |(name, condition)| (name, Some(condition)));
+        let component = |vector: &[riverbed_case::Expression; 3], k: usize| {
+            site.finite_on(vector[k].at(point), name, || point)
+        };
         let (tangential, normal) = match condition {
             None => (Some(0.0), Some(0.0)),
-            Some(Condition::Velocity(velocity)) => (Some(component(velocity, axis)?), Some(component(velocity, side.axis)?)),
+            Some(Condition::Velocity(velocity)) => {
+                (Some(component(velocity, axis)?), Some(component(velocity, side.axis)?))
+            }
             Some(Condition::ParallelFlow(_)) => (Some(0.0), None),
             Some(Condition::Symmetry) => (None, Some(0.0)),
             Some(Condition::Traction(traction)) => {
@@ -108,13 +133,18 @@ fn friction(model: &Model, contact: &Contact, axis: usize) -> Result<f64, String
     let (mut sum, mut total) = (0.0, 0.0);
     for (tile, part) in trace.overlaps(&contact.polygon) {
         let k: Option<Tensor> = match (&model.bodies[block], trace) {
-            (Body::Mesh(mesh, _), Tiling::Facets(facets)) => Listed::permeability(model, block, mesh, mesh.face_cells(facets.faces[tile]).0)?,
+            (Body::Mesh(mesh, _), Tiling::Facets(facets)) => {
+                Listed::permeability(model, block, mesh, mesh.face_cells(facets.faces[tile]).0)?
+            }
             (Body::Grid(grid), _) => {
                 let ([u, v], [a, b]) = (plane_axes(sheet.side.axis), part.centre());
-                let inside = sheet.position - 2.0 * sheet.side.sign() * model.bodies[block].blur(sheet.side.axis);
-                let point: Point = along(along(on_axis(sheet.side.axis, inside), 1.0, on_axis(u, a)), 1.0, on_axis(v, b));
+                let inside =
+                    sheet.position - 2.0 * sheet.side.sign() * model.bodies[block].blur(sheet.side.axis);
+                let point: Point =
+                    along(along(on_axis(sheet.side.axis, inside), 1.0, on_axis(u, a)), 1.0, on_axis(v, b));
                 let cell = grid.locate(point);
-                Window::permeabilities_in(model, block, grid, [cell, cell.map(|index| index + 1)], |_| true)?.pop()
+                Window::permeabilities_in(model, block, grid, [cell, cell.map(|index| index + 1)], |_| true)?
+                    .pop()
             }
             (Body::Mesh(..), Tiling::Tensor(_)) => unreachable!("a mesh's trace is its facets"),
         };

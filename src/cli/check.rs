@@ -1,0 +1,86 @@
+//! `riverbed check`: validate a case and describe it, without solving.
+
+use riverbed_case::{Case, Changes};
+use riverbed_decomposition::{Ranks, Subdomain, Workers};
+use riverbed_discretization::Model;
+use riverbed_mesh::Cell;
+
+use super::report::{counted, heading, table};
+use super::{Input, print};
+use crate::driver::{self, Job, Plan, memory};
+use crate::error::Error;
+
+/// Beyond this share of the memory, the data are left for the run to check.
+const ROOM_TO_CHECK: f64 = 0.5;
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  riverbed check case.json --refine 3 --ranks 64")]
+pub struct Options {
+    #[command(flatten)]
+    input: Input,
+    /// Plan for this many ranks
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
+    ranks: u32,
+}
+
+pub fn run(options: &Options) -> Result<(), Error> {
+    let Input { case, refine, set } = options.input.clone();
+    let model = driver::model(Case::load(&case, &Changes { refine, set }))?;
+    let splits = driver::choose_splits(&model, options.ranks as usize);
+    let needed = memory::estimate(&model, &splits, options.ranks as usize);
+    let available = memory::available().into_iter().flatten().fold(f64::INFINITY, f64::min);
+    let ranges = if needed < ROOM_TO_CHECK * available {
+        check_data(&model, splits.clone())?
+    } else {
+        log::warn!(
+            "the case needs {} and this machine has {}, so the cells' data are not checked",
+            memory::show(needed),
+            memory::show(available)
+        );
+        vec![None; splits.len()]
+    };
+
+    let name = |block: usize| model.case.blocks[block].name.clone();
+    let subdomains = |block: usize| splits[block].iter().product::<usize>();
+    let blocks = (0..splits.len()).map(|block| {
+        let physics = if model.is_stokes(block) { "stokes" } else { "darcy" };
+        let counts = [model.bodies[block].cells_and_faces().0, model.unknowns(block), subdomains(block)]
+            .map(|count| count.to_string());
+        let range = ranges[block].map(|[least, greatest]| format!("{least:.4e} to {greatest:.4e}"));
+        [name(block), physics.into()].into_iter().chain(counts).chain(range).collect()
+    });
+    print(&table(
+        [heading(&["block", "physics", "cells", "unknowns", "subdomains", "K"])].into_iter().chain(blocks),
+    ));
+    let interfaces = model.interfaces.iter().enumerate().map(|(index, interface)| {
+        let (mortar, unknowns) = model.describe_mortar(index);
+        vec![interface.blocks.map(name).join(" | "), mortar.into(), unknowns.to_string()]
+    });
+    if !model.interfaces.is_empty() {
+        print(&format!(
+            "\n{}",
+            table([heading(&["interface", "mortar", "unknowns"])].into_iter().chain(interfaces))
+        ));
+    }
+    print(&format!(
+        "\nThe case is valid: {}D, {}, {}.\nEstimated memory: {} on {}.\n",
+        model.dimension,
+        counted(model.total_unknowns(), "unknown"),
+        counted((0..splits.len()).map(subdomains).sum::<usize>(), "subdomain"),
+        memory::show(needed),
+        counted(options.ranks, "rank")
+    ));
+    Ok(())
+}
+
+/// Assembles every subdomain, which meets all data that a run would. Returns each block's range of K.
+fn check_data(model: &Model, splits: Vec<Cell>) -> Result<Vec<Option<[f64; 2]>>, Error> {
+    let (ranks, mut ranges) = (&Ranks::alone(), vec![None; splits.len()]);
+    let plan = Plan::new(model, ranks, splits)?;
+    for subdomain in (Job { model, plan: &plan, ranks, workers: &Workers::new(1) }).subdomains()? {
+        let own = subdomain.assemble().and_then(|_| subdomain.permeability_range()).map_err(Error::input)?;
+        let range: &mut Option<[f64; 2]> = &mut ranges[subdomain.block()];
+        *range = range.iter().chain(&own).copied().reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+    }
+    Ok(ranges)
+}

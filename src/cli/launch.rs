@@ -1,0 +1,168 @@
+//! Starting and ending, with or without a launcher. MPI starts only under one, and a failure on any
+//! rank ends all of them with one message.
+
+use std::io::Write;
+use std::process::ExitCode;
+use std::time::Duration;
+
+#[cfg(feature = "mpi")]
+use riverbed_decomposition::Session;
+use riverbed_decomposition::{Ranks, Workers};
+use riverbed_discretization::Model;
+use riverbed_mesh::Cell;
+
+use super::Resources;
+use crate::driver::memory;
+use crate::error::{Error, agree};
+
+/// The exit status of a panic, `EX_SOFTWARE`.
+const INTERNAL_ERROR: i32 = 70;
+/// The estimate may be this much too high.
+const MEMORY_DOUBT: f64 = 1.3;
+
+/// The variables in which launchers tell each process their number, its own, and the number on its node.
+const SIZE: [&str; 4] = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS"];
+const RANK: [&str; 5] =
+    ["OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK", "MV2_COMM_WORLD_RANK", "SLURM_PROCID"];
+const LOCAL_SIZE: [&str; 3] = ["OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "SLURM_NTASKS_PER_NODE"];
+
+fn variable(names: &[&str]) -> Option<usize> {
+    names.iter().find_map(|name| std::env::var(name).ok()?.parse().ok())
+}
+
+/// Whether this process is the one that prints, as far as can be told before MPI starts.
+pub fn speaks() -> bool {
+    variable(&RANK).is_none_or(|rank| rank == 0)
+}
+
+/// Ends before MPI has started. A launcher kills all processes once one fails, so the others leave the
+/// first time to print.
+pub fn leave_early(status: u8) -> ExitCode {
+    if status != 0 && !speaks() {
+        std::thread::sleep(Duration::from_millis(500));
+    }
+    ExitCode::from(status)
+}
+
+/// The processes of this run.
+pub struct Launch {
+    pub ranks: Ranks,
+    launched: bool,
+    #[cfg(feature = "mpi")]
+    _session: Option<Session>,
+}
+
+/// Runs a command on all processes, and reports its failure once.
+pub fn run(command: impl FnOnce(&Launch) -> Result<(), Error>) -> ExitCode {
+    let report = |error: &Error| drop(writeln!(std::io::stderr(), "error: {error}"));
+    let launch = match Launch::start() {
+        Ok(launch) => launch,
+        Err(error) => {
+            speaks().then(|| report(&error));
+            return leave_early(error.kind() as u8);
+        }
+    };
+    launch.end_all_on_panic();
+    if launch.ranks.is_root() {
+        let mut logger =
+            env_logger::Builder::from_env(env_logger::Env::new().filter_or("RIVERBED_LOG", "info"));
+        let _ = logger
+            .format(|out, record| match record.level() {
+                log::Level::Warn => writeln!(out, "warning: {}", record.args()),
+                _ => writeln!(out, "{}", record.args()),
+            })
+            .try_init();
+    }
+    let result = command(&launch);
+    if let (Err(error), true) = (&result, launch.ranks.is_root()) {
+        report(error);
+    }
+    // No rank leaves before the root has spoken.
+    launch.ranks.total(0.0);
+    result.map_or_else(|error| ExitCode::from(error.kind() as u8), |()| ExitCode::SUCCESS)
+}
+
+impl Launch {
+    #[cfg(feature = "mpi")]
+    fn start() -> Result<Self, Error> {
+        let (size, pmix) = (variable(&SIZE), variable(&["PMIX_RANK"]).is_some());
+        if size == Some(1) || (size.is_none() && !pmix) {
+            return Ok(Self { ranks: Ranks::alone(), launched: size.is_some(), _session: None });
+        }
+        let (library, size) = (Session::library(), size.unwrap_or(1));
+        let mismatch = || {
+            Error::input(format!(
+                "the launcher started {size} processes, but each would be rank 0 of 1: it belongs to another MPI than this program's \
+                 ({library}); use that MPI's mpirun, or srun --mpi=pmix, or rebuild with the launcher's MPI"
+            ))
+        };
+        // Open MPI speaks only PMIx, but for Slurm's own; started alone it may not even come up.
+        if library.starts_with("Open MPI") && !pmix && variable(&["SLURM_STEP_NUM_TASKS"]).is_none() {
+            return Err(mismatch());
+        }
+        let session = Session::start().ok_or_else(|| Error::input("MPI has been started before"))?;
+        let launch = Self { ranks: session.ranks(), launched: true, _session: Some(session) };
+        if launch.ranks.size() == 1 && size > 1 { Err(mismatch()) } else { Ok(launch) }
+    }
+
+    #[cfg(not(feature = "mpi"))]
+    fn start() -> Result<Self, Error> {
+        match variable(&SIZE) {
+            Some(size) if size > 1 => Err(Error::input(format!(
+                "the launcher started {size} processes, but this program was built without MPI; run it alone, or rebuild it with the default features"
+            ))),
+            size => Ok(Self { ranks: Ranks::alone(), launched: size.is_some() }),
+        }
+    }
+
+    /// A rank that unwinds would wait in `MPI_Finalize` while the others wait for it.
+    fn end_all_on_panic(&self) {
+        let (rank, size) = (self.ranks.rank(), self.ranks.size());
+        std::panic::set_hook(Box::new(move |panic| {
+            let trace = std::backtrace::Backtrace::capture();
+            let trace = if trace.status() == std::backtrace::BacktraceStatus::Captured {
+                trace.to_string()
+            } else {
+                String::new()
+            };
+            let _ = write!(
+                std::io::stderr(),
+                "error: a fault in riverbed itself, on rank {rank} of {size}; please report it: {panic}\n{trace}"
+            );
+            #[cfg(feature = "mpi")]
+            if size > 1 {
+                Session::abort(INTERNAL_ERROR);
+            }
+            std::process::exit(INTERNAL_ERROR);
+        }));
+    }
+
+    /// Lets rank 0 alone do something, and tells all how it went.
+    pub fn on_root<T: Default>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+        agree(&self.ranks, if self.ranks.is_root() { work() } else { Ok(T::default()) })
+    }
+
+    pub fn workers(&self, resources: &Resources) -> Workers {
+        let cores =
+            || if self.launched { 1 } else { std::thread::available_parallelism().map_or(1, usize::from) };
+        Workers::new(resources.threads.map_or_else(cores, usize::from))
+    }
+
+    /// Refuses a case that plainly does not fit.
+    pub fn check_memory(&self, model: &Model, splits: &[Cell], resources: &Resources) -> Result<(), Error> {
+        let each = memory::estimate(model, splits, self.ranks.size()) / self.ranks.size() as f64;
+        let needs = [each * variable(&LOCAL_SIZE).unwrap_or(1).min(self.ranks.size()) as f64, each];
+        let short = needs
+            .into_iter()
+            .zip(memory::available())
+            .find_map(|(need, limit)| Some((need, limit.filter(|limit| need > MEMORY_DOUBT * limit)?)));
+        let refusal = short.filter(|_| !resources.ignore_memory).map(|(need, limit)| {
+            Error::input(format!(
+                "the case needs about {} of memory here, and there is {}; use more nodes or fewer cells, or try anyway with --ignore-memory",
+                memory::show(need),
+                memory::show(limit)
+            ))
+        });
+        agree(&self.ranks, refusal.map_or(Ok(()), Err))
+    }
+}

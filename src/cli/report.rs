@@ -1,0 +1,120 @@
+//! What a person reads on the terminal.
+
+use std::path::Path;
+
+use crate::driver::{Job, memory};
+use crate::summary::Summary;
+
+/// A table in a report shows at most this many rows; the summary has them all.
+const MOST_ROWS: usize = 40;
+
+/// "1 rank", "2 ranks".
+pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
+    let count: u64 = count.try_into().unwrap_or(u64::MAX);
+    format!("{} {noun}{}", indicatif::HumanCount(count), if count == 1 { "" } else { "s" })
+}
+
+/// Rows in columns: the first to the left, and the others to the right.
+pub fn table(rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    // A name may hold control characters, which must not reach the terminal.
+    let printable = |cell: String| {
+        cell.chars().map(|letter| if letter.is_control() { '\u{fffd}' } else { letter }).collect::<String>()
+    };
+    let rows: Vec<Vec<String>> =
+        rows.into_iter().map(|row| row.into_iter().map(printable).collect()).collect();
+    let (shown, hidden) = rows.split_at(rows.len().min(MOST_ROWS));
+    let width = |column: usize| {
+        shown.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0)
+    };
+    let mut text = String::new();
+    for row in shown {
+        let cell = |(column, cell): (usize, &String)| {
+            if column == 0 { format!("{cell:<0$}", width(0)) } else { format!("  {cell:>0$}", width(column)) }
+        };
+        text += row.iter().enumerate().map(cell).collect::<String>().trim_end();
+        text.push('\n');
+    }
+    if hidden.is_empty() { text } else { format!("{text}and {} more\n", hidden.len()) }
+}
+
+/// A table's first row.
+pub fn heading(names: &[&str]) -> Vec<String> {
+    names.iter().map(|&name| name.to_owned()).collect()
+}
+
+pub fn headline(job: Job<'_>) -> String {
+    let Job { model, plan, ranks, workers } = job;
+    let threads = if workers.count() > 1 {
+        format!(" of {}", counted(workers.count(), "thread"))
+    } else {
+        String::new()
+    };
+    let (blocks, subdomains) =
+        (counted(model.bodies.len(), "block"), counted(plan.owners.len(), "subdomain"));
+    format!("solving {blocks} in {subdomains} on {}{threads}", counted(ranks.size(), "rank"))
+}
+
+pub fn log_permeabilities(summary: &Summary) {
+    let ranges = summary.blocks.0.iter().filter_map(|(name, block)| Some((name, block.permeability_range?)));
+    ranges.take(MOST_ROWS).for_each(|(name, [least, greatest])| {
+        log::info!("block {name:?}: K from {least:.4e} to {greatest:.4e}")
+    });
+}
+
+pub fn results(summary: &Summary, folder: &Path) -> String {
+    let Summary { solver, blocks, interfaces, cost, .. } = summary;
+    let number = |value: f64| if value == 0.0 { "0".to_owned() } else { format!("{value:.5e}") };
+    let verdict = if solver.converged { "Converged in" } else { "NOT converged after" };
+    let mut text = format!(
+        "{verdict} {}, with a residual of {:.1e}.\n\n",
+        counted(solver.iterations, "iteration"),
+        solver.residual
+    );
+
+    let mut columns: Vec<&str> = Vec::new();
+    for (side, _) in blocks.0.iter().take(MOST_ROWS).flat_map(|(_, block)| &block.outflow.0) {
+        columns.extend((!columns.contains(&&side[..])).then_some(&side[..]));
+    }
+    let header = [
+        heading(&["block", "mean pressure"]),
+        columns.iter().map(|side| format!("out {side}")).collect(),
+        heading(&["imbalance"]),
+    ]
+    .concat();
+    text += &table([header].into_iter().chain(blocks.0.iter().map(|(name, block)| {
+        let outflows = columns
+            .iter()
+            .map(|side| block.outflow.get(side).copied().map(number).unwrap_or_default())
+            .collect();
+        [
+            vec![name.clone(), number(block.mean_pressure)],
+            outflows,
+            vec![format!("{:.0e}", block.mass_balance.relative)],
+        ]
+        .concat()
+    })));
+    if !interfaces.is_empty() {
+        let rows =
+            interfaces.iter().map(|interface| vec![interface.between.join(" to "), number(interface.flux)]);
+        text += &format!("\n{}", table([heading(&["interface", "flux"])].into_iter().chain(rows)));
+    }
+    let errors =
+        blocks.0.iter().filter_map(|(name, block)| block.errors.as_ref().map(|errors| (name, errors)));
+    let errors: Vec<_> = errors
+        .map(|(name, errors)| {
+            vec![name.clone(), format!("{:.2e}", errors.pressure), format!("{:.2e}", errors.velocity)]
+        })
+        .collect();
+    if !errors.is_empty() {
+        text += &format!(
+            "\n{}",
+            table([heading(&["error in", "pressure", "velocity"])].into_iter().chain(errors))
+        );
+    }
+    let (unknowns, memory) = (counted(summary.unknowns, "unknown"), memory::show(cost.peak_memory.total));
+    text + &format!(
+        "\n{unknowns} in {:.2} s and {memory}. Results are in {}\n",
+        cost.seconds,
+        folder.display()
+    )
+}

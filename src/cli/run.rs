@@ -1,0 +1,100 @@
+//! `riverbed run`: solve a case and write its results.
+
+use std::path::{Path, PathBuf};
+
+use riverbed_decomposition::State;
+use riverbed_discretization::Model;
+use riverbed_mesh::Cell;
+use riverbed_output::{Checkpoint, Staging};
+
+use super::launch::Launch;
+use super::watch::Watch;
+use super::{Input, Resources, fields, print, report};
+use crate::driver::{self, Job, Plan};
+use crate::error::{Error, agree};
+
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  riverbed run case.json
+  mpirun -n 4 riverbed run case.json --refine 2 --out fine
+  riverbed run case.json --set blocks.bed.permeability=1e-12 --set solver.tolerance=1e-10")]
+pub struct Options {
+    #[command(flatten)]
+    input: Input,
+    /// The folder for the results [default: out/CASE]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Go on from the checkpoint in that folder
+    #[arg(long)]
+    resume: bool,
+    #[command(flatten)]
+    resources: Resources,
+}
+
+pub fn run(options: &Options, launch: &Launch) -> Result<(), Error> {
+    let (ranks, folder) = (&launch.ranks, options.input.folder(options.out.as_deref(), ""));
+    let signals = Watch::listen();
+    let model = options.input.load(launch)?;
+    let (splits, start) = match options.resume {
+        true => agree(ranks, resume(&model, &folder)).map(|(splits, state)| (splits, Some(state)))?,
+        false => (driver::choose_splits(&model, ranks.size()), None),
+    };
+    launch.check_memory(&model, &splits, &options.resources)?;
+    let plan = Plan::new(&model, ranks, splits)?;
+
+    let generation = launch.on_root(|| {
+        Staging::begin(&folder).map(|staging| Some(staging.generation().to_string())).map_err(Error::output)
+    })?;
+    let generation = ranks.first_text(generation.as_deref()).and_then(|text| text.parse().ok());
+    let staging = Staging::join(&folder, generation.expect("the root has begun"));
+    let job = Job { model: &model, plan: &plan, ranks, workers: &launch.workers(&options.resources) };
+    log::info!("{}", report::headline(job));
+
+    let mut watch = Watch::saving(job, &folder, signals);
+    let solved = job.solve(start.as_ref(), &mut watch, |flows| fields::write(job, &staging, flows));
+    let committed = watch.finish(solved).and_then(|(summary, mut contents)| {
+        contents.summary = serde_json::json!(summary);
+        launch.on_root(|| staging.commit(&contents).map_err(Error::output)).map(|()| summary)
+    });
+    let summary =
+        committed.inspect_err(|_| ranks.is_root().then(|| staging.abandon()).unwrap_or_default())?;
+
+    if ranks.is_root() {
+        report::log_permeabilities(&summary);
+        print(&report::results(&summary, &folder));
+        let solved = |checkpoint: Checkpoint| {
+            summary.solver.converged && checkpoint.fingerprint == model.case.fingerprint
+        };
+        if Checkpoint::read(&folder).ok().flatten().is_some_and(solved) {
+            Checkpoint::remove(&folder).unwrap_or_else(|error| log::warn!("{error}"));
+        }
+    }
+    summary.solver.verdict(model.case.solver.tolerance)
+}
+
+/// The splits and the state of the checkpoint in a folder. Its mortar unknowns belong to those splits,
+/// so they are kept on any number of ranks.
+fn resume(model: &Model, folder: &Path) -> Result<(Vec<Cell>, State), Error> {
+    let refuse = |reason: &str| {
+        Error::input(format!(
+            "cannot resume from {}: {reason}; run without --resume to start afresh",
+            folder.display()
+        ))
+    };
+    let checkpoint = Checkpoint::read(folder)
+        .map_err(|error| refuse(&error.to_string()))?
+        .ok_or_else(|| refuse("it holds no checkpoint"))?;
+    let splits: Vec<Cell> = checkpoint.splits.iter().map(|split| split.map(|parts| parts as usize)).collect();
+    let fits = |(split, body): (&Cell, &riverbed_mesh::Body)| {
+        (0..3).all(|axis| (1..=body.finest_split()[axis]).contains(&split[axis]))
+    };
+    if checkpoint.fingerprint != model.case.fingerprint
+        || splits.len() != model.bodies.len()
+        || !splits.iter().zip(&model.bodies).all(fits)
+    {
+        return Err(refuse("its checkpoint belongs to another problem"));
+    }
+    log::info!("resuming from the checkpoint of iteration {}", checkpoint.iterations);
+    Ok((splits, State(checkpoint.state)))
+}

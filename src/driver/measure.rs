@@ -1,0 +1,207 @@
+//! Sums over all subdomains: mean pressures, outflows, mass balances and errors.
+
+use riverbed_decomposition::{Ranks, sum_by_id};
+use riverbed_discretization::{Balance, Flow};
+use riverbed_mesh::{Body, Side};
+
+use super::Job;
+use crate::error::Error;
+use crate::summary::{Block, Errors, Interface, MassBalance, MortarErrors, Named};
+
+/// A table of `count` rows, each the sum of all ranks' rows with its number.
+pub fn sum_rows<const N: usize>(
+    ranks: &Ranks,
+    count: usize,
+    rows: impl Iterator<Item = (usize, [f64; N])>,
+) -> Vec<[f64; N]> {
+    let mut table = vec![[0.0; N]; count];
+    rows.for_each(|(index, row)| (0..N).for_each(|k| table[index][k] += row[k]));
+    ranks.sum(table.as_flattened_mut());
+    table
+}
+
+/// Likewise, with the largest entries.
+fn max_rows<const N: usize>(
+    ranks: &Ranks,
+    count: usize,
+    rows: impl Iterator<Item = (usize, [f64; N])>,
+) -> Vec<[f64; N]> {
+    let mut table = vec![[f64::NEG_INFINITY; N]; count];
+    rows.for_each(|(index, row)| (0..N).for_each(|k| table[index][k] = table[index][k].max(row[k])));
+    ranks.max(table.as_flattened_mut());
+    table
+}
+
+fn share(part: f64, whole: f64) -> f64 {
+    if whole > 0.0 { part.abs() / whole } else { 0.0 }
+}
+
+impl Job<'_> {
+    pub(super) fn measure(self, flows: &mut [Flow<'_>]) -> Result<(Named<Block>, Vec<Interface>), Error> {
+        let Self { model, plan, ranks, workers } = self;
+        let shifts = self.level_closed_parts(flows);
+        let (flows, count) = (&*flows, model.bodies.len());
+        let blocks_of = || flows.iter().map(|flow| flow.subdomain.block());
+        let balances = self.all(workers.map(flows.len(), |index| flows[index].balance()))?;
+        let ranges =
+            self.all(workers.map(flows.len(), |index| flows[index].subdomain.permeability_range()))?;
+
+        let integrals = workers.map(flows.len(), |index| {
+            [
+                flows[index].volume(),
+                flows[index].pressure_integral(),
+                balances[index].source,
+                balances[index].gross,
+            ]
+        });
+        let integrals = sum_rows(ranks, count, blocks_of().zip(integrals));
+        let sides = sum_rows(ranks, count, blocks_of().zip(balances.iter().map(|balance| balance.sides)));
+        let extremes = balances.iter().zip(ranges).map(|(balance, range)| {
+            let [least, greatest] = range.unwrap_or([f64::INFINITY, 0.0]);
+            [balance.cell_flow, balance.cell_defect, -least, greatest]
+        });
+        let extremes = max_rows(ranks, count, blocks_of().zip(extremes));
+        let mut groups = self.group_outflows(flows, &balances).into_iter();
+        let errors = self.block_errors(flows, &shifts)?;
+
+        let block = |index: usize| {
+            let ([volume, pressure, source, gross], [cell_flow, cell_defect, least, greatest]) =
+                (integrals[index], extremes[index]);
+            let (case, sides) = (&model.case.blocks[index], sides[index]);
+            let mut outflow: Vec<(String, f64)> = Side::all(model.dimension)
+                .map(|side| (side.name().to_owned(), sides[side.number()] + 0.0))
+                .collect();
+            if sides[6] != 0.0 {
+                outflow.push(("other".into(), sides[6]));
+            }
+            // A physical name takes the place of a side's, as it does in the conditions.
+            for (name, flux) in groups.next().unwrap_or_default() {
+                outflow.retain(|entry| entry.0 != name);
+                outflow.push((name, flux));
+            }
+            let imbalance = sides.iter().sum::<f64>() - source;
+            let relative = share(imbalance, cell_flow.max(0.5 * gross));
+            let [p, u, p_midpoint, u_midpoint] = errors[index].map(f64::sqrt);
+            let errors = Errors {
+                pressure: p,
+                velocity: u,
+                pressure_midpoint: p_midpoint,
+                velocity_midpoint: u_midpoint,
+            };
+            let axes = if matches!(model.bodies[index], Body::Mesh(..)) { 1 } else { model.dimension };
+            let block = Block {
+                mean_pressure: pressure / volume,
+                outflow: Named(outflow),
+                mass_balance: MassBalance {
+                    source,
+                    imbalance,
+                    relative,
+                    worst_cell: share(cell_defect, cell_flow),
+                },
+                permeability_range: (!model.is_stokes(index)).then_some([-least, greatest]),
+                errors: case.exact.as_ref().map(|_| errors),
+                split: plan.splits[index][..axes].to_vec(),
+            };
+            (case.name.clone(), block)
+        };
+        let blocks = Named((0..count).map(block).collect());
+        // Rounding grows with the flow, so the block with less of it knows their common flux better.
+        let noise: Vec<(bool, f64)> =
+            (0..count).map(|block| (model.is_stokes(block), extremes[block][0])).collect();
+        Ok((blocks, self.interfaces(flows, &balances, &shifts, &noise)))
+    }
+
+    /// Makes each closed part's mean pressure 0. Returns, per part, what its errors add to the pressure:
+    /// the exact solution's mean, where the level is arbitrary.
+    fn level_closed_parts(self, flows: &mut [Flow<'_>]) -> Vec<f64> {
+        let parts = &self.model.parts;
+        if parts.iter().all(|part| !part.closed) {
+            return vec![0.0; parts.len()];
+        }
+        let rows = flows.iter().filter(|flow| parts[flow.subdomain.part()].closed).map(|flow| {
+            let (own, known) = ([flow.volume(), flow.pressure_integral()], flow.exact_pressure_integral());
+            let [volume, excess] = known.map_or([0.0; 2], |exact| [own[0], exact - own[1]]);
+            (flow.subdomain.part(), [own[0], own[1], volume, excess])
+        });
+        let sums = sum_rows(self.ranks, parts.len(), rows);
+        let mean = |integral: f64, volume: f64| if volume > 0.0 { integral / volume } else { 0.0 };
+        for flow in flows {
+            let [volume, integral, ..] = sums[flow.subdomain.part()];
+            flow.raise(-mean(integral, volume));
+        }
+        sums.iter()
+            .map(|&[volume, integral, known, excess]| mean(excess, known) + mean(integral, volume))
+            .collect()
+    }
+
+    /// Per block, the outflow through each named boundary of its mesh.
+    fn group_outflows(self, flows: &[Flow<'_>], balances: &[Balance]) -> Vec<Vec<(String, f64)>> {
+        let in_block = |(block, body): (usize, &Body)| {
+            let Body::Mesh(mesh, _) = body else { return Vec::new() };
+            let own = flows.iter().zip(balances).filter(|(flow, _)| flow.subdomain.block() == block);
+            let rows = own.flat_map(|(_, balance)| balance.groups.iter().map(|&flux| [flux]).enumerate());
+            let sums = sum_rows(self.ranks, mesh.boundary_groups().len(), rows);
+            mesh.boundary_groups().iter().zip(sums).map(|(group, [flux])| (group.0.clone(), flux)).collect()
+        };
+        self.model.bodies.iter().enumerate().map(in_block).collect()
+    }
+
+    fn block_errors(self, flows: &[Flow<'_>], shifts: &[f64]) -> Result<Vec<[f64; 4]>, Error> {
+        let Self { model, ranks, workers, .. } = self;
+        if model.case.blocks.iter().all(|block| block.exact.is_none()) {
+            return Ok(vec![[0.0; 4]; model.bodies.len()]);
+        }
+        let terms = self.all(workers.map(flows.len(), |index| flows[index].shared_terms()))?;
+        let sums = sum_by_id(ranks, &terms.concat());
+        let mut rest = &sums[..];
+        let sums: Vec<&[f64]> = terms.iter().filter_map(|terms| rest.split_off(..terms.len())).collect();
+        let errors = self.all(workers.map(flows.len(), |index| {
+            flows[index].square_errors(shifts[flows[index].subdomain.part()], sums[index])
+        }))?;
+        Ok(sum_rows(ranks, model.bodies.len(), flows.iter().map(|flow| flow.subdomain.block()).zip(errors)))
+    }
+
+    fn interfaces(
+        self,
+        flows: &[Flow<'_>],
+        balances: &[Balance],
+        shifts: &[f64],
+        noise: &[(bool, f64)],
+    ) -> Vec<Interface> {
+        let Self { model, ranks, .. } = self;
+        let count = model.interfaces.len();
+        let faces = balances.iter().flat_map(|balance| &balance.interfaces);
+        let fluxes = sum_rows(
+            ranks,
+            count,
+            faces.map(|&(interface, end, flux)| {
+                (interface, if end == 0 { [flux, 0.0] } else { [0.0, -flux] })
+            }),
+        );
+        let errors = sum_rows(
+            ranks,
+            count,
+            flows.iter().flat_map(|flow| flow.square_mortar_errors(shifts[flow.subdomain.part()])),
+        );
+        let reversed: std::collections::HashSet<[usize; 2]> =
+            model.case.interfaces.iter().map(|choice| [choice.between[1], choice.between[0]]).collect();
+        let interface = |index: usize| {
+            let ([a, b], (mortar, unknowns)) = (model.interfaces[index].blocks, model.describe_mortar(index));
+            let flux = fluxes[index][usize::from(noise[b] < noise[a])];
+            // The blocks stand in the order that the case gives for their interface, or else in their own.
+            let (between, flux) = if reversed.contains(&[a, b]) { ([b, a], -flux) } else { ([a, b], flux) };
+            let [gauss, midpoint] = errors[index].map(f64::sqrt);
+            Interface {
+                between: between.map(|block| model.case.blocks[block].name.clone()),
+                flux: flux + 0.0,
+                mismatch: (fluxes[index][0] - fluxes[index][1]).abs(),
+                mortar,
+                unknowns,
+                errors: model
+                    .exact_on(index)
+                    .map(|_| MortarErrors { mortar: gauss, mortar_midpoint: midpoint }),
+            }
+        };
+        (0..count).map(interface).collect()
+    }
+}

@@ -1,0 +1,226 @@
+//! The algorithm, from a case to the figures of its solution.
+
+mod cost;
+mod measure;
+pub mod memory;
+mod plan;
+
+use riverbed_case::{Case, Errors, Method, Preconditioner};
+use riverbed_decomposition::{
+    self as decomposition, InterfaceProblem, LocalSolution, Monitor, Ranks, Reason, Request, Settings, State,
+    Workers,
+};
+use riverbed_discretization::{Compatibility, Flow, Model, Subdomain};
+use riverbed_unstructured::Mesh;
+
+pub use self::plan::{Plan, choose_splits};
+use crate::error::{Error, ErrorKind, agree};
+use crate::summary::{self, Convergence, Factors, Summary};
+
+/// A closed part's data may miss their balance by this share, as when a third is typed out.
+const TYPING: f64 = 1e-6;
+
+/// Finds a case's interfaces.
+pub fn model(case: Result<Case, Errors>) -> Result<Model, Error> {
+    let model =
+        Model::new(case.map_err(Error::input)?, &|path| Mesh::read(path).map_err(|error| error.to_string()))
+            .map_err(Error::mistakes)?;
+    model.warnings.iter().for_each(|warning| log::warn!("{warning}"));
+    Ok(model)
+}
+
+/// A monitor that wants nothing.
+pub struct Unwatched;
+
+impl Monitor for Unwatched {
+    fn request(&mut self) -> Request {
+        Request::Continue
+    }
+
+    fn progress(&mut self, _: usize, _: f64) {}
+
+    fn save(&mut self, _: usize, _: State) {}
+}
+
+/// A problem, divided among ranks.
+#[derive(Clone, Copy)]
+pub struct Job<'a> {
+    pub model: &'a Model,
+    pub plan: &'a Plan,
+    pub ranks: &'a Ranks,
+    pub workers: &'a Workers,
+}
+
+impl<'a> Job<'a> {
+    /// Solves, and lets `keep` take what it wants of this rank's flows. All ranks return the same.
+    pub fn solve<T>(
+        self,
+        start: Option<&State>,
+        monitor: &mut dyn Monitor,
+        keep: impl FnOnce(&[Flow<'_>]) -> Result<T, Error>,
+    ) -> Result<(Summary, T), Error> {
+        let Self { model, plan, ranks, workers } = self;
+        ranks.begin("factor");
+        let subdomains = self.subdomains()?;
+        let (solver, solutions) = match model.case.solver.method {
+            Method::Cg => self.solve_on_interfaces(&subdomains, start, monitor)?,
+            Method::Petsc => return Err(Error::input("this program was built without PETSc")),
+        };
+
+        ranks.begin("measure");
+        let flows = workers.consume(solutions, |index, solution| subdomains[index].flow(solution));
+        let mut flows = self.all(flows)?;
+        let (blocks, interfaces) = self.measure(&mut flows)?;
+        ranks.begin("write");
+        let kept = keep(&flows)?;
+
+        let summary = Summary {
+            format: summary::FORMAT,
+            version: env!("CARGO_PKG_VERSION"),
+            solver,
+            dimension: model.dimension,
+            ranks: ranks.size(),
+            threads: workers.count(),
+            subdomains: plan.owners.len(),
+            unknowns: model.total_unknowns(),
+            blocks,
+            interfaces,
+            cost: cost::gather(ranks),
+            case: model.case.resolved.clone(),
+        };
+        Ok((summary, kept))
+    }
+
+    /// Every subdomain's result, or on all ranks the first mistake in the data.
+    fn all<T>(self, results: Vec<Result<T, String>>) -> Result<Vec<T>, Error> {
+        let results: Result<Vec<T>, String> = results.into_iter().collect();
+        match self.ranks.first_text(results.as_ref().err().map(String::as_str)) {
+            Some(mistake) => Err(Error::input(mistake)),
+            None => results.map_err(Error::input),
+        }
+    }
+
+    /// This rank's subdomains. In a closed part, what is given must balance.
+    pub fn subdomains(self) -> Result<Vec<Subdomain<'a>>, Error> {
+        let Self { model, plan, ranks, workers } = self;
+        let mut subdomains = workers.map(plan.own.len(), |index| {
+            let own = &plan.own[index];
+            Subdomain::new(model, own.block, &own.portion, own.first_of_piece)
+        });
+        if model.parts.iter().all(|part| !part.closed) {
+            return Ok(subdomains);
+        }
+        let share = |sub: &Subdomain<'_>| {
+            if model.parts[sub.part()].closed { sub.compatibility() } else { Ok(Compatibility::default()) }
+        };
+        let shares = self.all(workers.map(subdomains.len(), |index| share(&subdomains[index])))?;
+        let rows = subdomains
+            .iter()
+            .zip(shares)
+            .map(|(sub, share)| (sub.part(), [share.net, share.gross, share.accurate, share.uncertainty]));
+        let balances: Vec<Compatibility> = measure::sum_rows(ranks, model.parts.len(), rows)
+            .into_iter()
+            .map(|[net, gross, accurate, uncertainty]| Compatibility { net, gross, accurate, uncertainty })
+            .collect();
+        for (part, &Compatibility { net, gross, accurate, uncertainty }) in model.parts.iter().zip(&balances)
+        {
+            let place = || model.place(part.anchor.0, "boundary");
+            if accurate.abs() > uncertainty + TYPING * gross {
+                let (more, less) = if accurate > 0.0 { ("leaves", "enters") } else { ("enters", "leaves") };
+                let amount: f64 = format!("{:.5e}", accurate.abs()).parse().unwrap_or(accurate);
+                return Err(Error::input(format!(
+                    "{}: no side of this part of the domain has a pressure, so its given flows and sources must balance, but their \
+                     imbalance is {amount}: that much more {more} than {less}; correct them, or give one side a pressure",
+                    place()
+                )));
+            } else if net.abs() > 1e-13 * gross {
+                log::info!(
+                    "{}: removed an imbalance of {net:.3e}, left by quadrature, by scaling the given flows by {:.1e}",
+                    place(),
+                    net.abs() / gross
+                );
+            }
+        }
+        subdomains.iter_mut().for_each(|sub| sub.remove_imbalance(&balances[sub.part()]));
+        Ok(subdomains)
+    }
+
+    /// The paper's reduction: factor each subdomain, and find the mortar values by CG.
+    fn solve_on_interfaces(
+        self,
+        subdomains: &[Subdomain<'_>],
+        start: Option<&State>,
+        monitor: &mut dyn Monitor,
+    ) -> Result<(Convergence, Vec<LocalSolution>), Error> {
+        let Self { model, plan, ranks, workers } = self;
+        let solver = &model.case.solver;
+        let problem =
+            InterfaceProblem::new(ranks, workers, &plan.owners, subdomains).map_err(Error::input)?;
+
+        ranks.begin("precondition");
+        let method = match solver.preconditioner {
+            Preconditioner::None => decomposition::Method::None,
+            Preconditioner::Bddc => {
+                decomposition::Method::Bddc { threshold: plan::threshold(model.dimension) }
+            }
+        };
+        let centres: Vec<_> = plan.own.iter().map(|own| own.portion.centre).collect();
+        let preconditioner = decomposition::precondition(&problem, method, &centres).map_err(|_| {
+            Error::input(
+                "the boundary conditions let the fluid move as a rigid body; give it a wall or a velocity",
+            )
+        })?;
+
+        let settings = Settings {
+            tolerance: solver.tolerance,
+            max_iterations: solver.max_iterations,
+            joints: model.joints(),
+            blocks: subdomains.iter().map(Subdomain::block).collect(),
+            block_count: model.bodies.len(),
+        };
+        let outcome = decomposition::solve(&problem, preconditioner.as_ref(), &settings, start, monitor);
+        let reason = match outcome.reason {
+            Reason::Tolerance => "tolerance",
+            Reason::Rounding => "rounding",
+            Reason::MaxIterations => "max_iterations",
+            Reason::Stagnation => "stagnation",
+            Reason::Interrupted => {
+                let message = format!(
+                    "stopped by a signal after {} iterations; run again with --resume to go on",
+                    outcome.iterations
+                );
+                return Err(Error::new(ErrorKind::Interrupted, message));
+            }
+        };
+        let (count, entries, seconds) = problem.factors();
+        let mut totals = [problem.owned_unknowns() as f64, count as f64, entries as f64, seconds];
+        ranks.sum(&mut totals);
+        let convergence = Convergence {
+            converged: matches!(outcome.reason, Reason::Tolerance | Reason::Rounding),
+            reason: reason.into(),
+            iterations: outcome.iterations,
+            residual: outcome.residual,
+            condition_estimate: Some(outcome.condition),
+            residual_history: outcome.history,
+            preconditioned_residual_history: outcome.norms,
+            mortar_unknowns: totals[0] as u64,
+            coarse_unknowns: preconditioner.coarse_size(),
+            factors: Some(Factors { count: totals[1] as u64, entries: totals[2] as u64, seconds: totals[3] }),
+        };
+        Ok((convergence, outcome.solutions))
+    }
+}
+
+/// Fails unless all ranks have read the same problem and settings.
+fn same_everywhere(ranks: &Ranks, model: &Model) -> Result<(), Error> {
+    let own = format!("{:x} {}", model.case.fingerprint, model.case.resolved);
+    let same = ranks.size() == 1 || ranks.first_text(Some(&own)).is_some_and(|first| first == own);
+    agree(
+        ranks,
+        if same {
+            Ok(())
+        } else {
+            Err(Error::input("the case, or a file that it names, differs from rank 0's"))
+        },
+    )
+}
