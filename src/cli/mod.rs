@@ -3,6 +3,7 @@
 mod check;
 mod converge;
 mod fields;
+mod init;
 mod launch;
 mod plot;
 mod report;
@@ -47,6 +48,8 @@ enum Command {
     Check(check::Options),
     /// Solve on ever finer grids and print errors and rates
     Converge(converge::Options),
+    /// Write an example case; with no name, list them
+    Init(init::Options),
     /// Draw pictures of a finished run
     Plot(plot::Options),
     /// Print the JSON Schema of a case file
@@ -118,6 +121,7 @@ pub fn main() -> ExitCode {
         Command::Run(options) => run::run(&options, launch),
         Command::Converge(options) => converge::run(&options, launch),
         Command::Check(options) => launch.on_root(|| check::run(&options)),
+        Command::Init(options) => launch.on_root(|| init::run(&options)),
         Command::Plot(options) => launch.on_root(|| plot::run(&options)),
         Command::Schema => launch.on_root(|| {
             print(&format!("{:#}\n", riverbed_case::schema()));

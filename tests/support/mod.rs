@@ -1,0 +1,126 @@
+//! Running the program as a user does.
+
+// Each test program uses its own part of this.
+#![allow(dead_code)]
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+pub const PROGRAM: &str = env!("CARGO_BIN_EXE_riverbed");
+
+/// The launcher, up to the program's name. `RIVERBED_MPIRUN` names another than `mpirun`.
+pub fn mpirun(ranks: usize) -> Command {
+    let mut command = Command::new(std::env::var_os("RIVERBED_MPIRUN").unwrap_or("mpirun".into()));
+    command.args(["-n", &ranks.to_string()]).envs([
+        ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
+        ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
+        ("OMPI_MCA_rmaps_base_oversubscribe", "1"),
+        ("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe"),
+        ("OMPI_MCA_hwloc_base_binding_policy", "none"),
+        ("OMPI_MCA_mpi_yield_when_idle", "1"),
+        ("OMPI_MCA_pml", "ob1"),
+        ("OMPI_MCA_btl", "self,vader"),
+    ]);
+    command
+}
+
+/// The program on that many real ranks; one rank has no launcher.
+pub fn riverbed(ranks: usize) -> Command {
+    if ranks == 1 {
+        return Command::new(PROGRAM);
+    }
+    let mut command = mpirun(ranks);
+    command.arg(PROGRAM);
+    command
+}
+
+/// A case that the project ships.
+pub fn shipped(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("cases").join(name)
+}
+
+/// A file of the outside data, or `None`, with a note that the test is skipped.
+pub fn data(file: &str) -> Option<PathBuf> {
+    let folder = std::env::var_os("RIVERBED_DATA");
+    if folder.is_none() {
+        // Not `eprintln!`, which the harness would hide.
+        let note = format!("skipped: this test needs {file} under RIVERBED_DATA\n");
+        std::io::Write::write_all(&mut std::io::stderr(), note.as_bytes()).unwrap();
+    }
+    Some(Path::new(&folder?).join(file))
+}
+
+/// A small channel over a bed, on grids that do not match.
+pub fn base() -> Value {
+    json!({
+        "format": 1, "viscosity": 1, "slip": 1,
+        "blocks": [
+            { "name": "river", "physics": "stokes", "box": [[0, 0.5], [1, 1]], "cells": [8, 4],
+              "boundary": { "xmin": { "pressure": 1 }, "xmax": { "pressure": 0 } } },
+            { "name": "bed", "physics": "darcy", "box": [[0, 0], [1, 0.5]], "cells": [6, 3],
+              "permeability": 1, "boundary": { "ymin": { "pressure": 0 } } }
+        ]
+    })
+}
+
+/// A finished `riverbed run`, with its results in `out` under a folder of its own.
+pub struct Run {
+    pub folder: TempDir,
+    pub output: Output,
+}
+
+impl Run {
+    pub fn of(case: &Value, ranks: usize, arguments: &[&str]) -> Self {
+        let folder = TempDir::new().unwrap();
+        std::fs::write(folder.path().join("case.json"), format!("{case:#}")).unwrap();
+        Self::within(folder, Path::new("case.json"), ranks, arguments)
+    }
+
+    pub fn of_file(case: &Path, ranks: usize, arguments: &[&str]) -> Self {
+        Self::within(TempDir::new().unwrap(), case, ranks, arguments)
+    }
+
+    pub fn within(folder: TempDir, case: &Path, ranks: usize, arguments: &[&str]) -> Self {
+        let mut command = riverbed(ranks);
+        command.current_dir(folder.path()).arg("run").arg(case).args(["--out", "out"]).args(arguments);
+        Self { output: command.output().unwrap(), folder }
+    }
+
+    pub fn log(&self) -> String {
+        String::from_utf8_lossy(&self.output.stderr).into_owned()
+    }
+
+    /// The summary of a run that must have succeeded.
+    pub fn summary(&self) -> Value {
+        assert!(self.output.status.success(), "{}", self.log());
+        serde_json::from_slice(&std::fs::read(self.folder.path().join("out/summary.json")).unwrap()).unwrap()
+    }
+
+    /// The log of a run that must have ended with that status.
+    pub fn failure(&self, status: i32) -> String {
+        assert_eq!(self.output.status.code(), Some(status), "{}", self.log());
+        self.log()
+    }
+}
+
+/// The number at a dotted path such as `blocks.bed.outflow.ymin` or `interfaces.0.flux`.
+pub fn number(summary: &Value, path: &str) -> f64 {
+    let found = summary.pointer(&format!("/{}", path.replace('.', "/"))).and_then(Value::as_f64);
+    found.unwrap_or_else(|| panic!("no number at {path}"))
+}
+
+/// Asserts that no block's outflows differ by more than `share` of its largest.
+pub fn assert_same_outflows(found: &Value, expected: &Value, share: f64) {
+    for (name, block) in expected["blocks"].as_object().unwrap() {
+        let sides = block["outflow"].as_object().unwrap();
+        let largest = sides.values().map(|flux| flux.as_f64().unwrap().abs()).fold(0.0, f64::max);
+        for (side, flux) in sides {
+            let other = found["blocks"][name]["outflow"][side].as_f64().unwrap();
+            let flux = flux.as_f64().unwrap();
+            assert!((other - flux).abs() <= share * largest, "{name} {side}: {other:e} is not {flux:e}");
+        }
+    }
+}
