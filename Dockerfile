@@ -1,0 +1,31 @@
+# Riverbed with Open MPI and the example cases. docs/containers.md tells how to use it.
+# Both bases must be of one Debian release, so that the program finds the libraries it was linked to.
+ARG BUILD_BASE=rust:1-slim-bookworm
+ARG RUNTIME_BASE=debian:bookworm-slim
+
+FROM ${BUILD_BASE} AS build
+WORKDIR /source
+COPY scripts/install-packages scripts/install-prerequisites scripts/
+RUN scripts/install-prerequisites
+COPY . .
+# 0 compiles several times faster, and gives a program that is only fit for checks.
+ARG OPT_LEVEL=3
+RUN CARGO_PROFILE_RELEASE_OPT_LEVEL=${OPT_LEVEL} cargo build --release --locked \
+    && install --strip target/release/riverbed /usr/local/bin/riverbed \
+    && rm -rf target
+
+FROM ${RUNTIME_BASE}
+RUN apt-get -qq update \
+    && DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends openmpi-bin >/dev/null \
+    && apt-get clean \
+    && rm -rf /var/lib/apt/lists/* \
+    && useradd --create-home --uid 1000 riverbed \
+    && install --directory --owner riverbed --group riverbed /work
+COPY --from=build /usr/local/bin/riverbed /usr/local/bin/riverbed
+COPY cases /usr/share/riverbed/cases
+COPY LICENSE-APACHE LICENSE-MIT /usr/share/doc/riverbed/
+# Containers may forbid one rank to read another's memory, which Open MPI otherwise tries.
+ENV OMPI_MCA_btl_vader_single_copy_mechanism=none
+USER riverbed
+WORKDIR /work
+CMD ["riverbed", "--help"]
