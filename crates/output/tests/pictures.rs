@@ -109,6 +109,14 @@ fn a_run_without_fields_gives_its_residuals_however_few() {
 }
 
 #[test]
+fn the_folder_above_a_run_points_to_it() {
+    let dir = tempdir().unwrap();
+    let (run, summary) = (dir.path().join("river"), json!({"converged": true}));
+    Staging::begin(&run).unwrap().commit(&Contents { summary, ..Contents::default() }).unwrap();
+    assert!(draw(&dir, None).ends_with(&format!("such as {}", run.display())));
+}
+
+#[test]
 fn a_damaged_piece_is_named() {
     let dir = run(&[("bed", vec![BlockPiece::default()])]);
     let piece =

@@ -143,7 +143,7 @@ impl Style {
     }
 }
 
-/// A scale for the values, and its axis. Counts are labelled with whole numbers, and doublings with powers of two.
+/// A scale for the values, and its axis. Counts are labelled with whole numbers, doublings and halvings with powers of two.
 fn fit_axis(values: &[f64], logarithmic: bool, label: &str) -> (Scale, Axis) {
     let label = &text::shorten(label, 60);
     let scale = Scale::spanning(values.iter().copied(), logarithmic).padded(0.05);
@@ -151,14 +151,10 @@ fn fit_axis(values: &[f64], logarithmic: bool, label: &str) -> (Scale, Axis) {
     let are_counts = values.iter().all(|&value| value.fract() == 0.0 && (0.0..1e6).contains(&value));
     let axis = if values.is_empty() {
         scale.axis_at(label, std::iter::empty())
-    } else if are_counts
-        && logarithmic
-        && most > 1.0
-        && values.iter().all(|&value| (value as u32).is_power_of_two())
-    {
-        let (first, last) = (least.log2() as u32, most.log2() as u32);
-        let exponents = (first..=last).step_by((last - first) as usize / 9 + 1);
-        scale.axis_at(label, exponents.map(|exponent| f64::from(1 << exponent)))
+    } else if logarithmic && least < most && values.iter().all(|value| value.log2().fract() == 0.0) {
+        let (first, last) = (least.log2() as i32, most.log2() as i32);
+        let exponents = (first..=last).step_by((last - first) as usize / if first < 0 { 7 } else { 9 } + 1);
+        scale.axis_at(label, exponents.map(|exponent| 2f64.powi(exponent)))
     } else if are_counts && !logarithmic && most - least < 8.0 {
         scale.axis_at(label, (least as u32..=most as u32).map(f64::from))
     } else {

@@ -5,7 +5,7 @@ use colorous::Gradient;
 use super::canvas::{Canvas, Colour, INK, Line, Pixel, WHITE};
 use super::frame::{ColourBar, Frame};
 use super::map::Map;
-use super::scale::Scale;
+use super::scale::{Scale, number};
 use super::section::Patch;
 use super::streamlines::{STEP, streamlines};
 
@@ -15,6 +15,8 @@ const NO_VALUE: Colour = [222, 226, 230, 255];
 const WIDE_RANGE: f64 = 200.0;
 /// The distance between arrowheads along a streamline, in pixels.
 const ARROW_PITCH: f32 = 330.0;
+/// The points on either side that have a say in a streamline's ink.
+const INK_REACH: usize = 8;
 
 pub fn pressure(map: &Map) -> Canvas {
     let scale = Scale::spanning(map.section.patches.iter().map(|patch| patch.pressure), false);
@@ -36,9 +38,8 @@ pub fn speed(map: &Map) -> Canvas {
         value: |patch| patch.speed,
     };
     let mut canvas = field.draw(map, &frame);
-    let ink_at = streamline_ink(map, field.scale);
-    for part in lines.iter().flat_map(|line| line.chunk_by(|&a, &b| ink_at(a) == ink_at(b))) {
-        draw_streamline(&mut canvas, &frame.on_page(part), ink_at(part[0]));
+    for line in &lines {
+        draw_streamline(&mut canvas, &frame.on_page(line), &inks_along(line, map, field.scale));
     }
     // Lines that graze an interface would otherwise break it up.
     map.retrace_outlines(&mut canvas, &frame);
@@ -48,7 +49,7 @@ pub fn speed(map: &Map) -> Canvas {
 /// `None` if the plane meets no porous medium.
 pub fn permeability(map: &Map) -> Option<Canvas> {
     let patches = &map.section.patches;
-    patches.iter().find_map(|patch| patch.permeability)?;
+    let first = patches.iter().find_map(|patch| patch.permeability)?;
     let mut notes = Vec::new();
     if map.section.anisotropic {
         notes.push("K is the geometric mean of the tensor's principal values.".into());
@@ -57,7 +58,12 @@ pub fn permeability(map: &Map) -> Option<Canvas> {
         notes.push("Free flow is light grey.".into());
     }
     let value = |patch: &Patch| patch.permeability.unwrap_or(f64::NAN);
-    let scale = Scale::spanning(patches.iter().map(value), true);
+    let values = || patches.iter().filter_map(|patch| patch.permeability);
+    // A constant gets the middle of the colour bar, from which its value is hard to read.
+    if values().all(|value| value == first) {
+        notes.push(format!("K = {} throughout.", number(format!("{first:.2e}").parse().unwrap_or(first))));
+    }
+    let scale = Scale::spanning(values(), true);
     let field = Field { symbol: "K", scale, gradient: colorous::CIVIDIS, value };
     Some(field.draw(map, &map.frame("Permeability", notes)))
 }
@@ -74,7 +80,7 @@ impl Field {
     fn draw(&self, map: &Map, frame: &Frame) -> Canvas {
         let fractions = || map.section.patches.iter().map(|patch| self.scale.fraction((self.value)(patch)));
         let bar = ColourBar {
-            axis: self.scale.axis(self.symbol, f64::from(frame.size[1] / 100.0).clamp(3.0, 8.0)),
+            axis: self.scale.axis(self.symbol, f64::from(frame.size[1] / 100.0).clamp(4.0, 8.0)),
             gradient: self.gradient,
             open_below: fractions().any(|fraction| fraction < -1e-9),
         };
@@ -108,34 +114,44 @@ fn speed_scale(map: &Map) -> Scale {
     }
 }
 
-/// The ink at each position: dark on the pale parts of a block that is mostly pale, and white elsewhere.
+/// The ink at each point of a line: dark on pale colours, and white on dark ones.
 ///
-/// Going by the cell alone would make the lines flicker in a heterogeneous bed.
-fn streamline_ink(map: &Map, scale: Scale) -> impl Fn(Pixel) -> Colour {
-    let mut votes = vec![0; map.section.block_names.len()];
-    for patch in map.raster.lattice(8).map(|(_, patch)| &map.section.patches[patch]) {
-        votes[patch.block] += if scale.fraction(patch.speed) > 0.7 { 1 } else { -1 };
-    }
-    move |at| match map.raster.patch_at(at).map(|patch| &map.section.patches[patch]) {
-        Some(patch) if votes[patch.block] > 0 && scale.fraction(patch.speed) > 0.5 => INK,
-        _ => WHITE,
-    }
+/// Going by each cell alone would make the line flicker in a heterogeneous bed. So the paleness is averaged along
+/// the line, and the threshold leans towards the ink in use.
+fn inks_along(line: &[Pixel], map: &Map, scale: Scale) -> Vec<Colour> {
+    let speed = |at| map.raster.patch_at(at).map_or(0.0, |patch| map.section.patches[patch].speed);
+    let paleness: Vec<f64> = line.iter().map(|&at| scale.fraction(speed(at)).clamp(0.0, 1.0)).collect();
+    let mut threshold = 0.65;
+    let ink = |point: usize| {
+        let near = &paleness[point.saturating_sub(INK_REACH)..line.len().min(point + INK_REACH + 1)];
+        let is_pale = near.iter().sum::<f64>() > threshold * near.len() as f64;
+        threshold = if is_pale { 0.62 } else { 0.68 };
+        if is_pale { INK } else { WHITE }
+    };
+    (0..line.len()).map(ink).collect()
 }
 
 /// A line with arrowheads, edged with the opposite of its ink so that it shows on every colour.
-fn draw_streamline(canvas: &mut Canvas, line: &[Pixel], ink: Colour) {
-    let edge = if ink == WHITE { [0, 0, 0, 130] } else { [255, 255, 255, 110] };
-    let length = line.len() as f32 * STEP;
-    let count = (length / ARROW_PITCH + 0.85) as usize;
+fn draw_streamline(canvas: &mut Canvas, line: &[Pixel], inks: &[Colour]) {
+    let edge = |ink: Colour| if ink == WHITE { [0, 0, 0, 110] } else { [255, 255, 255, 70] };
+    let mut start = 0;
+    for run in inks.chunk_by(PartialEq::eq) {
+        let part = &line[start..line.len().min(start + run.len() + 1)];
+        canvas.polyline(part, Line::solid(edge(run[0]), 4.0));
+        canvas.polyline(part, Line::solid(run[0], 2.2));
+        start += run.len();
+    }
+
+    let count = (line.len() as f32 * STEP / ARROW_PITCH + 0.85) as usize;
     let arrowhead = |number: usize| {
         let middle = (2 * number + 1) * line.len() / (2 * count);
-        let (&tail, &tip) = (line.get(middle.checked_sub(5)?)?, line.get(middle + 5)?);
-        let across = [0.36 * (tail[1] - tip[1]), 0.36 * (tip[0] - tail[0])];
-        Some([tip, [tail[0] + across[0], tail[1] + across[1]], [tail[0] - across[0], tail[1] - across[1]]])
+        let (&tail, &tip) = (line.get(middle.checked_sub(4)?)?, line.get(middle + 4)?);
+        let across = [0.38 * (tail[1] - tip[1]), 0.38 * (tip[0] - tail[0])];
+        let barb = |side: f32| [tail[0] + side * across[0], tail[1] + side * across[1]];
+        Some(([tip, barb(1.0), barb(-1.0)], inks[middle]))
     };
-    let arrowheads: Vec<_> = (0..count).filter_map(arrowhead).collect();
-    canvas.polyline(line, Line::solid(edge, 4.4));
-    arrowheads.iter().for_each(|arrowhead| canvas.outline(arrowhead, Line::solid(edge, 2.4)));
-    canvas.polyline(line, Line::solid(ink, 2.2));
-    arrowheads.iter().for_each(|arrowhead| canvas.fill(arrowhead, ink));
+    for (corners, ink) in (0..count).filter_map(arrowhead) {
+        canvas.outline(&corners, Line::solid(edge(ink), 2.0));
+        canvas.fill(&corners, ink);
+    }
 }

@@ -24,7 +24,10 @@ pub fn draw(map: &Map) -> Canvas {
     }
     let frame = map.frame("Grids and subdomains", notes);
 
-    let legend = block_legend(map);
+    let firsts = first_patches(map);
+    let tinting = Tinting::of(&firsts);
+    let tint = |patch| tinting.tint(patch);
+    let legend = tinting.legend(&firsts, &map.section.block_names);
     let pitch = 1.6 * TICK_SIZE;
     let widths = legend.iter().map(|(name, _)| pitch + text::width(name, TICK_SIZE));
     let mut canvas = frame.page([widths.fold(0.0, f32::max), pitch * legend.len() as f32]);
@@ -62,22 +65,50 @@ fn thickness(polygon: &[Pixel]) -> f32 {
     area.abs() / edges(polygon).map(|[from, to]| distance(from, to)).fold(f32::MIN_POSITIVE, f32::max)
 }
 
-fn tint(patch: &Patch) -> Colour {
-    let tints = if patch.permeability.is_some() { SAND } else { WATER };
-    tints[patch.block % tints.len()]
-}
-
-/// The blocks in the plane by name if their tints tell them apart, and otherwise by physics.
-fn block_legend(map: &Map) -> Vec<(String, Colour)> {
+/// The first patch of each block in the plane.
+fn first_patches<'a>(map: &Map<'a>) -> Vec<&'a Patch> {
     let mut blocks: Vec<_> = map.section.patches.iter().collect();
     blocks.dedup_by_key(|patch| patch.block);
-    let is_first_of_tint = |k: usize| blocks[..k].iter().all(|earlier| tint(earlier) != tint(blocks[k]));
-    if (0..blocks.len()).all(is_first_of_tint) {
-        let entry = |patch: &&Patch| (text::shorten(&map.section.block_names[patch.block], 20), tint(patch));
-        return blocks.iter().map(entry).collect();
+    blocks
+}
+
+/// What the tints tell apart: the blocks, if each can have its own, and otherwise only the physics.
+#[derive(Clone, Copy)]
+enum Tinting {
+    ByBlock,
+    ByPhysics,
+}
+
+impl Tinting {
+    fn of(blocks: &[&Patch]) -> Self {
+        let tint = |patch| Self::ByBlock.tint(patch);
+        let is_first_of_tint = |k: usize| blocks[..k].iter().all(|earlier| tint(earlier) != tint(blocks[k]));
+        if (0..blocks.len()).all(is_first_of_tint) { Self::ByBlock } else { Self::ByPhysics }
     }
-    let entry = |name: &str, porous: bool| {
-        Some((name.to_owned(), tint(blocks.iter().find(|patch| patch.permeability.is_some() == porous)?)))
-    };
-    [entry("Stokes", false), entry("Darcy", true)].into_iter().flatten().collect()
+
+    fn tint(self, patch: &Patch) -> Colour {
+        let tints = if patch.permeability.is_some() { SAND } else { WATER };
+        match self {
+            Self::ByBlock => tints[patch.block % tints.len()],
+            Self::ByPhysics => tints[0],
+        }
+    }
+
+    fn legend(self, blocks: &[&Patch], names: &[String]) -> Vec<(String, Colour)> {
+        let entry = |patch: &&Patch| {
+            let name: &str = match self {
+                Self::ByBlock => &names[patch.block],
+                Self::ByPhysics if patch.permeability.is_some() => "Darcy",
+                Self::ByPhysics => "Stokes",
+            };
+            (text::shorten(name, 20), self.tint(patch))
+        };
+        let mut legend = Vec::new();
+        for entry in blocks.iter().map(entry) {
+            if !legend.contains(&entry) {
+                legend.push(entry);
+            }
+        }
+        legend
+    }
 }

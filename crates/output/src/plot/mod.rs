@@ -88,14 +88,20 @@ pub fn chart(path: impl AsRef<Path>, chart: &Chart) -> Result<(), OutputError> {
 fn read_summary(dir: &Path) -> Result<Value, OutputError> {
     let path = ResultFile::Summary.path(dir);
     if !path.exists() {
-        return Err(OutputError::invalid(
-            dir,
-            "there is no summary.json here; give the folder of a finished run",
-        ));
+        let example = nearby_run(dir).map_or(String::new(), |run| format!(", such as {}", run.display()));
+        let problem = format!("there is no summary.json here; give the folder of a finished run{example}");
+        return Err(OutputError::invalid(dir, problem));
     }
     let bytes = files::read(&path).map_err(OutputError::reading(&path))?;
     serde_json::from_slice(&bytes)
         .map_err(|cause| OutputError::invalid(&path, format!("the JSON is damaged: {cause}")))
+}
+
+/// The run that may be meant by a case's name, its file, or the folder above the results.
+fn nearby_run(given: &Path) -> Option<PathBuf> {
+    let of_case = given.file_stem().map(|name| Path::new("out").join(name));
+    let within = std::fs::read_dir(given).into_iter().flatten().flatten().map(|entry| entry.path());
+    of_case.into_iter().chain(within).filter(|dir| ResultFile::Summary.path(dir).exists()).min()
 }
 
 /// The planes to draw. `None` stands for the whole of a two-dimensional run.

@@ -93,7 +93,7 @@ impl Scale {
             title += &format!(" {} {}", if offset < 0.0 { '+' } else { '−' }, number(offset.abs()));
         }
         let (low, high) = (low - offset, high - offset);
-        let exponent = Some(decade(low.abs().max(high.abs()))).filter(|exponent| !(-3..5).contains(exponent));
+        let exponent = Some(decade(low.abs().max(high.abs()))).filter(|exponent| !(-3..6).contains(exponent));
         if let Some(exponent) = exponent {
             title += &format!("  (×{})", power_of_ten(exponent));
         }
@@ -113,13 +113,15 @@ impl Scale {
     fn decade_axis(&self, title: &str, count: f64) -> Axis {
         let decades = self.high - self.low;
         let stride = (decades / (1.5 * count)).ceil().max(1.0) as i32;
+        // One notation serves the whole axis.
+        let label = if self.low > -3.3 && self.high < 6.0 { number } else { scientific };
         let mut axis = Axis { title: title.into(), major: Vec::new(), minor: Vec::new() };
         for exponent in self.low.floor() as i32..=self.high.ceil() as i32 {
             for digit in 1..if stride == 1 && decades < 10.0 { 10 } else { 2 } {
                 let value = f64::from(digit) * 10f64.powi(exponent);
                 let Some(at) = self.mark(value) else { continue };
                 match digit {
-                    1 | 2 | 5 if decades < 2.0 => axis.major.push((at, number(value))),
+                    1 | 2 | 5 if decades < 2.0 => axis.major.push((at, label(value))),
                     1 if exponent % stride == 0 => axis.major.push((at, power_of_ten(exponent))),
                     _ => axis.minor.push(at),
                 }
@@ -131,14 +133,22 @@ impl Scale {
 
 /// A number without rounding noise, with a power of ten if it is very large or small.
 pub fn number(value: f64) -> String {
+    let rounded = format!("{value:.12e}").parse().unwrap_or(value);
+    if rounded == 0.0 || (1e-3..1e7).contains(&rounded.abs()) {
+        rounded.to_string().replace('-', "−")
+    } else {
+        scientific(value)
+    }
+}
+
+fn scientific(value: f64) -> String {
     let rounded = format!("{value:.12e}");
     let (mantissa, exponent) = rounded.split_once('e').unwrap_or((&rounded, "0"));
-    let text = match (mantissa.trim_end_matches('0').trim_end_matches('.'), exponent.parse().unwrap_or(0)) {
-        (_, -3..=6) => rounded.parse().unwrap_or(value).to_string(),
-        ("1", exponent) => power_of_ten(exponent),
-        (mantissa, exponent) => format!("{mantissa}×{}", power_of_ten(exponent)),
-    };
-    text.replace('-', "−")
+    let power = power_of_ten(exponent.parse().unwrap_or(0));
+    match mantissa.trim_end_matches('0').trim_end_matches('.') {
+        "1" => power,
+        mantissa => format!("{}×{power}", mantissa.replace('-', "−")),
+    }
 }
 
 fn decade(value: f64) -> i32 {
@@ -172,6 +182,8 @@ mod tests {
         assert_eq!(describe([0.0, 0.0], false), "x: −1.0 −0.5 0.0 0.5 1.0");
         assert_eq!(describe([1e-12, 2.0], true), "x: 10⁻¹² 10⁻¹⁰ 10⁻⁸ 10⁻⁶ 10⁻⁴ 10⁻² 10⁰");
         assert_eq!(describe([0.9, 30.0], true), "x: 1 2 5 10 20");
+        assert_eq!(describe([1e-4, 1e-3], true), "x: 10⁻⁴ 2×10⁻⁴ 5×10⁻⁴ 10⁻³");
+        assert_eq!(describe([99e3, 1e5], false), "x: 99000 99200 99400 99600 99800 100000");
     }
 
     proptest! {

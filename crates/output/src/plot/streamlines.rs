@@ -13,6 +13,8 @@ use super::raster::{distance, double_area, edges};
 const SPACING: f32 = 44.0;
 /// A line ends this close to another.
 const CLEARANCE: f32 = 0.4 * SPACING;
+/// An arrowhead this close to a block's outline touches it.
+const BORDER: f32 = 7.0;
 /// The distance between a line's points.
 pub const STEP: f32 = 2.0;
 /// Shorter lines are clutter.
@@ -27,7 +29,18 @@ pub fn streamlines(map: &Map) -> Vec<Vec<Pixel>> {
     // The middle gives the first, unbroken line; the other seeds reach what no line leads to.
     let middle = map.size().map(|pixels| 0.5 * pixels);
     let lattice = map.raster.lattice(SPACING as usize / 3).map(|(at, _)| at);
-    place(map.size(), &direction, [middle].into_iter().chain(lattice))
+    let mut lines = place(map.size(), &direction, [middle].into_iter().chain(lattice));
+    lines.retain(|line| !hugs_a_border(map, line));
+    lines
+}
+
+/// Whether most of a line runs along a wall or an interface, where it would show as stray arrowheads on the outline.
+fn hugs_a_border(map: &Map, line: &[Pixel]) -> bool {
+    let block_at = |at| map.raster.patch_at(at).map(|patch| map.section.patches[patch].block);
+    let is_at_border = |step: &&[Pixel]| {
+        either_side(step[0], step[1], BORDER).into_iter().any(|beside| block_at(beside) != block_at(step[0]))
+    };
+    3 * line.windows(2).filter(is_at_border).count() > 2 * line.len()
 }
 
 fn place(
@@ -42,7 +55,7 @@ fn place(
         lines.extend(grow(seed, direction, &mut taken));
         while let Some(line) = lines.get(seeded) {
             let beside: Vec<_> =
-                line.windows(2).step_by(4).flat_map(|step| either_side(step[0], step[1])).collect();
+                line.windows(2).step_by(4).flat_map(|step| either_side(step[0], step[1], SPACING)).collect();
             lines.extend(beside.into_iter().filter_map(|seed| grow(seed, direction, &mut taken)));
             seeded += 1;
         }
@@ -50,9 +63,9 @@ fn place(
     lines
 }
 
-fn either_side(from: Pixel, to: Pixel) -> [Pixel; 2] {
+fn either_side(from: Pixel, to: Pixel, offset: f32) -> [Pixel; 2] {
     let normal = [(from[1] - to[1]) / STEP, (to[0] - from[0]) / STEP];
-    [SPACING, -SPACING].map(|offset| advance(from, normal, offset))
+    [offset, -offset].map(|offset| advance(from, normal, offset))
 }
 
 fn advance(from: Pixel, direction: Pixel, length: f32) -> Pixel {
