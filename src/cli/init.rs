@@ -1,13 +1,39 @@
-//! `riverbed init`: write an example case.
+//! `riverbed init`: write an example case, with the files that it needs.
 
+use std::fs::{self, File};
 use std::io::Write;
+
+use serde_json::Value;
 
 use super::print;
 use crate::error::{Error, ErrorKind};
 
-const EXAMPLES: [(&str, &str); 1] = [("convergence", include_str!("../../cases/convergence.json"))];
+/// A file's name and contents.
+type Shipped = (&'static str, &'static str);
+
+macro_rules! shipped {
+    ($($file:literal),+) => {
+        &[$(($file, include_str!(concat!("../../cases/", $file)))),+]
+    };
+}
+
+/// Each is a case file, followed by the files that it names.
+const EXAMPLES: [Example; 11] = [
+    Example(shipped!["channels.json"]),
+    Example(shipped!["seepage-si.json"]),
+    Example(shipped!["river-bed.json", "river-bed.msh"]),
+    Example(shipped!["many-blocks.json"]),
+    Example(shipped!["convergence.json"]),
+    Example(shipped!["convergence-p1.json"]),
+    Example(shipped!["obstacle.json"]),
+    Example(shipped!["spe10.json"]),
+    Example(shipped!["convergence-3d.json"]),
+    Example(shipped!["obstacle-3d.json"]),
+    Example(shipped!["spe10-3d.json"]),
+];
 
 #[derive(clap::Args)]
+#[command(after_help = "Examples:\n  riverbed init\n  riverbed init channels")]
 pub struct Options {
     /// The example; it goes to NAME.json
     name: Option<String>,
@@ -15,12 +41,82 @@ pub struct Options {
 
 pub fn run(options: &Options) -> Result<(), Error> {
     let Some(name) = &options.name else {
-        EXAMPLES.iter().for_each(|(name, _)| print(&format!("{name}\n")));
+        print(&listing());
         return Ok(());
     };
-    let example = EXAMPLES.iter().find(|example| example.0 == name);
-    let (_, text) = example.ok_or_else(|| Error::input(format!("there is no example {name:?}")))?;
-    let written = std::fs::File::create_new(format!("{name}.json"))
-        .and_then(|mut file| file.write_all(text.as_bytes()));
-    written.map_err(|error| Error::new(ErrorKind::Output, format!("cannot write {name}.json: {error}")))
+    let example = find(name.strip_suffix(".json").unwrap_or(name))?;
+    example.write()?;
+    print(&example.next_steps());
+    Ok(())
+}
+
+fn listing() -> String {
+    let width = EXAMPLES.iter().map(|example| example.name().len()).max().unwrap_or(0);
+    let row = |example: &Example| {
+        format!("{:width$}  {}\n", example.name(), example.case()["description"].as_str().unwrap_or(""))
+    };
+    EXAMPLES.iter().map(row).collect::<String>() + "\nWrite one to NAME.json with: riverbed init NAME\n"
+}
+
+fn find(name: &str) -> Result<Example, Error> {
+    EXAMPLES.into_iter().find(|example| example.name() == name).ok_or_else(|| {
+        let alternatives = riverbed_case::alternatives(name, EXAMPLES.map(Example::name));
+        Error::input(format!("there is no example {name:?}{alternatives}"))
+    })
+}
+
+#[derive(Clone, Copy)]
+struct Example(&'static [Shipped]);
+
+impl Example {
+    fn name(self) -> &'static str {
+        self.0[0].0.trim_end_matches(".json")
+    }
+
+    fn case(self) -> Value {
+        serde_json::from_str(self.0[0].1).expect("the shipped cases are strict JSON")
+    }
+
+    /// Writes all the files or none. A mesh that is already there, unchanged, is used as it is.
+    fn write(self) -> Result<(), Error> {
+        let is_there = |(file, text): &Shipped| fs::read(file).is_ok_and(|bytes| bytes == text.as_bytes());
+        let wanted = self.0[..1].iter().chain(self.0[1..].iter().filter(|shipped| !is_there(shipped)));
+        let mut created = Vec::new();
+        for &(file, text) in wanted {
+            let written = File::create_new(file).and_then(|mut opened| {
+                created.push(file);
+                opened.write_all(text.as_bytes())
+            });
+            let Err(cause) = written else { continue };
+            for file in created {
+                fs::remove_file(file).unwrap_or_else(|cause| log::warn!("cannot remove {file}: {cause}"));
+            }
+            let message = match cause.kind() {
+                std::io::ErrorKind::AlreadyExists => {
+                    format!("{file} already exists, so nothing was written; move it, or use another folder")
+                }
+                _ => format!("cannot write {file}: {cause}"),
+            };
+            return Err(Error::new(ErrorKind::Output, message));
+        }
+        Ok(())
+    }
+
+    fn next_steps(self) -> String {
+        let (name, case) = (self.name(), self.case());
+        let blocks = case["blocks"].as_array().map_or(&[][..], Vec::as_slice);
+        let files: Vec<_> = self.0.iter().map(|&(file, _)| file).collect();
+        let mut text = format!("Wrote {}.\n", files.join(" and "));
+        if blocks.iter().any(|block| block["permeability"]["format"] == "spe10") {
+            text += "It reads spe_perm.dat, from data set 2 of SPE's Tenth Comparative Solution Project. \
+                     Put that file beside it.\n";
+        }
+        text += &format!(
+            "\nNext:\n  riverbed check {name}.json\n  riverbed run {name}.json\n  riverbed plot out/{name}\n"
+        );
+        if blocks.iter().any(|block| block["exact"].is_object()) {
+            text += &format!("  riverbed converge {name}.json --levels 3\n");
+        }
+        text
+    }
 }

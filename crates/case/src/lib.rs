@@ -40,6 +40,7 @@ pub use load::Changes;
 pub use model::*;
 pub use permeability::{Permeability, Tensor, check_tensor};
 pub use schema::schema;
+pub use wording::alternatives;
 
 /// The axes' names in case files and messages.
 const AXES: [&str; 3] = ["x", "y", "z"];
