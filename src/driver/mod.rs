@@ -167,7 +167,8 @@ impl<'a> Job<'a> {
         let centres: Vec<_> = plan.own.iter().map(|own| own.portion.centre).collect();
         let preconditioner = decomposition::precondition(&problem, method, &centres).map_err(|_| {
             Error::input(
-                "the boundary conditions let the fluid move as a rigid body; give it a wall or a velocity",
+                "nothing resists some motion of the fluid, so its velocity is undetermined: give it a wall, a \
+ velocity or a slip coefficient above 0, or more cells where a block or a mortar has only one across",
             )
         })?;
 
@@ -175,6 +176,7 @@ impl<'a> Job<'a> {
             tolerance: solver.tolerance,
             max_iterations: solver.max_iterations,
             joints: model.joints(),
+            rich: model.rich_joints(),
             blocks: subdomains.iter().map(Subdomain::block).collect(),
             block_count: model.bodies.len(),
         };

@@ -60,6 +60,17 @@ impl Coupled {
         traces
     }
 
+    /// B (high + low), in two parts again. Means over faces may cancel where the mortar is the finer.
+    fn project_exactly(&self, high: &[f64], low: &[f64]) -> Iterate {
+        let mut traces = Iterate { high: vec![0.0; self.projection.rows()], low: self.project(low) };
+        for (column, &value) in self.projection.outer_iterator().zip(high) {
+            for (trace, &weight) in column.iter() {
+                add_product(&mut traces.high[trace], &mut traces.low[trace], weight, value);
+            }
+        }
+        traces
+    }
+
     /// Bᵀ y.
     pub fn collect(&self, y: &[f64]) -> Vec<f64> {
         self.projection
@@ -81,7 +92,14 @@ pub(crate) fn two_sum(a: f64, b: f64) -> (f64, f64) {
     (sum, (a - (sum - part)) + (b - part))
 }
 
-/// An interface vector to twice double precision: `high + low`.
+/// high + low += a b, to twice double precision.
+fn add_product(high: &mut f64, low: &mut f64, a: f64, b: f64) {
+    let product = a * b;
+    let (sum, error) = two_sum(*high, product);
+    (*high, *low) = two_sum(sum, *low + error + a.mul_add(b, -product));
+}
+
+/// A vector to twice double precision: `high + low`.
 #[derive(Clone)]
 pub(crate) struct Iterate {
     pub high: Vec<f64>,
@@ -92,9 +110,7 @@ impl Iterate {
     /// x += step × direction.
     pub fn advance(&mut self, step: f64, direction: &[f64]) {
         for ((high, low), &direction) in self.high.iter_mut().zip(&mut self.low).zip(direction) {
-            let product = step * direction;
-            let (sum, error) = two_sum(*high, product);
-            (*high, *low) = two_sum(sum, *low + error + step.mul_add(direction, -product));
+            add_product(high, low, step, direction);
         }
     }
 }
@@ -229,9 +245,8 @@ impl<'a> InterfaceProblem<'a> {
                 let (difference, error) = two_sum(*high, -level.0 * pressure);
                 (*high, *low) = two_sum(difference, error + (*low - level.1 * pressure));
             }
-            let remainders = sub.project(&low);
-            sub.local
-                .respond(&sub.project(&high), refined.then_some(&remainders[..sub.local.operator.traces()]))
+            let traces = sub.project_exactly(&high, &low);
+            sub.local.respond(&traces.high, refined.then_some(&traces.low[..sub.local.operator.traces()]))
         });
         let shares =
             workers.map(responses.len(), |member| subdomains[member].collect(&responses[member].residual));

@@ -84,9 +84,11 @@ pub(crate) struct Operator {
     pattern: Arc<Pattern>,
     /// The lower triangle of M.
     matrix: Sparse,
+    /// Its entries in the rows of traces and given unknowns: row, column and value.
+    border: Vec<(u32, u32, f64)>,
     diffusive: bool,
     factor: Factor,
-    springs: Vec<Spring>,
+    pub springs: Vec<Spring>,
     /// The Schur complement on the traces and then the amplitudes.
     pub schur: Symmetric,
     /// The time that the numerical factorisation took.
@@ -100,6 +102,8 @@ impl Operator {
         slots.iter().zip(&problem.entries).for_each(|(&slot, entry)| values[slot as usize] += entry);
         let size = pattern.place.len();
         let matrix = Sparse::new_csc((size, size), starts.clone(), rows.clone(), values);
+        let entries = matrix.iter().map(|(&value, (row, column))| (row, column, value));
+        let border = entries.filter(|entry| entry.0 as usize >= pattern.free).collect();
         let renumber =
             |spring: &Spring| Spring { unknown: pattern.place[spring.unknown as usize], ..*spring };
         let springs: Vec<Spring> = problem.springs.iter().map(renumber).collect();
@@ -110,6 +114,7 @@ impl Operator {
             key,
             pattern: pattern.clone(),
             matrix,
+            border,
             diffusive: problem.diffusive,
             factor: partial.factor,
             springs: partial.springs,
@@ -150,35 +155,57 @@ impl Operator {
         self.factor.entries()
     }
 
+    /// What an entry of the lower triangle adds to M x in its row and in its column.
+    #[inline(always)]
+    fn products<const DIFFUSIVE: bool>(x: &[f64], i: usize, j: usize, value: f64) -> (f64, f64) {
+        match DIFFUSIVE {
+            true => (value * (x[j] - x[i]), value * (x[i] - x[j])),
+            false => (if i == j { 0.0 } else { value * x[j] }, value * x[i]),
+        }
+    }
+
     /// residual −= M′x, and `terms` += the sizes of what was subtracted.
     fn subtract(&self, x: &[f64], residual: &mut [f64], terms: &mut [f64]) {
-        for (j, column) in self.matrix.outer_iterator().enumerate() {
-            let (mut sum, mut size) = (0.0, 0.0);
-            for (&i, &value) in column.indices().iter().zip(column.data()) {
-                let i = i as usize;
-                let (to_row, to_column) = match self.diffusive {
-                    true => (value * (x[j] - x[i]), value * (x[i] - x[j])),
-                    false => (if i == j { 0.0 } else { value * x[j] }, value * x[i]),
-                };
-                residual[i] -= to_row;
-                terms[i] += to_row.abs();
-                sum += to_column;
-                size += to_column.abs();
+        fn columns<const DIFFUSIVE: bool>(
+            matrix: &Sparse,
+            x: &[f64],
+            residual: &mut [f64],
+            terms: &mut [f64],
+        ) {
+            let (residual, terms) = (&mut residual[..x.len()], &mut terms[..x.len()]);
+            for (j, ends) in matrix.indptr().raw_storage().windows(2).enumerate() {
+                let (entries, mut sum, mut size) = (ends[0] as usize..ends[1] as usize, 0.0, 0.0);
+                for (&i, &value) in matrix.indices()[entries.clone()].iter().zip(&matrix.data()[entries]) {
+                    let (to_row, to_column) = Operator::products::<DIFFUSIVE>(x, i as usize, j, value);
+                    residual[i as usize] -= to_row;
+                    terms[i as usize] += to_row.abs();
+                    sum += to_column;
+                    size += to_column.abs();
+                }
+                residual[j] -= sum;
+                terms[j] += size;
             }
-            residual[j] -= sum;
-            terms[j] += size;
         }
+        (if self.diffusive { columns::<true> } else { columns::<false> })(&self.matrix, x, residual, terms);
         for &Spring { unknown, stiffness } in &self.springs {
             residual[unknown as usize] -= stiffness * x[unknown as usize];
         }
     }
 
-    /// The free unknowns that remove this residual.
-    fn correction(&self, residual: &[f64]) -> Vec<f64> {
-        let mut correction = residual.to_vec();
-        if residual[..self.pattern.free].iter().any(|&value| value != 0.0) {
-            self.factor.forward(&mut correction);
+    /// The same with the border alone, which is exact in its rows, and in all where the free unknowns are 0.
+    fn subtract_border(&self, x: &[f64], residual: &mut [f64]) {
+        for &(i, j, value) in &self.border {
+            let (i, j) = (i as usize, j as usize);
+            let products = if self.diffusive { Self::products::<true> } else { Self::products::<false> };
+            let (to_row, to_column) = products(x, i, j, value);
+            residual[i] -= to_row;
+            residual[j] -= to_column;
         }
+    }
+
+    /// The free unknowns that remove this residual.
+    fn correction(&self, mut correction: Vec<f64>) -> Vec<f64> {
+        self.factor.forward(&mut correction);
         correction[self.pattern.free..].fill(0.0);
         self.factor.backward(&mut correction);
         correction
@@ -209,13 +236,15 @@ impl Operator {
         for (spring, amplitude) in self.springs.iter().zip(amplitudes) {
             residual[spring.unknown as usize] += spring.stiffness * amplitude;
         }
-        let right_side = residual.clone();
-        let mut terms = vec![0.0; load.len()];
-        self.subtract(&field.high, &mut residual, &mut terms);
-        field.high[..free].copy_from_slice(&self.correction(&residual)[..free]);
-        residual = right_side;
-        terms.iter_mut().zip(load).for_each(|(terms, load)| *terms = load.abs());
-        self.subtract(&field.high, &mut residual, &mut terms);
+        let mut driving = residual.clone();
+        self.subtract_border(&field.high, &mut driving);
+        field.high[..free].copy_from_slice(&self.correction(driving)[..free]);
+        let mut terms: Vec<f64> =
+            remainders.map_or(Vec::new(), |_| load.iter().map(|load| load.abs()).collect());
+        match remainders {
+            Some(_) => self.subtract(&field.high, &mut residual, &mut terms),
+            None => self.subtract_border(&field.high, &mut residual),
+        }
 
         let mut previous = f64::INFINITY;
         for _ in 0..remainders.map_or(0, |_| MOST_REFINEMENTS) {
@@ -231,7 +260,7 @@ impl Operator {
                 field.low[free..][..remainders.len()].copy_from_slice(remainders);
                 self.subtract(&field.low, &mut residual, &mut unused);
             }
-            let correction = self.correction(&residual);
+            let correction = self.correction(residual.clone());
             self.subtract(&correction, &mut residual, &mut unused);
             riverbed_linalg::add_scaled(&mut field.low, 1.0, &correction);
         }
@@ -247,21 +276,21 @@ impl Operator {
     }
 
     /// Per trace and amplitude, the size of the terms whose rounding limits its residual; and the largest stress.
-    fn magnitudes(&self, x: &[f64]) -> (Vec<f64>, f64) {
+    /// `least` holds a stress and a speed that count even where they have cancelled in x.
+    fn magnitudes(&self, x: &[f64], least: [f64; 2]) -> (Vec<f64>, f64) {
         let Pattern { ref roles, free, traces, .. } = *self.pattern;
-        let mut largest = [0.0_f64; 2];
+        let mut largest = least;
         for (role, value) in roles.iter().zip(x) {
             let largest = &mut largest[usize::from(role.is_velocity())];
             *largest = largest.max(value.abs());
         }
         let [stress, speed] = largest;
         let mut sizes: Vec<f64> = (0..traces).map(|j| self.schur.get(j, j).abs() * stress).collect();
-        if speed > 0.0 {
-            for (j, column) in
-                self.matrix.outer_iterator().enumerate().filter(|(j, _)| roles[*j].is_velocity())
-            {
-                for (i, value) in column.iter().filter(|&(i, _)| i != j && roles[i] == Role::Trace) {
-                    sizes[i - free] += value.abs() * speed;
+        for &(i, j, value) in &self.border {
+            let (i, j) = (i as usize, j as usize);
+            for (trace, other) in [(i, j), (j, i)] {
+                if roles[trace] == Role::Trace && roles[other].is_velocity() {
+                    sizes[trace - free] += value.abs() * speed;
                 }
             }
         }
@@ -318,6 +347,8 @@ pub(crate) struct Local {
     /// The values of the traces' offsets and of the given unknowns.
     given: Vec<f64>,
     pub datum: Option<f64>,
+    /// The stress in the offsets, and the speed that the load on one unknown would give it.
+    data_sizes: [f64; 2],
 }
 
 impl Local {
@@ -349,7 +380,14 @@ impl Local {
             .traces
             .iter_mut()
             .for_each(|trace| trace.unknown = place[trace.unknown as usize] - free as u32);
-        Ok((Self { operator, load, given, datum: problem.datum }, problem.traces))
+        let offsets = given[..operator.traces()].iter().map(|offset| offset.abs());
+        let loaded = (0..free).filter(|&j| load[j] != 0.0 && operator.pattern.roles[j] == Role::Velocity);
+        let unsprung = loaded.filter(|&j| operator.springs.iter().all(|spring| spring.unknown as usize != j));
+        // Each column begins with its diagonal entry.
+        let speeds = unsprung
+            .map(|j| (load[j] / operator.matrix.data()[operator.matrix.indptr().index(j) as usize]).abs());
+        let data_sizes = [offsets.fold(0.0, f64::max), speeds.fold(0.0, f64::max)];
+        Ok((Self { operator, load, given, datum: problem.datum, data_sizes }, problem.traces))
     }
 
     /// Solves the subdomain for Bλ and the amplitudes in `values`. See [`Operator::solve`] for `remainders`.
@@ -365,7 +403,7 @@ impl Local {
             true => vec![0.0; values.len()],
             false => self.operator.solve(&self.load, &values[traces..], &mut field, remainders),
         };
-        let (magnitudes, stress) = self.operator.magnitudes(&field.high);
+        let (magnitudes, stress) = self.operator.magnitudes(&field.high, self.data_sizes);
         Response { residual, magnitudes, stress, field }
     }
 

@@ -12,9 +12,30 @@ const FINEST_TOLERANCE: f64 = 1e-14;
 /// A block at rest has no flow to compare with. This share of the flow that the largest stress drives
 /// through the tightest face counts as none.
 const NEGLIGIBLE: f64 = 1e-10;
-/// Where one side conducts less than this share of the other, the preconditioner cannot see it, and a
-/// mismatch at the other's rounding does not yet show that its pressures are right.
-const HIDDEN: f64 = 1e-12;
+/// Where one side conducts less than this share of the other, the preconditioner cannot see it. If it
+/// alone sets some of the mortar, a mismatch at the other's rounding does not show that this is right.
+const HIDDEN: f64 = 1e-14;
+/// The error that a step leaves, as a share of the change that it made.
+const REMAINING: f64 = 0.3;
+
+/// What passes through one subdomain's traces.
+pub(crate) struct Traffic {
+    pub fluxes: Vec<f64>,
+    /// How much the last step changed the flow; infinite before the first.
+    pub change: f64,
+}
+
+impl Traffic {
+    fn through(fluxes: &[f64]) -> f64 {
+        0.5 * fluxes.iter().map(|flux| flux.abs()).sum::<f64>()
+    }
+
+    /// Follows a step along a direction with this image on the traces.
+    pub fn advance(&mut self, step: f64, image: &[f64]) {
+        riverbed_linalg::add_scaled(&mut self.fluxes, -step, image);
+        self.change = step * Self::through(&image[..self.fluxes.len()]);
+    }
+}
 
 /// The worst joint's mismatch, relative to its flow.
 #[derive(Clone, Copy, Debug)]
@@ -49,9 +70,11 @@ impl<'a> Judge<'a> {
             let schur = &problem.subdomains[member].local.operator.schur;
             (0..schur.size()).map(|j| schur.get(j, j)).collect()
         });
-        let lenient =
-            |([a, b], joint): ([f64; 2], &[usize; 2])| joint[0] != joint[1] && a.min(b) >= HIDDEN * a.max(b);
-        judge.lenient = conductance.into_iter().zip(&settings.joints).map(lenient).collect();
+        let lenient = |(joint, [a, b]): (usize, [f64; 2])| {
+            let hidden = settings.rich[joint] && a.min(b) < HIDDEN * a.max(b);
+            settings.joints[joint][0] != settings.joints[joint][1] && !hidden
+        };
+        judge.lenient = conductance.into_iter().enumerate().map(lenient).collect();
         judge
     }
 
@@ -95,30 +118,37 @@ impl<'a> Judge<'a> {
         extremes[2]
     }
 
-    /// Judges a residual, given the flux through each subdomain's traces. The one reduction that this
+    /// Judges a residual, given what passes through each subdomain's traces. The one reduction that this
     /// takes also sums `passengers`.
-    pub fn measure(&self, residual: &[f64], fluxes: &[Vec<f64>], passengers: &mut [f64]) -> Measure {
-        let InterfaceProblem { ranks, layout, subdomains, .. } = self.problem;
+    pub fn measure(&self, residual: &[f64], traffic: &[Traffic], passengers: &mut [f64]) -> Measure {
+        let InterfaceProblem { ranks, layout, .. } = self.problem;
         let Settings { joints, blocks, block_count, .. } = self.settings;
-        let mut sums = vec![0.0; joints.len() + block_count];
+        let mut sums = vec![0.0; joints.len() + 2 * block_count];
         layout.owned().flatten().for_each(|i| sums[layout.ids[i].joint()] += residual[i].abs());
-        for ((sub, fluxes), &block) in subdomains.iter().zip(fluxes).zip(blocks) {
-            let through: f64 = fluxes[..sub.local.operator.traces()].iter().map(|flux| flux.abs()).sum();
-            sums[joints.len() + block] += 0.5 * through * self.thinning[block];
+        for (traffic, &block) in traffic.iter().zip(blocks) {
+            sums[joints.len() + block] += Traffic::through(&traffic.fluxes) * self.thinning[block];
+            sums[joints.len() + block_count + block] += traffic.change * self.thinning[block];
         }
         sums.extend_from_slice(passengers);
         ranks.sum(&mut sums);
         let (mismatches, rest) = sums.split_at(joints.len());
-        let (flows, summed) = rest.split_at(*block_count);
+        let (flows, rest) = rest.split_at(*block_count);
+        let (changes, summed) = rest.split_at(*block_count);
         passengers.copy_from_slice(summed);
 
         let mut worst = Measure { strict: 0.0, rounded: 0.0 };
         for (joint, (&[a, b], &mismatch)) in joints.iter().zip(mismatches).enumerate() {
-            let flow = flows[a].min(flows[b]) + self.negligible.unwrap_or(0.0);
-            let rounded = ratio(mismatch, flow + self.allowance[joint]);
-            worst.rounded = worst.rounded.max(rounded);
-            worst.strict =
-                worst.strict.max(if self.lenient[joint] { rounded } else { ratio(mismatch, flow) });
+            let quieter = if flows[a] < flows[b] { a } else { b };
+            let flow = flows[quieter] + self.negligible.unwrap_or(0.0);
+            let (plain, rounded) = (ratio(mismatch, flow), ratio(mismatch, flow + self.allowance[joint]));
+            // Where the other block's rounding hides the mismatch, the quieter one must have settled.
+            let settled = if self.lenient[joint] {
+                rounded.max(REMAINING * ratio(changes[quieter], flow))
+            } else {
+                plain
+            };
+            worst =
+                Measure { strict: worst.strict.max(plain.min(settled)), rounded: worst.rounded.max(rounded) };
         }
         worst
     }

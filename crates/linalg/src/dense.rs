@@ -12,15 +12,18 @@ use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::linalg::triangular_inverse::invert_unit_lower_triangular;
 use faer::{Accum, Mat, MatMut, MatRef, Par};
 
-use crate::kernels::{add_scaled, vectorised};
+use pulp::{Simd, WithSimd};
+
+use crate::kernels::{BUNDLE, pass, vectorised};
 use crate::symmetric::Symmetric;
 
 /// Panels of at most this many columns are factored column by column.
 const PANEL: usize = 8;
 /// Below this many multiplications, plain loops beat a call to the matrix product.
-const SMALL_UPDATE: usize = 1500;
+const SMALL_UPDATE: usize = 8000;
 
 /// Overwrites the lower triangle of a column-major matrix with L, D and the Schur complement S.
+/// The upper triangle is spoilt.
 ///
 /// `accept(column, pivot)` returns the pivot to use, which amounts to a change of that diagonal entry.
 /// `scratch` is working space that may be reused between calls.
@@ -68,41 +71,22 @@ impl Front<'_> {
             self.update(columns.start..middle, middle..columns.end);
             return self.factor(middle..columns.end, accept);
         }
-        vectorised(
-            #[inline(always)]
-            || {
-                for j in columns.clone() {
-                    self.update_column(columns.start..j, j);
-                    let column = &mut self.matrix[j * self.size..][j..self.size];
-                    column[0] = accept(j, column[0]);
-                    let inverse = 1.0 / column[0];
-                    column[1..].iter_mut().for_each(|value| *value *= inverse);
-                }
-            },
-        );
-    }
-
-    #[inline(always)]
-    fn update_column(&mut self, pivots: Range<usize>, j: usize) {
-        let (left, right) = self.matrix.split_at_mut(j * self.size);
-        for k in pivots {
-            let pivot = &left[k * self.size..][..self.size];
-            add_scaled(&mut right[j..self.size], -pivot[j] * pivot[k], &pivot[j..]);
+        for j in columns.clone() {
+            self.update(columns.start..j, j..j + 1);
+            let column = &mut self.matrix[j * self.size..][j..self.size];
+            column[0] = accept(j, column[0]);
+            let inverse = 1.0 / column[0];
+            column[1..].iter_mut().for_each(|value| *value *= inverse);
         }
     }
 
     fn update(&mut self, pivots: Range<usize>, columns: Range<usize>) {
         let (size, depth, width) = (self.size, pivots.len(), columns.len());
         let height = size - columns.start;
-        if depth * width * height < SMALL_UPDATE {
-            return vectorised(
-                #[inline(always)]
-                || {
-                    for j in columns {
-                        self.update_column(pivots.clone(), j);
-                    }
-                },
-            );
+        if depth == 0 || width == 0 {
+            return;
+        } else if width == 1 || depth <= BUNDLE || depth * width * height < SMALL_UPDATE {
+            return vectorised(SmallUpdate { matrix: self.matrix, size, pivots, columns });
         }
         let (left, right) = self.matrix.split_at_mut(columns.start * size);
         self.scratch.clear();
@@ -119,6 +103,48 @@ impl Front<'_> {
         triangular::matmul(square, lower, Accum::Add, top, full, scaled, full, -1.0, Par::Seq);
         if height > width {
             matmul(below, Accum::Add, bottom, scaled, -1.0, Par::Seq);
+        }
+    }
+}
+
+/// An update column by column, with no packing.
+struct SmallUpdate<'a> {
+    matrix: &'a mut [f64],
+    size: usize,
+    pivots: Range<usize>,
+    columns: Range<usize>,
+}
+
+impl SmallUpdate<'_> {
+    #[inline(always)]
+    fn by<S: Simd, const N: usize>(&mut self, simd: S, first: usize) {
+        let size = self.size;
+        let (left, right) = self.matrix.split_at_mut(self.columns.start * size);
+        for (j, target) in self.columns.clone().zip(right.chunks_exact_mut(size)) {
+            // Rows above the diagonal hold nothing, and a few of them make up whole vectors.
+            let top = size.checked_sub((size - j).next_multiple_of(S::F64_LANES)).unwrap_or(j);
+            let (mut sources, mut scales) = ([&[][..]; N], [0.0; N]);
+            for k in 0..N {
+                let pivot = &left[(first + k) * size..][..size];
+                (sources[k], scales[k]) = (&pivot[top..], -pivot[j] * pivot[first + k]);
+            }
+            pass::<S, N, true, false>(simd, sources, size - top, scales, &[], &mut target[top..]);
+        }
+    }
+}
+
+impl WithSimd for SmallUpdate<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        for first in self.pivots.clone().step_by(BUNDLE) {
+            match self.pivots.end - first {
+                1 => self.by::<S, 1>(simd, first),
+                2 => self.by::<S, 2>(simd, first),
+                3 => self.by::<S, 3>(simd, first),
+                _ => self.by::<S, BUNDLE>(simd, first),
+            }
         }
     }
 }

@@ -13,6 +13,9 @@ use crate::symmetric::Symmetric;
 /// How much the elimination of a multiplier may add to a diagonal entry, as a multiple of it.
 const GROWTH: f64 = 1e3;
 
+/// A multiplier's pivot below this share of its size is rounding.
+const NULL_PIVOT: f64 = 2e-14;
+
 /// One term of the sum.
 #[derive(Clone, Debug)]
 pub struct Element {
@@ -28,8 +31,9 @@ pub struct Element {
 #[derive(Debug, PartialEq, Eq)]
 pub struct Singular;
 
-/// Factors the sum. `multiplier` tells, for each unknown, whether it belongs to the second block.
-pub fn factor_elements(mut elements: Vec<Element>, multiplier: &[bool]) -> Result<Factor, Singular> {
+/// Factors the sum. `multiplier` gives, for each unknown of the second block, the size of the terms
+/// whose difference its entry of E is.
+pub fn factor_elements(mut elements: Vec<Element>, multiplier: &[Option<f64>]) -> Result<Factor, Singular> {
     let mut sum = Sum {
         multiplier,
         missing: vec![0; multiplier.len()],
@@ -53,7 +57,7 @@ pub fn factor_elements(mut elements: Vec<Element>, multiplier: &[bool]) -> Resul
 }
 
 struct Sum<'a> {
-    multiplier: &'a [bool],
+    multiplier: &'a [Option<f64>],
     /// Per unknown, in how many separate fronts it still stands.
     missing: Vec<u32>,
     diagonal: Vec<f64>,
@@ -106,9 +110,9 @@ impl Sum<'_> {
         // Complete unknowns of S, then multipliers, then those that other elements still add to.
         let rank = |&unknown: &u32| match (self.multiplier[unknown as usize], self.missing[unknown as usize])
         {
-            (true, _) => 1,
-            (false, 1) => 0,
-            (false, _) => 2,
+            (Some(_), _) => 1,
+            (None, 1) => 0,
+            (None, _) => 2,
         };
         unknowns.sort_by_key(rank);
         let [mut pivots, waiting] =
@@ -159,7 +163,8 @@ impl Sum<'_> {
         let growth = |j: usize| {
             let column = &self.front[j * size..][..size];
             let added = (end..size).map(|i| column[i] * column[i] / self.diagonal[unknowns[i] as usize]);
-            (column[j] < 0.0).then(|| (added.fold(0.0, f64::max) / -column[j], j))
+            let noise = NULL_PIVOT * self.multiplier[unknowns[j] as usize]?;
+            (column[j] < -noise).then(|| (added.fold(0.0, f64::max) / -column[j], j))
         };
         let best = (first..end).filter_map(growth).min_by(|a, b| a.0.total_cmp(&b.0));
         best.filter(|&(growth, _)| growth <= GROWTH).map(|(_, j)| j)

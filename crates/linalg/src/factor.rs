@@ -5,8 +5,10 @@
 
 use std::sync::Arc;
 
+use pulp::{Simd, WithSimd};
+
 use crate::dense::{eliminate, keep_positive};
-use crate::kernels::{add_scaled, dot, vectorised};
+use crate::kernels::{BUNDLE, packed, pass, split_bundle, vectorised};
 use crate::symmetric::Symmetric;
 
 /// Which unknowns each dense front holds.
@@ -26,8 +28,7 @@ impl Fronts {
         self.shapes.push((pivots as u32, unknowns.len() as u32));
         self.unknowns.extend_from_slice(unknowns);
         self.largest = self.largest.max(unknowns.len());
-        self.entries +=
-            Symmetric::packed_length(unknowns.len()) - Symmetric::packed_length(unknowns.len() - pivots);
+        self.entries += packed(pivots, unknowns.len());
     }
 }
 
@@ -91,48 +92,12 @@ impl Factor {
 
     /// x ← D⁻¹ L⁻¹ x.
     pub fn forward(&self, x: &mut [f64]) {
-        let mut buffer = vec![0.0; self.fronts.largest];
-        let (mut unknowns, mut values) = (&self.fronts.unknowns[..], &self.values[..]);
-        vectorised(
-            #[inline(always)]
-            || {
-                for &(pivots, size) in &self.fronts.shapes {
-                    let (front, local);
-                    (front, unknowns) = unknowns.split_at(size as usize);
-                    local = gather(&mut buffer, x, front);
-                    for j in 0..pivots as usize {
-                        let column;
-                        (column, values) = values.split_at(front.len() - j);
-                        let value = local[j];
-                        add_scaled(&mut local[j + 1..], -value, &column[1..]);
-                        local[j] = value * column[0];
-                    }
-                    scatter(local, x, front);
-                }
-            },
-        );
+        vectorised(Sweep::<true> { factor: self, x });
     }
 
     /// x ← L⁻ᵀ x.
     pub fn backward(&self, x: &mut [f64]) {
-        let mut buffer = vec![0.0; self.fronts.largest];
-        let (mut unknowns, mut values) = (&self.fronts.unknowns[..], &self.values[..]);
-        vectorised(
-            #[inline(always)]
-            || {
-                for &(pivots, size) in self.fronts.shapes.iter().rev() {
-                    let (front, local);
-                    (unknowns, front) = unknowns.split_at(unknowns.len() - size as usize);
-                    local = gather(&mut buffer, x, front);
-                    for j in (0..pivots as usize).rev() {
-                        let column;
-                        (values, column) = values.split_at(values.len() - (front.len() - j));
-                        local[j] -= dot(&column[1..], &local[j + 1..]);
-                    }
-                    scatter(local, x, &front[..pivots as usize]);
-                }
-            },
-        );
+        vectorised(Sweep::<false> { factor: self, x });
     }
 
     /// x ← A⁻¹ x, for a factor that kept no unknown.
@@ -142,17 +107,91 @@ impl Factor {
     }
 }
 
-#[inline(always)]
-fn gather<'a>(buffer: &'a mut [f64], x: &[f64], unknowns: &[u32]) -> &'a mut [f64] {
-    for (value, &unknown) in buffer.iter_mut().zip(unknowns) {
-        *value = x[unknown as usize];
-    }
-    &mut buffer[..unknowns.len()]
+struct Sweep<'a, const FORWARD: bool> {
+    factor: &'a Factor,
+    x: &'a mut [f64],
 }
 
-#[inline(always)]
-fn scatter(local: &[f64], x: &mut [f64], unknowns: &[u32]) {
-    for (&value, &unknown) in local.iter().zip(unknowns) {
-        x[unknown as usize] = value;
+impl<const FORWARD: bool> Sweep<'_, FORWARD> {
+    /// Applies N columns of a front, from `first` on, to its entries of x.
+    #[inline(always)]
+    fn columns<S: Simd, const N: usize>(simd: S, values: &[f64], local: &mut [f64], first: usize) {
+        let height = local.len() - first;
+        let (within, below) = split_bundle::<N>(&values[packed(first, local.len())..], height);
+        let (x, x_below) = local[first..].split_at_mut(N);
+        if FORWARD {
+            let mut scales = [0.0; N];
+            for k in 0..N {
+                scales[k] = -x[k];
+                for i in k + 1..N {
+                    x[i] -= within[k][i - k] * x[k];
+                }
+                x[k] *= within[k][0];
+            }
+            pass::<S, N, true, false>(simd, below, height - N, scales, &[], x_below);
+        } else {
+            let products = pass::<S, N, false, true>(simd, below, height - N, [0.0; N], x_below, &mut []);
+            for k in (0..N).rev() {
+                x[k] -= products[k];
+                for i in k + 1..N {
+                    x[k] -= within[k][i - k] * x[i];
+                }
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn front<S: Simd>(
+        &mut self,
+        simd: S,
+        unknowns: &[u32],
+        pivots: usize,
+        values: &[f64],
+        local: &mut [f64],
+    ) {
+        for (value, &unknown) in local.iter_mut().zip(unknowns) {
+            *value = self.x[unknown as usize];
+        }
+        let bundles = pivots.div_ceil(BUNDLE);
+        for turn in 0..bundles {
+            let first = BUNDLE * if FORWARD { turn } else { bundles - 1 - turn };
+            match pivots - first {
+                1 => Self::columns::<S, 1>(simd, values, local, first),
+                2 => Self::columns::<S, 2>(simd, values, local, first),
+                3 => Self::columns::<S, 3>(simd, values, local, first),
+                _ => Self::columns::<S, BUNDLE>(simd, values, local, first),
+            }
+        }
+        for (&value, &unknown) in local.iter().zip(if FORWARD { unknowns } else { &unknowns[..pivots] }) {
+            self.x[unknown as usize] = value;
+        }
+    }
+}
+
+impl<const FORWARD: bool> WithSimd for Sweep<'_, FORWARD> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        /// Takes from the end of a list at which the sweep stands.
+        #[inline(always)]
+        fn take<'a, T, const FORWARD: bool>(list: &mut &'a [T], count: usize) -> &'a [T] {
+            let (head, tail) = list.split_at(if FORWARD { count } else { list.len() - count });
+            let taken;
+            (taken, *list) = if FORWARD { (head, tail) } else { (tail, head) };
+            taken
+        }
+        let Factor { fronts, values } = self.factor;
+        let (mut shapes, mut unknowns, mut values) = (&fronts.shapes[..], &fronts.unknowns[..], &values[..]);
+        let mut buffer = vec![0.0; fronts.largest];
+        while !shapes.is_empty() {
+            let (pivots, size) = take::<_, FORWARD>(&mut shapes, 1)[0];
+            let (pivots, size) = (pivots as usize, size as usize);
+            let (own, columns) = (
+                take::<_, FORWARD>(&mut unknowns, size),
+                take::<_, FORWARD>(&mut values, packed(pivots, size)),
+            );
+            self.front(simd, own, pivots, columns, &mut buffer[..size]);
+        }
     }
 }

@@ -2,7 +2,11 @@
 
 use faer::{Mat, MatRef};
 
-use crate::kernels::{add_scaled, dot, vectorised};
+use pulp::{Simd, WithSimd};
+
+use crate::kernels::{BUNDLE, add_scaled, packed, pass, split_bundle, vectorised};
+
+const TILE: usize = 32;
 
 /// A dense symmetric matrix in packed form.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -23,7 +27,10 @@ impl Symmetric {
 
     /// The matrix with this lower triangle.
     pub fn from_lower(matrix: MatRef<'_, f64>) -> Self {
-        Self::from_fn(matrix.nrows(), |i, j| matrix[(i, j)])
+        let size = matrix.nrows();
+        let mut values = Vec::with_capacity(Self::packed_length(size));
+        (0..size).for_each(|j| values.extend(matrix.col(j).subrows(j, size - j).iter()));
+        Self { size, values }
     }
 
     /// The matrix with these [`values`](Self::values).
@@ -49,7 +56,7 @@ impl Symmetric {
 
     #[inline(always)]
     fn start(&self, column: usize) -> usize {
-        column * (2 * self.size + 1 - column) / 2
+        packed(column, self.size)
     }
 
     /// A column from the diagonal down.
@@ -67,10 +74,16 @@ impl Symmetric {
     /// Both triangles.
     pub fn to_full(&self) -> Mat<f64> {
         let mut full = Mat::zeros(self.size, self.size);
-        for column in 0..self.size {
-            full.col_as_slice_mut(column)[column..].copy_from_slice(self.column(column));
-            for (row, &value) in (column..).zip(self.column(column)) {
-                full.col_as_slice_mut(row)[column] = value;
+        (0..self.size).for_each(|j| full.col_as_slice_mut(j)[j..].copy_from_slice(self.column(j)));
+        // Mirror in tiles that stay in the cache.
+        for first in (0..self.size).step_by(TILE) {
+            let columns: Vec<&[f64]> = (first..self.size.min(first + TILE)).map(|j| self.column(j)).collect();
+            for i in first..self.size {
+                for (k, (entry, column)) in
+                    full.col_as_slice_mut(i)[first..i].iter_mut().zip(&columns).enumerate()
+                {
+                    *entry = column[i - first - k];
+                }
             }
         }
         full
@@ -92,15 +105,52 @@ impl Symmetric {
     /// y = A x, in one pass over the matrix.
     pub fn multiply(&self, x: &[f64], y: &mut [f64]) {
         y.fill(0.0);
-        vectorised(
-            #[inline(always)]
-            || {
-                for j in 0..self.size {
-                    let column = self.column(j);
-                    y[j] += dot(column, &x[j..]);
-                    add_scaled(&mut y[j + 1..], x[j], &column[1..]);
-                }
-            },
+        vectorised(Multiply { matrix: self, x, y });
+    }
+}
+
+struct Multiply<'a> {
+    matrix: &'a Symmetric,
+    x: &'a [f64],
+    y: &'a mut [f64],
+}
+
+impl Multiply<'_> {
+    #[inline(always)]
+    fn columns<S: Simd, const N: usize>(&mut self, simd: S, first: usize) {
+        let height = self.matrix.size - first;
+        let (within, below) = split_bundle::<N>(&self.matrix.values[self.matrix.start(first)..], height);
+        let ((x, x_below), (y, y_below)) = (self.x[first..].split_at(N), self.y[first..].split_at_mut(N));
+        let products = pass::<S, N, true, true>(
+            simd,
+            below,
+            height - N,
+            std::array::from_fn(|k| x[k]),
+            x_below,
+            y_below,
         );
+        for k in 0..N {
+            y[k] += products[k] + within[k][0] * x[k];
+            for i in k + 1..N {
+                y[i] += within[k][i - k] * x[k];
+                y[k] += within[k][i - k] * x[i];
+            }
+        }
+    }
+}
+
+impl WithSimd for Multiply<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        // With the odd columns first, all others have whole vectors below their bundles.
+        let (odd, size) = (self.matrix.size % BUNDLE, self.matrix.size);
+        for first in 0..odd {
+            self.columns::<S, 1>(simd, first);
+        }
+        for first in (odd..size).step_by(BUNDLE) {
+            self.columns::<S, BUNDLE>(simd, first);
+        }
     }
 }

@@ -72,13 +72,16 @@ fn a_null_vector_gets_a_spring() {
 }
 
 /// A chain whose every link constrains the difference of its ends.
-fn chain(links: u32) -> (Vec<Element>, Vec<bool>) {
+fn chain(links: u32) -> (Vec<Element>, Vec<Option<f64>>) {
     let link = |k: u32| Element {
         unknowns: vec![k, k + 1, links + 1 + k],
         matrix: Symmetric::from_packed(3, vec![2.0, -0.5, 1.0, 3.0, -1.0, 0.0]),
         centre: [f64::from(k), 0.0, 0.0],
     };
-    ((0..links).map(link).collect(), (0..=2 * links).map(|unknown| unknown > links).collect())
+    (
+        (0..links).map(link).collect(),
+        (0..=2 * links).map(|unknown| (unknown > links).then_some(1.0)).collect(),
+    )
 }
 
 #[test]

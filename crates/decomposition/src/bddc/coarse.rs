@@ -12,6 +12,8 @@ use crate::subdomain::MortarId;
 pub(super) struct Part<'a> {
     /// Its constraints, each named by its pivot. Its amplitudes follow them in `matrix`.
     pub constraints: Vec<MortarId>,
+    /// The size of each amplitude's spring.
+    pub springs: Vec<f64>,
     pub matrix: &'a Symmetric,
     pub centre: [f64; 3],
 }
@@ -29,11 +31,11 @@ pub(super) struct Coarse {
 impl Coarse {
     pub fn new<'a>(ranks: &Ranks, parts: impl Iterator<Item = Part<'a>>) -> Result<Self, Undetermined> {
         let mut words: Vec<u64> = Vec::new();
-        for Part { constraints, matrix, centre } in parts {
+        for Part { constraints, springs, matrix, centre } in parts {
             words.extend([constraints.len() as u64, matrix.size() as u64]);
             words.extend(centre.map(f64::to_bits));
             words.extend(constraints.iter().map(|id| id.0));
-            words.extend(matrix.values().iter().map(|value| value.to_bits()));
+            words.extend(springs.iter().chain(matrix.values()).map(|value| value.to_bits()));
         }
         let gathered = ranks.gather(&words);
         drop(words);
@@ -44,15 +46,16 @@ impl Coarse {
             let (mut rest, first) = (&words[..], unknowns.len());
             while let Some((&[constraints, size, x, y, z], tail)) = rest.split_first_chunk() {
                 let (ids, tail) = tail.split_at(constraints as usize);
+                let (springs, tail) = tail.split_at((size - constraints) as usize);
                 let values;
                 (values, rest) = tail.split_at(Symmetric::packed_length(size as usize));
-                let mut fresh = |is_multiplier: bool| {
-                    multiplier.push(is_multiplier);
+                let mut fresh = |spring: Option<f64>| {
+                    multiplier.push(spring);
                     multiplier.len() as u32 - 1
                 };
                 let mut own: Vec<u32> =
-                    ids.iter().map(|&id| *numbers.entry(id).or_insert_with(|| fresh(false))).collect();
-                own.extend((constraints..size).map(|_| fresh(true)));
+                    ids.iter().map(|&id| *numbers.entry(id).or_insert_with(|| fresh(None))).collect();
+                own.extend(springs.iter().map(|&spring| fresh(Some(f64::from_bits(spring)))));
                 unknowns.extend(&own);
                 let matrix = Symmetric::from_packed(size as usize, bytemuck::cast_slice(values).to_vec());
                 elements.push(Element { unknowns: own, matrix, centre: [x, y, z].map(f64::from_bits) });

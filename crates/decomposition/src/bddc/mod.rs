@@ -73,7 +73,14 @@ impl Bddc {
             let Constrained { coarse, element, .. } = &*subdomains[member];
             let constraints =
                 coarse.iter().filter_map(|&entry| layout.ids.get(places[entry as usize]).copied()).collect();
-            Part { constraints, matrix: element, centre: centres[member] }
+            let springs = problem.subdomains[member]
+                .local
+                .operator
+                .springs
+                .iter()
+                .map(|spring| spring.stiffness.abs())
+                .collect();
+            Part { constraints, springs, matrix: element, centre: centres[member] }
         };
         let coarse = Coarse::new(ranks, (0..subdomains.len()).map(part))?;
         Ok(Self { globs, subdomains, coarse })

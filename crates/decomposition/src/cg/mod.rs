@@ -10,12 +10,14 @@ use crate::interface::{InterfaceProblem, Iterate, Product};
 use crate::local::{LocalSolution, Response};
 use crate::preconditioner::Preconditioner;
 use crate::spectrum::Lanczos;
-use crate::stopping::{Judge, Measure};
+use crate::stopping::{Judge, Measure, Traffic};
 
 /// A cycle aims this much below the tolerance, to leave room for the true residual.
 const MARGIN: f64 = 0.8;
 /// A cycle that does not cut the true residual to this share has achieved nothing.
 const PROGRESS: f64 = 0.5;
+/// A cycle that begins within rounding and leaves more than this share has met only rounding.
+const SETTLED: f64 = 1e-3;
 /// That many such cycles end the solve.
 const IDLE_CYCLES: usize = 3;
 
@@ -28,6 +30,8 @@ pub struct Settings {
     pub max_iterations: usize,
     /// Per joint, the blocks on its two sides.
     pub joints: Vec<[usize; 2]>,
+    /// Per joint, whether one side's faces are too few to feel all of its mortar.
+    pub rich: Vec<bool>,
     /// Per subdomain of this rank, its block.
     pub blocks: Vec<usize>,
     /// The number of blocks.
@@ -116,7 +120,11 @@ pub fn solve(
         x,
         search,
         residual: Vec::new(),
-        fluxes: Vec::new(),
+        traffic: problem
+            .subdomains
+            .iter()
+            .map(|_| Traffic { fluxes: Vec::new(), change: f64::INFINITY })
+            .collect(),
         outcome: Outcome {
             reason: Reason::Interrupted,
             iterations: 0,
@@ -142,8 +150,8 @@ struct Solver<'a> {
     x: Iterate,
     search: Option<Search>,
     residual: Vec<f64>,
-    /// Per subdomain, the flux through its traces at `x`.
-    fluxes: Vec<Vec<f64>>,
+    /// Per subdomain, at `x`.
+    traffic: Vec<Traffic>,
     outcome: Outcome,
 }
 
@@ -172,7 +180,7 @@ impl Solver<'_> {
             let before = measure;
             (measure, responses) = self.true_residual(true);
             let progress = measure.strict < PROGRESS * before.strict;
-            settled = reached && !progress && before.rounded <= tolerance;
+            settled = reached && before.rounded <= tolerance && measure.strict > SETTLED * before.strict;
             idle += usize::from(!progress);
         };
         self.outcome.residual =
@@ -185,9 +193,13 @@ impl Solver<'_> {
         self.problem.ranks.begin("subdomain solves");
         let responses;
         (self.residual, responses) = self.problem.respond(&self.x, refined);
-        self.fluxes = responses.iter().map(|response| response.residual.clone()).collect();
+        for ((traffic, response), sub) in
+            self.traffic.iter_mut().zip(&responses).zip(&self.problem.subdomains)
+        {
+            traffic.fluxes = response.residual[..sub.local.operator.traces()].to_vec();
+        }
         let imbalance = self.judge.calibrate(&responses);
-        let Measure { strict, rounded } = self.judge.measure(&self.residual, &self.fluxes, &mut []);
+        let Measure { strict, rounded } = self.judge.measure(&self.residual, &self.traffic, &mut []);
         (Measure { strict: strict.max(imbalance), rounded: rounded.max(imbalance) }, responses)
     }
 
@@ -201,10 +213,10 @@ impl Solver<'_> {
     fn advance(&mut self, step: f64, direction: &[f64], product: &Product) {
         self.x.advance(step, direction);
         add_scaled(&mut self.residual, -step, &product.assembled);
-        self.fluxes
+        self.traffic
             .iter_mut()
             .zip(&product.traces)
-            .for_each(|(fluxes, change)| add_scaled(fluxes, -step, change));
+            .for_each(|(traffic, image)| traffic.advance(step, image));
         self.outcome.iterations += 1;
     }
 
@@ -226,7 +238,7 @@ impl Solver<'_> {
             self.residual[mortars..].fill(0.0);
             let request = self.monitor.request();
             let mut wishes = [request == Request::Save, request == Request::Stop].map(f64::from);
-            let measure = self.judge.measure(&self.residual, &self.fluxes, &mut wishes);
+            let measure = self.judge.measure(&self.residual, &self.traffic, &mut wishes);
             if self.outcome.iterations > first {
                 self.record(measure.strict);
                 if measure.strict <= MARGIN * self.settings.tolerance {
@@ -259,7 +271,8 @@ impl Solver<'_> {
             // CG's residual may rise for a while, but not for as long again as it has fallen.
             let stuck = self.outcome.iterations - least_at > 50.max(least_at - first);
             if !(product > 0.0 && step > 0.0 && step.is_finite()) || stuck {
-                break false;
+                // Where nothing is left to correct, the recurred residual is rounding alone.
+                break !stuck && measure.rounded <= self.settings.tolerance;
             }
             self.advance(step, &direction, &image);
             self.outcome.norms.push(product.sqrt());

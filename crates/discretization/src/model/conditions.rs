@@ -30,7 +30,8 @@ impl Model {
 
     fn condition_index(&self, block: usize, side: Option<Side>, face: Option<usize>) -> Option<usize> {
         let region = &self.regions[block];
-        face.and_then(|face| region.named.get(&face).copied()).or_else(|| region.sides[side?.number()])
+        face.and_then(|face| region.named.get(&face).copied())
+            .or_else(|| region.sides[side.map_or(6, Side::number)])
     }
 
     pub(super) fn assign_conditions(&mut self, block: usize, mistakes: &mut Vec<String>) {
@@ -57,8 +58,10 @@ impl Model {
                 }));
             } else if let Some(side) = Side::all(self.dimension).find(|side| side.name() == name) {
                 region.sides[side.number()] = Some(index);
+            } else if name == "other" {
+                region.sides[6] = Some(index);
             } else {
-                let sides: Vec<&str> = Side::all(self.dimension).map(Side::name).collect();
+                let sides: Vec<&str> = Side::all(self.dimension).map(Side::name).chain(["other"]).collect();
                 let names = listed(groups.iter().map(|group| &group.0[..]));
                 mistakes.push(format!(
                     "{}: the mesh has no such boundary; its names are {names}, and its sides {}",

@@ -43,8 +43,8 @@ pub struct Region {
     pub parts: Vec<usize>,
     sheets: Vec<Sheet>,
     pub(crate) touches: Vec<Touch>,
-    /// Per side, and per named face of a mesh, its place in the block's `boundary`.
-    sides: [Option<usize>; 6],
+    /// Per side, for the rest of a mesh's surface, and per named face of a mesh, its place in the block's `boundary`.
+    sides: [Option<usize>; 7],
     named: HashMap<usize, usize>,
 }
 
@@ -175,6 +175,12 @@ impl Model {
             .map(|interface| interface.blocks)
             .chain((0..self.bodies.len()).map(|block| [block; 2]))
             .collect()
+    }
+
+    /// Per joint, whether one side's faces are too few to feel all of its mortar.
+    pub fn rich_joints(&self) -> Vec<bool> {
+        let interfaces = self.mortars.iter().map(|mortars| mortars.iter().any(|mortar| mortar.rich));
+        interfaces.chain(self.bodies.iter().map(|_| false)).collect()
     }
 
     /// The block whose exact solution gives an interface's mortar: a porous one where there is a choice.

@@ -4,7 +4,9 @@
 //! |---|---|
 //! | Stokes–Darcy | pressure, P0 on the Darcy trace |
 //! | Darcy–Darcy | pressure; per axis P0 where the grids match, else P1 on every second line of the coarser |
-//! | Stokes–Stokes | normal stress P0 on the coarser trace, and shear stress P0 on its dual cells |
+//! | Stokes–Stokes | normal and shear stress, likewise; a P0 shear stress lies on the dual cells |
+//!
+//! P0 between grids that do not match turns a linear field into a staircase, at the cost of half an order.
 
 mod space;
 mod stability;
@@ -24,6 +26,10 @@ pub struct Mortar {
     pub shear: Vec<Space>,
     /// The two blocks' faces on the patch.
     pub traces: [Tiling; 2],
+    /// Whether some of its functions have a zero mean on every face of one side.
+    pub rich: bool,
+    /// The side whose faces are its grid, if there is one.
+    pub carrier: Option<usize>,
 }
 
 impl Mortar {
@@ -161,8 +167,8 @@ impl<'a> Sides<'a> {
 
     fn mortar(self, choice: Option<&MortarChoice>, mut first: u64) -> Mortar {
         let [low, high] = self.patch.bounds;
-        let on_leader =
-            choice.map_or(self.stokes != [false; 2], |choice| choice.degree == 0 && choice.cells.is_none());
+        let on_leader = choice
+            .map_or(self.stokes[0] != self.stokes[1], |choice| choice.degree == 0 && choice.cells.is_none());
         let axis = |k: usize| match choice {
             _ if on_leader => (self.lines[self.leader()][k].clone(), Basis::Constant),
             Some(choice) => (
@@ -174,32 +180,44 @@ impl<'a> Sides<'a> {
         };
         let [(u, along), (v, across)] = [0, 1].map(axis);
         let lines = [u, v];
+        let felt = |end: usize| {
+            !self.is_unstructured(end)
+                && (0..2).all(|k| stability::determines(&self.lines[end][k], [along, across][k], &lines[k]))
+        };
+        let rich = !(felt(0) && felt(1));
         let mut space = |tiling: Tiling| {
             let space = Space { tiling, bases: [along, across], first };
             first += space.unknowns();
             space
         };
+        let on_traces = |k: usize| on_leader || (choice.is_none() && self.matches(k));
+        let carrier = (0..2).all(on_traces).then(|| self.leader());
         let on_facets = on_leader && self.is_unstructured(self.leader());
         let normal =
             space(if on_facets { self.traces[self.leader()].clone() } else { Tiling::Tensor(lines.clone()) });
         let shear = (0..if self.stokes == [true; 2] { self.axes } else { 0 }).map(|k| {
             let mut lines = lines.clone();
-            if on_leader {
+            if on_traces(k) {
                 let centres = lines[k].windows(2).map(|pair| 0.5 * (pair[0] + pair[1]));
                 lines[k] = [low[k]].into_iter().chain(centres).chain([high[k]]).collect();
             }
             space(Tiling::Tensor(lines))
         });
-        Mortar { normal, shear: shear.collect(), traces: self.traces }
+        Mortar { normal, shear: shear.collect(), traces: self.traces, rich, carrier }
     }
 
     /// Why neither side can determine the user's mortar, if so.
     fn too_fine(&self, choice: &MortarChoice) -> Option<String> {
         let cells = choice.cells?;
-        let fits = |end: usize| {
-            (0..self.axes)
-                .all(|k| stability::determines(&self.lines[end][k], self.basis(choice, k), cells[k]))
+        let [low, high] = self.patch.bounds;
+        let determines = |end: usize, k: usize| {
+            stability::determines(
+                &self.lines[end][k],
+                self.basis(choice, k),
+                &uniform(low[k], high[k], cells[k]),
+            )
         };
+        let fits = |end: usize| (0..self.axes).all(|k| determines(end, k));
         if fits(0) || fits(1) {
             return None;
         }

@@ -2,16 +2,11 @@
 //! one axis this asks that each function has a face of its own in its support (Schoenberg and Whitney).
 
 use super::space::Basis;
+use super::uniform;
 
-/// Whether the faces between `lines` determine that many uniform cells over the same stretch.
-pub fn determines(lines: &[f64], basis: Basis, cells: usize) -> bool {
-    let (low, faces) = (lines[0], lines.len() - 1);
-    if basis.count(cells) > faces {
-        return false;
-    }
-    let width = (lines[faces] - low) / cells as f64;
-    // In units of mortar cells, with a margin for rounding.
-    let (place, margin) = (|line: usize| (lines[line] - low) / width, 1e-6);
+/// Whether the faces between `lines` determine the mortar on `nodes`, over the same stretch.
+pub fn determines(lines: &[f64], basis: Basis, nodes: &[f64]) -> bool {
+    let (faces, cells) = (lines.len() - 1, nodes.len() - 1);
     let mut face = 0;
     (0..basis.count(cells)).all(|function| {
         let support = match basis {
@@ -19,17 +14,20 @@ pub fn determines(lines: &[f64], basis: Basis, cells: usize) -> bool {
             Basis::Linear => function.saturating_sub(1)..function + 1,
             Basis::Broken => function / 2..function / 2 + 1,
         };
-        while face < faces && place(face + 1) <= support.start as f64 + margin {
+        let (start, end) = (nodes[support.start], nodes[support.end.min(cells)]);
+        let margin = 1e-6 * (end - start);
+        while face < faces && lines[face + 1] <= start + margin {
             face += 1;
         }
         face += 1;
-        face <= faces && place(face - 1) < support.end as f64 - margin
+        face <= faces && lines[face - 1] < end - margin
     })
 }
 
 /// The most uniform cells that the faces determine.
 pub fn most_cells(lines: &[f64], basis: Basis) -> usize {
-    (1..lines.len()).rev().find(|&cells| determines(lines, basis, cells)).unwrap_or(0)
+    let fits = |&cells: &usize| determines(lines, basis, &uniform(lines[0], lines[lines.len() - 1], cells));
+    (1..lines.len()).rev().filter(|&cells| basis.count(cells) < lines.len()).find(fits).unwrap_or(0)
 }
 
 #[cfg(test)]

@@ -9,7 +9,7 @@ use riverbed_decomposition::{LocalProblem, MortarId, Role};
 use riverbed_linalg::Spring;
 use riverbed_mesh::{Cell, Side, cells_in, plane_axes};
 
-use super::tangential::{Tangential, along_boundary};
+use super::tangential::{Joined, Tangential, along_boundary};
 use crate::boundary::tie;
 use crate::cells::{ABSENT, Cells, Window};
 use crate::subdomain::Site;
@@ -39,8 +39,8 @@ pub struct RimEdge {
     pub shared: Option<(usize, u64)>,
     /// This subdomain's share of the quadrants.
     share: f64,
-    /// Whether it has the first of them, and so the unknowns that Stokes mortars need.
-    leads: bool,
+    /// The first of them, if this subdomain has it, and with it the unknowns that Stokes mortars need.
+    leader: Option<usize>,
     /// The first unknown that the edge adds.
     first: u32,
 }
@@ -77,7 +77,7 @@ pub fn visit(site: &Site<'_>, window: &Window<'_>, mut visitor: impl FnMut(&Edge
                         shared: (own < all)
                             .then(|| (site.model.cut_joint(site.block), window.name(along, corner))),
                         share: own as f64 / all as f64,
-                        leads: (0..4).find(|&q| members[q]).is_some_and(|q| cells[q] != ABSENT),
+                        leader: (0..4).find(|&q| members[q]).filter(|&q| cells[q] != ABSENT),
                         first: next,
                     };
                     next += 2 * rim.joined().count() as u32
@@ -95,14 +95,13 @@ pub fn visit(site: &Site<'_>, window: &Window<'_>, mut visitor: impl FnMut(&Edge
 }
 
 impl RimEdge {
-    /// The surface velocities that Stokes mortars act on: component, unknown, coefficient in Γ, and the
-    /// terms of the mortar's mean. The unknown after each is its trace.
-    pub fn joined(&self) -> impl Iterator<Item = (usize, u32, f64, &[(MortarId, f64)])> {
+    /// The surface velocities that Stokes mortars act on, each with its component and its unknown. The
+    /// unknown after each is its trace.
+    pub fn joined(&self) -> impl Iterator<Item = (usize, u32, &Joined)> {
         let all = (0..2)
-            .filter(|_| self.leads)
+            .filter(|_| self.leader.is_some())
             .flat_map(|c| self.tangential[c].joined.iter().map(move |joined| (c, joined)));
-        all.zip((self.first..).step_by(2))
-            .map(|((c, (area, terms)), unknown)| (c, unknown, -area, &terms[..]))
+        all.zip((self.first..).step_by(2)).map(|((c, joined), unknown)| (c, unknown, joined))
     }
 
     /// τ, where a traction gives it.
@@ -150,18 +149,23 @@ impl Edge {
         };
         let mut terms: Vec<(u32, f64)> =
             self.terms.as_flattened().iter().copied().filter(|term| term.0 != ABSENT).collect();
-        let redundant = rim.given_stress().is_some() || rim.joined().count() > 1;
-        for (_, velocity, coefficient, mortar) in rim.joined() {
+        let given = rim.given_stress().is_some();
+        let redundant = given || rim.joined().count() > 1;
+        for (c, velocity, joined) in rim.joined() {
             problem.extend(Role::Velocity, 1);
             let trace = problem.extend(Role::Trace, 1);
             debug_assert_eq!(trace, velocity + 1);
-            problem.add(trace, velocity, coefficient);
-            tie(problem, trace, mortar);
-            terms.push((velocity, coefficient));
-            let stiffness = -viscosity * coefficient * coefficient / self.volume;
-            problem.add(velocity, velocity, if redundant { TIE_BREAK * stiffness } else { 0.0 });
-            if redundant || rim.shared.is_some() {
-                problem.springs.push(Spring { unknown: velocity, stiffness });
+            problem.add(trace, velocity, -joined.area);
+            tie(problem, trace, &joined.terms);
+            terms.push((velocity, -joined.area));
+            let stiffness = viscosity * joined.area * joined.area / self.volume;
+            if let Some(q) = rim.leader.filter(|_| given && !joined.carries) {
+                // A free ū would make the mortar equal the given stress. Only one side may ask that,
+                // as the other's traction may differ, so here ū follows the face beside it.
+                add_square(problem, &[(velocity, 1.0), (self.terms[c][q >> (1 - c) & 1].0, -1.0)], stiffness);
+            } else if redundant || rim.shared.is_some() {
+                add_square(problem, &[(velocity, 1.0)], if redundant { TIE_BREAK * stiffness } else { 0.0 });
+                problem.springs.push(Spring { unknown: velocity, stiffness: -stiffness });
             }
         }
 

@@ -19,8 +19,8 @@ fn own_parts(edge: &Edge, solution: &LocalSolution) -> [f64; 2] {
             .map(|&(face, weight)| weight * value(solution, face))
             .sum()
     });
-    for (c, unknown, weight, _) in edge.rim.iter().flat_map(|rim| rim.joined()) {
-        parts[c] += weight * value(solution, unknown);
+    for (c, unknown, joined) in edge.rim.iter().flat_map(|rim| rim.joined()) {
+        parts[c] -= joined.area * value(solution, unknown);
     }
     parts
 }
@@ -58,6 +58,7 @@ fn derivatives(edge: &Edge, mut parts: [f64; 2], viscosity: f64) -> ([f64; 2], b
         if let Some(c) = free.iter().position(|&free| free) {
             parts[c] = stress * edge.volume / viscosity - parts[1 - c];
         }
+        free = [0, 1].map(|c| free[c] || !rim.tangential[c].joined.is_empty());
     }
     (parts.map(|part| part / edge.volume), free != [true; 2])
 }
@@ -84,7 +85,7 @@ pub fn square_gradient_errors(
             unknown.extend((!known).then_some((plane, edge.cells[q] as usize, 3 - q)));
         }
     })?;
-    // Between two tractions no equation holds the rotation, so it is taken from the opposite corner.
+    // Between two tractions or mortars no equation holds the rotation, so it is taken from the opposite corner.
     for (plane, cell, corner) in unknown {
         let ([a, b], [c, d]) = (corners[plane][cell][corner], corners[plane][cell][3 - corner]);
         corners[plane][cell][corner] = [0.5 * (a + b + c - d), 0.5 * (a + b - c + d)];

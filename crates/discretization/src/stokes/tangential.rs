@@ -21,8 +21,16 @@ pub struct Tangential {
     pub fixed: Option<f64>,
     friction: f64,
     force: f64,
-    /// Per Stokes mortar, its part of a and the terms of its mean there. Each has a ū of its own.
-    pub joined: Vec<(f64, Vec<(MortarId, f64)>)>,
+    pub joined: Vec<Joined>,
+}
+
+/// The part of the half faces that one other Stokes block touches. It has a ū of its own.
+pub struct Joined {
+    pub area: f64,
+    /// The terms of the mortar's mean there.
+    pub terms: Vec<(MortarId, f64)>,
+    /// Whether this block's faces are the mortar's grid.
+    pub carries: bool,
 }
 
 impl Tangential {
@@ -85,12 +93,16 @@ pub fn along_boundary(
             );
             let terms =
                 means.into_iter().map(|(index, weight)| (MortarId::shear(touch.interface, index), weight));
-            match own.joined.iter_mut().find(|(_, terms)| terms[0].0.joint() == touch.interface) {
-                Some((sum, earlier)) => {
-                    *sum += part;
-                    earlier.extend(terms);
+            match own.joined.iter_mut().find(|joined| joined.terms[0].0.joint() == touch.interface) {
+                Some(joined) => {
+                    joined.area += part;
+                    joined.terms.extend(terms);
                 }
-                None => own.joined.push((part, terms.collect())),
+                None => own.joined.push(Joined {
+                    area: part,
+                    terms: terms.collect(),
+                    carries: site.model.mortar(touch).carrier == Some(touch.end),
+                }),
             }
         }
         if rest == 0.0 {
@@ -121,7 +133,7 @@ pub fn along_boundary(
     let corner = members.iter().filter(|&&member| member).count() == 1;
     for (own, across) in both.iter_mut().zip(across) {
         own.fixed = own.fixed.or(across.filter(|_| corner));
-        own.joined.iter_mut().for_each(|(_, terms)| normalise(terms, 1.0));
+        own.joined.iter_mut().for_each(|joined| normalise(&mut joined.terms, 1.0));
     }
     Ok(both)
 }
