@@ -1,0 +1,75 @@
+//! The interface operator, formed column by column. CG needs it symmetric and positive.
+
+use std::path::Path;
+
+use riverbed_case::{Case, Changes};
+use riverbed_decomposition::{InterfaceProblem, MortarId, Ranks, Workers};
+use riverbed_discretization::{Model, Subdomain};
+use riverbed_mesh::divide;
+use serde_json::{Value, json};
+
+use crate::common::*;
+use crate::support::base;
+
+fn interface_matrix(case: Value) -> Vec<Vec<f64>> {
+    let case = Case::from_value(case, Path::new(""), &Changes::default()).unwrap();
+    let model = Model::new(case, &|_| unreachable!("these cases have no meshes")).unwrap();
+    let portions: Vec<_> = (model.bodies.iter().zip(&model.case.blocks))
+        .map(|(body, block)| divide(body, block.split.unwrap_or([1; 3])))
+        .collect();
+    let mut subdomains = Vec::new();
+    for (block, portions) in portions.iter().enumerate() {
+        let numbered = portions.iter().enumerate();
+        subdomains
+            .extend(numbered.map(|(index, portion)| Subdomain::new(&model, block, portion, index == 0)));
+    }
+    let (ranks, workers) = (Ranks::alone(), Workers::new(1));
+    let problem = InterfaceProblem::new(&ranks, &workers, &vec![0; subdomains.len()], &subdomains).unwrap();
+    let column = |&(unknown, _): &(MortarId, f64)| {
+        problem.multiply(|id| f64::from(id == unknown)).into_iter().map(|(_, entry)| entry).collect()
+    };
+    problem.multiply(|_| 0.0).iter().map(column).collect()
+}
+
+/// Cholesky's elimination meets only positive pivots exactly if a symmetric matrix is positive definite.
+fn assert_symmetric_and_positive_definite(mut matrix: Vec<Vec<f64>>) {
+    let size = matrix.len();
+    assert!(size > 1);
+    for (i, j) in (0..size).flat_map(|i| (0..i).map(move |j| (i, j))) {
+        assert_near(matrix[i][j], matrix[j][i], 1e-12 * (matrix[i][i] * matrix[j][j]).sqrt());
+    }
+    for k in 0..size {
+        let row = matrix[k].clone();
+        assert!(row[k] > 0.0, "pivot {k} is {:e}", row[k]);
+        for i in k + 1..size {
+            (k..size).for_each(|j| matrix[i][j] -= row[i] / row[k] * row[j]);
+        }
+    }
+}
+
+#[test]
+fn it_is_symmetric_and_positive_with_each_kind_of_mortar() {
+    for (degree, continuous, cells) in [(0, None, 6), (1, Some(true), 5), (1, Some(false), 3)] {
+        let mortar = json!({ "between": ["river", "bed"], "degree": degree, "continuous": continuous, "cells": [cells] });
+        let matrix = interface_matrix(with(base(), [("interfaces", json!([mortar]))]));
+        assert_eq!(matrix.len(), 6);
+        assert_symmetric_and_positive_definite(matrix);
+    }
+}
+
+#[test]
+fn it_is_symmetric_and_positive_with_floating_subdomains_on_graded_grids() {
+    let changes = [
+        ("blocks.0.cells", json!([{ "cells": 9, "ratio": 3 }, { "cells": 6, "ratio": 5 }])),
+        ("blocks.0.split", json!([3, 3])),
+        ("blocks.1.split", json!([3, 2])),
+        ("blocks.1.permeability", json!([[2, "x"], ["x", 1]])),
+    ];
+    assert_symmetric_and_positive_definite(interface_matrix(with(base(), changes)));
+}
+
+#[test]
+fn it_is_symmetric_and_positive_in_3d() {
+    let splits = [("blocks.0.split", json!([2, 2, 1])), ("blocks.1.split", json!([2, 1, 2]))];
+    assert_symmetric_and_positive_definite(interface_matrix(with(fixture("slip-3d"), splits)));
+}

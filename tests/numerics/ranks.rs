@@ -1,0 +1,57 @@
+//! The number of ranks never changes the solution.
+
+use std::ops::Range;
+
+use serde_json::json;
+
+use crate::closed_domains::{assert_balanced_about_zero, closed};
+use crate::common::*;
+use crate::layouts::random_case;
+use crate::splitting::{difference, is_well_posed};
+use crate::support::{Run, assert_same_outflows, base};
+
+fn assert_random_layouts(seeds: Range<u64>, ranks: usize) {
+    let cases: Vec<_> =
+        seeds.map(|seed| (seed, random_case(seed))).filter(|(_, case)| is_well_posed(case)).collect();
+    assert!(!cases.is_empty());
+    for (seed, case) in cases {
+        let summary = Run::of(&case, ranks, &["--set", "output.fields=false"]).summary();
+        assert_eq!(summary["ranks"], ranks);
+        assert_eq!(difference(&case, &summary, &solve(&case)), None, "seed {seed}: {case}");
+    }
+}
+
+#[test]
+fn two_ranks_change_no_outflow_of_random_layouts() {
+    assert_random_layouts(1000..1016, 2);
+}
+
+#[test]
+fn many_ranks_change_no_outflow_of_random_layouts() {
+    assert_random_layouts(2000..2004, 3);
+    assert_random_layouts(2004..2008, 5);
+}
+
+#[test]
+fn a_closed_domain_has_a_mean_pressure_of_zero_on_two_ranks() {
+    assert_balanced_about_zero(&Run::of(&closed(1.0), 2, &[]).summary());
+}
+
+#[test]
+fn a_closed_domain_has_a_mean_pressure_of_zero_on_many_ranks() {
+    assert_balanced_about_zero(&Run::of(&closed(1.0), 5, &[]).summary());
+}
+
+#[test]
+fn many_ranks_may_outnumber_the_subdomains() {
+    let run = Run::of(&undivided(&base()), 5, &[]);
+    assert_eq!(run.summary()["subdomains"], 2);
+    assert_same_outflows(&run.summary(), &solve(&base()).summary(), 1e-6);
+    assert!(run.folder.path().join("out/solution.vtm").exists());
+}
+
+#[test]
+fn many_ranks_may_outnumber_the_cells() {
+    let case = with(base(), [("blocks.0.cells", json!([1, 2])), ("blocks.1.cells", json!([1, 1]))]);
+    assert_same_outflows(&Run::of(&case, 5, &[]).summary(), &solve(&case).summary(), 1e-6);
+}

@@ -1,0 +1,105 @@
+//! `split` never changes the discrete solution.
+
+use std::path::Path;
+
+use riverbed::{ErrorKind, Solution};
+use serde_json::{Value, json};
+
+use crate::common::*;
+use crate::layouts::random_case;
+
+/// The share of a block's natural flow, K p / μ, below which it counts as at rest. Stokes has K = 1 here.
+const AT_REST: f64 = 1e-6;
+
+/// The first outflow that differs by more than 1e-6 of its block's flow: the largest through a side, or
+/// through a cell's face, since the sides of a block that only circulates have none.
+pub fn difference(case: &Value, found: &Value, expected: &Solution) -> Option<String> {
+    let real = |value: &Value| value.as_f64().unwrap();
+    let summary = expected.summary();
+    let blocks = summary["blocks"].as_object().unwrap();
+    let pressure = blocks.values().map(|block| real(&block["mean_pressure"]).abs()).fold(1.0, f64::max);
+    blocks.iter().find_map(|(name, block)| {
+        let permeability = block["permeability_range"][1].as_f64().unwrap_or(1.0);
+        let at_rest = AT_REST * permeability * pressure / real(&case["viscosity"]);
+        let sides = block["outflow"].as_object().unwrap();
+        let faces = expected.cells(name).unwrap().iter().flat_map(|cell| cell.outflows.iter().copied());
+        let flow = sides.values().map(real).chain(faces).map(f64::abs).fold(at_rest, f64::max);
+        sides.iter().find_map(|(side, outflow)| {
+            let (found, expected) = (real(&found["blocks"][name]["outflow"][side]), real(outflow));
+            let share = (found - expected).abs() / flow;
+            (share > 1e-6)
+                .then(|| format!("{name} has {found:e} on {side}, not {expected:e}: {share:.0e} of its flow"))
+        })
+    })
+}
+
+/// How the divided case departs from the undivided one, or fails.
+fn departure(case: &Value) -> Option<String> {
+    match (try_solve(case), try_solve(&undivided(case))) {
+        (Ok(divided), Ok(whole)) => difference(case, &divided.summary(), &whole),
+        (_, Err(error)) => Some(format!("undivided: {error}")),
+        (Err(error), _) => Some(format!("divided: {error}")),
+    }
+}
+
+#[track_caller]
+pub fn assert_split_changes_nothing(case: &Value) {
+    if let Some(departure) = departure(case) {
+        panic!("{departure}\nin {case}");
+    }
+}
+
+/// Random conditions may leave a closed domain unbalanced, or a fluid free to drift.
+pub fn is_well_posed(case: &Value) -> bool {
+    !try_solve(&undivided(case)).is_err_and(|error| error.kind() == ErrorKind::Input)
+}
+
+#[test]
+fn split_changes_no_outflow_of_random_layouts() {
+    let cases: Vec<_> =
+        (0..200).map(|seed| (seed, random_case(seed))).filter(|(_, case)| is_well_posed(case)).collect();
+    assert!(cases.len() >= 170, "only {} layouts are accepted", cases.len());
+    let mut failures = Vec::new();
+    for (seed, case) in &cases {
+        let Some(departure) = departure(case) else { continue };
+        let file = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("layout-{seed}.json"));
+        std::fs::write(&file, case.to_string()).unwrap();
+        failures.push(format!("{}: {departure}", file.display()));
+    }
+    assert!(failures.is_empty(), "{} layouts fail:\n{}", failures.len(), failures.join("\n"));
+}
+
+#[test]
+fn subdomains_of_one_cell_change_nothing() {
+    let splits = [("blocks.0.split", json!([8, 4])), ("blocks.1.split", json!([6, 3]))];
+    assert_split_changes_nothing(&with(crate::support::base(), splits));
+}
+
+#[test]
+fn a_cut_may_end_on_a_stokes_interface_that_does_not_match() {
+    assert_split_changes_nothing(&json!({ "viscosity": 1, "blocks": [
+        { "name": "cavity", "physics": "stokes", "box": [[0, 0], [1, 1]], "cells": [6, 6], "split": [6, 1] },
+        { "name": "channel", "physics": "stokes", "box": [[0, 1], [2, 2]], "cells": [3, 3], "split": [3, 1],
+          "boundary": { "xmin": { "pressure": 1 }, "xmax": { "pressure": 0 } } }
+    ] }));
+}
+
+#[test]
+fn a_cut_may_end_on_a_stokes_interface_that_does_not_match_in_3d() {
+    assert_split_changes_nothing(&json!({ "viscosity": 1, "blocks": [
+        { "name": "lower", "physics": "stokes", "box": [[0, 0, 0], [1, 1, 1]], "cells": [1, 2, 3],
+          "split": [1, 2, 1], "boundary": { "xmin": { "pressure": "y" } } },
+        { "name": "upper", "physics": "stokes", "box": [[0, 0, 1], [1, 1, 2]], "cells": [2, 2, 3],
+          "boundary": { "xmin": { "traction": [-1, 1, 0] } } }
+    ] }));
+}
+
+#[test]
+fn a_notch_without_friction_has_one_flow() {
+    assert_split_changes_nothing(&json!({ "viscosity": 1, "slip": 0, "blocks": [
+        { "name": "rock", "physics": "darcy", "box": [[0, 0], [6, 3]], "cells": [6, 3], "split": [6, 1],
+          "permeability": 1, "exclude": [[[4, 1], [6, 2]]] },
+        { "name": "notch", "physics": "stokes", "box": [[4, 1], [6, 2]], "cells": [2, 3],
+          "boundary": { "xmax": { "pressure": "y" } } }
+    ] }));
+}
