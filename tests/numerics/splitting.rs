@@ -25,7 +25,9 @@ pub fn difference(case: &Value, found: &Value, expected: &Solution) -> Option<St
         let faces = expected.cells(name).unwrap().iter().flat_map(|cell| cell.outflows.iter().copied());
         let flow = sides.values().map(real).chain(faces).map(f64::abs).fold(at_rest, f64::max);
         sides.iter().find_map(|(side, outflow)| {
-            let (found, expected) = (real(&found["blocks"][name]["outflow"][side]), real(outflow));
+            // A summary leaves `other` out where it is zero.
+            let (found, expected) =
+                (found["blocks"][name]["outflow"][side].as_f64().unwrap_or(0.0), real(outflow));
             let share = (found - expected).abs() / flow;
             (share > 1e-6)
                 .then(|| format!("{name} has {found:e} on {side}, not {expected:e}: {share:.0e} of its flow"))
@@ -78,9 +80,11 @@ fn subdomains_of_one_cell_change_nothing() {
 #[test]
 fn a_cut_may_end_on_a_stokes_interface_that_does_not_match() {
     assert_split_changes_nothing(&json!({ "viscosity": 1, "blocks": [
-        { "name": "cavity", "physics": "stokes", "box": [[0, 0], [1, 1]], "cells": [6, 6], "split": [6, 1] },
+        { "name": "cavity", "physics": "stokes", "box": [[0, 0], [1, 1]], "split": [6, 1],
+          "cells": [{ "cells": 6, "ratio": 8 }, { "cells": 6, "ratio": 8 }],
+          "boundary": { "xmin": { "symmetry": true } } },
         { "name": "channel", "physics": "stokes", "box": [[0, 1], [2, 2]], "cells": [3, 3], "split": [3, 1],
-          "boundary": { "xmin": { "pressure": 1 }, "xmax": { "pressure": 0 } } }
+          "boundary": { "xmin": { "traction": [-0.7, 0.85] }, "xmax": { "traction": [-0.7, -0.8] } } }
     ] }));
 }
 
@@ -90,16 +94,17 @@ fn a_cut_may_end_on_a_stokes_interface_that_does_not_match_in_3d() {
         { "name": "lower", "physics": "stokes", "box": [[0, 0, 0], [1, 1, 1]], "cells": [1, 2, 3],
           "split": [1, 2, 1], "boundary": { "xmin": { "pressure": "y" } } },
         { "name": "upper", "physics": "stokes", "box": [[0, 0, 1], [1, 1, 2]], "cells": [2, 2, 3],
-          "boundary": { "xmin": { "traction": [-1, 1, 0] } } }
+          "boundary": { "xmin": { "traction": [-1, 1, -1] } } }
     ] }));
 }
 
+/// The sides have 2 × 1 and 1 × 2 faces, so that neither determines a bilinear mortar.
 #[test]
-fn a_notch_without_friction_has_one_flow() {
-    assert_split_changes_nothing(&json!({ "viscosity": 1, "slip": 0, "blocks": [
-        { "name": "rock", "physics": "darcy", "box": [[0, 0], [6, 3]], "cells": [6, 3], "split": [6, 1],
-          "permeability": 1, "exclude": [[[4, 1], [6, 2]]] },
-        { "name": "notch", "physics": "stokes", "box": [[4, 1], [6, 2]], "cells": [2, 3],
-          "boundary": { "xmax": { "pressure": "y" } } }
+fn darcy_blocks_may_each_be_finer_along_another_axis() {
+    assert_split_changes_nothing(&json!({ "viscosity": 1, "blocks": [
+        { "name": "rock", "physics": "darcy", "box": [[0, 0, 0], [1, 1, 1]], "cells": [3, 1, 1],
+          "permeability": 1, "boundary": { "ymin": { "pressure": "x" } } },
+        { "name": "ledge", "physics": "darcy", "box": [[0, 1, 0], [0.5, 1.25, 0.5]], "cells": [1, 1, 2],
+          "permeability": 1, "split": [1, 1, 2] }
     ] }));
 }
