@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Compare the mean pressures and outflows in two summary.json files. Exits with 1 if they differ."""
+"""Compare the mean pressures and outflows of two summaries. Exits 1 if they differ."""
 
 import argparse
 import json
@@ -9,7 +9,7 @@ from typing import Any
 
 
 def difference(expected: dict[str, float], found: dict[str, float]) -> float:
-    """Return the largest difference between two sets of figures, relative to the largest expected one."""
+    """Return the largest difference, relative to the largest expected figure."""
     scale = max(abs(value) for value in expected.values()) or 1.0
     return max(abs(found[name] - value) for name, value in expected.items()) / scale
 
@@ -29,9 +29,14 @@ def main() -> int:
     expected = json.loads(arguments.expected.read_text())["blocks"]
     found = json.loads(arguments.found.read_text())["blocks"]
 
-    # Each block's outflows have their own scale, so that the free flow cannot hide the seepage.
-    outflows = [difference(block["outflow"], found[name]["outflow"]) for name, block in expected.items()]
-    largest = max(difference(mean_pressures(expected), mean_pressures(found)), *outflows)
+    # Each block has its own scale, so that the free flow cannot hide the seepage.
+    outflows = [
+        difference(block["outflow"], found[name]["outflow"])
+        for name, block in expected.items()
+    ]
+    largest = max(
+        difference(mean_pressures(expected), mean_pressures(found)), *outflows
+    )
     print(f"The runs differ by {largest:.1e}; {arguments.tolerance:.0e} is allowed.")
     return 0 if largest <= arguments.tolerance else 1
 

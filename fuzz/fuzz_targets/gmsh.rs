@@ -1,0 +1,18 @@
+//! Gmsh files. Whatever is accepted must be a mesh that the discretisation can rely on.
+#![no_main]
+
+use riverbed_unstructured::Mesh;
+
+libfuzzer_sys::fuzz_target!(|contents: &[u8]| {
+    let Ok(mesh) = Mesh::parse(contents) else { return };
+    for cell in 0..mesh.cell_count() {
+        let volume = mesh.cell_volume(cell);
+        assert!(volume > 0.0 && volume.is_finite(), "cell {cell} has the volume {volume}");
+        for &face in mesh.cell_faces(cell) {
+            let (first, second) = mesh.face_cells(face as usize);
+            assert!(first == cell || second == Some(cell), "face {face} does not know cell {cell}");
+            let normal = mesh.face_normal(face as usize);
+            assert!(normal.iter().all(|component| component.is_finite()), "face {face} has no normal");
+        }
+    }
+});
