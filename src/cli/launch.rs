@@ -3,6 +3,7 @@
 
 use std::io::Write;
 use std::process::ExitCode;
+use std::sync::Arc;
 use std::time::Duration;
 
 #[cfg(feature = "mpi")]
@@ -10,6 +11,7 @@ use riverbed_decomposition::Session;
 use riverbed_decomposition::{Ranks, Workers};
 use riverbed_discretization::Model;
 use riverbed_mesh::Cell;
+use signal_hook::consts::SIGXFSZ;
 
 use super::Resources;
 use crate::driver::memory;
@@ -52,9 +54,15 @@ pub struct Launch {
     _session: Option<Session>,
 }
 
+/// Prints a failure. One write keeps the line whole among those of other processes.
+pub fn report(error: &Error) {
+    let _ = std::io::stderr().write_all(format!("error: {error}\n").as_bytes());
+}
+
 /// Runs a command on all processes, and reports its failure once.
 pub fn run(command: impl FnOnce(&Launch) -> Result<(), Error>) -> ExitCode {
-    let report = |error: &Error| drop(writeln!(std::io::stderr(), "error: {error}"));
+    // With any handler, a write beyond the limit on file sizes fails as on a full disk, and does not kill.
+    let _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
     let launch = match Launch::start() {
         Ok(launch) => launch,
         Err(error) => {
@@ -125,10 +133,10 @@ impl Launch {
             } else {
                 String::new()
             };
-            let _ = write!(
-                std::io::stderr(),
+            let message = format!(
                 "error: a fault in riverbed itself, on rank {rank} of {size}; please report it: {panic}\n{trace}"
             );
+            let _ = std::io::stderr().write_all(message.as_bytes());
             #[cfg(feature = "mpi")]
             if size > 1 {
                 Session::abort(INTERNAL_ERROR);
@@ -164,5 +172,39 @@ impl Launch {
             ))
         });
         agree(&self.ranks, refusal.map_or(Ok(()), Err))
+    }
+}
+
+#[cfg(all(test, feature = "mpi"))]
+mod tests {
+    use std::process::Command;
+
+    use super::*;
+
+    /// The test starts its own program under the launcher, where it plays the ranks.
+    #[test]
+    fn a_panic_on_one_rank_ends_all_with_one_message() {
+        const PLAYING_A_RANK: &str = "RIVERBED_TEST_PLAYS_A_RANK";
+        if std::env::var_os(PLAYING_A_RANK).is_some() {
+            run(|launch| {
+                assert_ne!(launch.ranks.rank(), 1, "the planted fault");
+                launch.ranks.total(1.0);
+                Ok(())
+            });
+            return;
+        }
+        let launcher = r#"source scripts/local-mpi.sh && exec "${RIVERBED_MPIRUN:-mpirun}" -n 3 "$@""#;
+        let output = Command::new("bash")
+            .current_dir(env!("CARGO_MANIFEST_DIR"))
+            .args(["-c", launcher, "bash"])
+            .arg(std::env::current_exe().unwrap())
+            .args(["--exact", std::thread::current().name().unwrap()])
+            .envs([(PLAYING_A_RANK, "1"), ("MPIEXEC_TIMEOUT", "30"), ("RUST_BACKTRACE", "0")])
+            .output()
+            .unwrap();
+        let log = String::from_utf8_lossy(&output.stderr);
+        assert_eq!(output.status.code(), Some(INTERNAL_ERROR), "{log}");
+        assert_eq!(log.matches("error: ").count(), 1, "{log}");
+        assert!(log.contains("on rank 1 of 3") && log.contains("the planted fault"), "{log}");
     }
 }

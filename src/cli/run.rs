@@ -1,14 +1,15 @@
 //! `riverbed run`: solve a case and write its results.
 
+use std::io::ErrorKind::AlreadyExists;
 use std::path::{Path, PathBuf};
 
 use riverbed_decomposition::State;
 use riverbed_discretization::Model;
 use riverbed_mesh::Cell;
-use riverbed_output::{Checkpoint, Staging};
+use riverbed_output::{Checkpoint, OutputError, Staging};
 
 use super::launch::Launch;
-use super::watch::Watch;
+use super::watch::{Signals, Watch};
 use super::{Input, Resources, fields, print, report};
 use crate::driver::{self, Job, Plan};
 use crate::error::{Error, agree};
@@ -34,7 +35,7 @@ pub struct Options {
 
 pub fn run(options: &Options, launch: &Launch) -> Result<(), Error> {
     let (ranks, folder) = (&launch.ranks, options.input.folder(options.out.as_deref(), ""));
-    let signals = Watch::listen();
+    let signals = Signals::listen();
     let model = options.input.load(launch)?;
     let (splits, start) = match options.resume {
         true => agree(ranks, resume(&model, &folder)).map(|(splits, state)| (splits, Some(state)))?,
@@ -43,11 +44,7 @@ pub fn run(options: &Options, launch: &Launch) -> Result<(), Error> {
     launch.check_memory(&model, &splits, &options.resources)?;
     let plan = Plan::new(&model, ranks, splits)?;
 
-    let generation = launch.on_root(|| {
-        Staging::begin(&folder).map(|staging| Some(staging.generation().to_string())).map_err(Error::output)
-    })?;
-    let generation = ranks.first_text(generation.as_deref()).and_then(|text| text.parse().ok());
-    let staging = Staging::join(&folder, generation.expect("the root has begun"));
+    let staging = stage(launch, &folder, model.case.output.fields)?;
     let job = Job { model: &model, plan: &plan, ranks, workers: &launch.workers(&options.resources) };
     log::info!("{}", report::headline(job));
 
@@ -57,8 +54,10 @@ pub fn run(options: &Options, launch: &Launch) -> Result<(), Error> {
         contents.summary = serde_json::json!(summary);
         launch.on_root(|| staging.commit(&contents).map_err(Error::output)).map(|()| summary)
     });
-    let summary =
-        committed.inspect_err(|_| ranks.is_root().then(|| staging.abandon()).unwrap_or_default())?;
+    if committed.is_err() && ranks.is_root() {
+        staging.abandon();
+    }
+    let summary = committed?;
 
     if ranks.is_root() {
         report::log_permeabilities(&summary);
@@ -71,6 +70,32 @@ pub fn run(options: &Options, launch: &Launch) -> Result<(), Error> {
         }
     }
     summary.solver.verdict(model.case.solver.tolerance)
+}
+
+/// Makes sure, before any time is spent on solving, that the results can be written.
+fn stage(launch: &Launch, folder: &Path, all_ranks_write: bool) -> Result<Staging, Error> {
+    let ranks = &launch.ranks;
+    let generation = launch.on_root(|| {
+        Staging::begin(folder).map(|staging| Some(staging.generation().to_string())).map_err(Error::output)
+    })?;
+    agree(ranks, if all_ranks_write && !ranks.is_root() { check_shared(folder) } else { Ok(()) })?;
+    let generation = ranks.first_text(generation.as_deref()).and_then(|text| text.parse().ok());
+    Ok(Staging::join(folder, generation.expect("the root has begun")))
+}
+
+/// Fails unless this rank sees the folder that the root has made. A network file system may answer a mere
+/// look from its cache, but takes an attempt to create the folder to its server.
+fn check_shared(folder: &Path) -> Result<(), Error> {
+    let cause = match std::fs::create_dir(folder) {
+        Err(error) if error.kind() == AlreadyExists || folder.is_dir() => return Ok(()),
+        Err(error) => error.to_string(),
+        Ok(()) => {
+            let _ = std::fs::remove_dir(folder);
+            "rank 0's folder is not there".into()
+        }
+    };
+    let cause = std::io::Error::other(format!("{cause}; choose a folder that all nodes share, with --out"));
+    Err(Error::output(OutputError::Write { path: folder.to_owned(), cause }))
 }
 
 /// The splits and the state of the checkpoint in a folder. Its mortar unknowns belong to those splits,

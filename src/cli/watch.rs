@@ -1,17 +1,18 @@
 //! Watching a solve: progress for the user, and checkpoints on time and on signals.
 
+mod signals;
+
 use std::io::IsTerminal;
 use std::path::Path;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use riverbed_case::Method;
 use riverbed_decomposition::{Monitor, Request, State};
 use riverbed_output::Checkpoint;
-use signal_hook::consts::{SIGTERM, SIGUSR1};
 
+use self::signals::Escape;
+pub use self::signals::Signals;
 use crate::driver::Job;
 use crate::error::{Error, ErrorKind, agree};
 
@@ -20,17 +21,12 @@ const LOG_INTERVAL: Duration = Duration::from_secs(2);
 /// The steps of the progress bar, which spans the decades from the first residual to the tolerance.
 const STEPS: f64 = 1000.0;
 
-/// Whether a signal has asked the run to stop, and whether signals should end it at once.
-#[derive(Default)]
-pub struct Signals {
-    received: Arc<AtomicBool>,
-    fatal: Arc<AtomicBool>,
-}
-
 pub struct Watch<'a> {
     job: Job<'a>,
     folder: &'a Path,
     signals: Signals,
+    /// On the root, until the first iteration.
+    escape: Option<Escape>,
     bar: Option<ProgressBar>,
     first_residual: Option<f64>,
     logged: Instant,
@@ -40,38 +36,25 @@ pub struct Watch<'a> {
 }
 
 impl<'a> Watch<'a> {
-    /// From now on SIGTERM and SIGUSR1 ask for a checkpoint, in place of ending the process.
-    pub fn listen() -> Signals {
-        let signals = Signals::default();
-        for signal in [SIGTERM, SIGUSR1] {
-            let fatal = signal_hook::flag::register_conditional_default(signal, signals.fatal.clone());
-            if let Err(error) =
-                fatal.and_then(|_| signal_hook::flag::register(signal, signals.received.clone()))
-            {
-                log::warn!("signal {signal} will not write a checkpoint: {error}");
-            }
-        }
-        signals
-    }
-
     pub fn saving(job: Job<'a>, folder: &'a Path, signals: Signals) -> Self {
+        let bar = job.ranks.is_root().then(progress_bar).flatten();
         // PETSc has no state that could be saved.
-        signals.fatal.store(job.model.case.solver.method == Method::Petsc, Ordering::Relaxed);
-        let bar = (job.ranks.is_root()
-            && std::io::stderr().is_terminal()
-            && log::log_enabled!(log::Level::Info))
-        .then(|| {
-            let style = ProgressStyle::with_template("{elapsed:>4} {bar:30} {msg}")
-                .unwrap_or_else(|_| ProgressStyle::default_bar());
-            let bar =
-                ProgressBar::new(STEPS as u64).with_style(style).with_message("factoring the subdomains");
-            bar.enable_steady_tick(Duration::from_millis(250));
-            bar
+        let can_save = job.model.case.solver.method != Method::Petsc;
+        if !can_save {
+            signals.make_fatal();
+        }
+        let escape = (can_save && job.ranks.is_root()).then(|| {
+            let (start, folder, bar) = (checkpoint(job, 0, State::default()), folder.to_owned(), bar.clone());
+            signals.escape(move || {
+                bar.inspect(ProgressBar::finish_and_clear);
+                give_up_set_up(&start, &folder)
+            })
         });
         Self {
             job,
             folder,
             signals,
+            escape,
             bar,
             first_residual: None,
             logged: Instant::now(),
@@ -94,7 +77,7 @@ impl<'a> Watch<'a> {
 
 impl Monitor for Watch<'_> {
     fn request(&mut self) -> Request {
-        if self.signals.received.load(Ordering::Relaxed) {
+        if self.signals.received() {
             Request::Stop
         } else if self.saved.elapsed().as_secs_f64() >= self.job.model.case.solver.checkpoint_seconds {
             Request::Save
@@ -104,6 +87,7 @@ impl Monitor for Watch<'_> {
     }
 
     fn progress(&mut self, iterations: usize, residual: f64) {
+        self.escape = None;
         let (line, first) = (
             format!("iteration {iterations}: residual {residual:.2e}"),
             *self.first_residual.get_or_insert(residual),
@@ -122,23 +106,43 @@ impl Monitor for Watch<'_> {
         }
     }
 
-    fn save(&mut self, iterations: usize, State(state): State) {
+    fn save(&mut self, iterations: usize, state: State) {
         if self.job.ranks.is_root() {
-            let splits = self.job.plan.splits.iter().map(|split| split.map(|parts| parts as u64)).collect();
-            let checkpoint = Checkpoint {
-                fingerprint: self.job.model.case.fingerprint,
-                iterations: iterations as u64,
-                splits,
-                state,
-            };
-            let saving = checkpoint.write(self.folder).map_err(Error::output);
-            if let (Ok(()), Err(error), false) =
-                (&self.saving, &saving, self.signals.received.load(Ordering::Relaxed))
-            {
+            let saving = checkpoint(self.job, iterations, state).write(self.folder).map_err(Error::output);
+            if let (Ok(()), Err(error), false) = (&self.saving, &saving, self.signals.received()) {
                 log::warn!("going on without a checkpoint: {error}");
             }
             self.saving = saving;
         }
         self.saved = Instant::now();
     }
+}
+
+/// A bar, where a person is watching the log.
+fn progress_bar() -> Option<ProgressBar> {
+    (std::io::stderr().is_terminal() && log::log_enabled!(log::Level::Info)).then(|| {
+        let style = ProgressStyle::with_template("{elapsed:>4} {bar:30} {msg}")
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar = ProgressBar::new(STEPS as u64).with_style(style).with_message("factoring the subdomains");
+        bar.enable_steady_tick(Duration::from_millis(250));
+        bar
+    })
+}
+
+fn checkpoint(job: Job<'_>, iterations: usize, State(state): State) -> Checkpoint {
+    let splits = job.plan.splits.iter().map(|split| split.map(|parts| parts as u64)).collect();
+    Checkpoint { fingerprint: job.model.case.fingerprint, iterations: iterations as u64, splits, state }
+}
+
+/// Leaves a checkpoint of the start, so that `--resume` works after every signal, and says how the run ends.
+/// An earlier checkpoint of the same problem holds more, and stays.
+fn give_up_set_up(start: &Checkpoint, folder: &Path) -> Error {
+    let earlier = Checkpoint::read(folder).ok().flatten();
+    if earlier.is_none_or(|earlier| earlier.fingerprint != start.fingerprint)
+        && let Err(error) = start.write(folder)
+    {
+        return Error::output(error);
+    }
+    let message = "stopped by a signal before the first iteration; run again with --resume to go on";
+    Error::new(ErrorKind::Interrupted, message)
 }
