@@ -3,6 +3,8 @@
 mod cost;
 mod measure;
 pub mod memory;
+#[cfg(feature = "petsc")]
+mod petsc;
 mod plan;
 
 use riverbed_case::{Case, Errors, Method, Preconditioner};
@@ -64,7 +66,16 @@ impl<'a> Job<'a> {
         let subdomains = self.subdomains()?;
         let (solver, solutions) = match model.case.solver.method {
             Method::Cg => self.solve_on_interfaces(&subdomains, start, monitor)?,
-            Method::Petsc => return Err(Error::input("this program was built without PETSc")),
+            #[cfg(feature = "petsc")]
+            Method::Petsc => self.solve_whole(&subdomains, monitor)?,
+            #[cfg(not(feature = "petsc"))]
+            Method::Petsc => {
+                return Err(Error::input(format!(
+                    "{}: this program was built without PETSc; install it (Debian: libpetsc-real-dev) and \
+                     rebuild with `cargo build --release --features petsc`, or use the method \"cg\"",
+                    model.case.place("solver.method")
+                )));
+            }
         };
 
         ranks.begin("measure");

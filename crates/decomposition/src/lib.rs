@@ -33,7 +33,7 @@ pub use preconditioner::{Method, Preconditioner, Undetermined, precondition};
 pub use ranks::{Phase, Ranks};
 pub use rendezvous::sum_by_id;
 pub use subdomain::{LocalProblem, MortarId, Role, Subdomain, Trace};
-pub use whole::WholeSystem;
+pub use whole::{WholeRows, WholeSystem};
 pub use workers::Workers;
 
 #[cfg(feature = "mpi")]

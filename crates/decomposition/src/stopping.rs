@@ -155,7 +155,7 @@ impl<'a> Judge<'a> {
 }
 
 /// part / whole, with nothing out of nothing being 0 and anything that is no number being infinite.
-fn ratio(part: f64, whole: f64) -> f64 {
+pub(crate) fn ratio(part: f64, whole: f64) -> f64 {
     match part / whole {
         _ if part == 0.0 => 0.0,
         ratio if ratio.is_nan() => f64::INFINITY,

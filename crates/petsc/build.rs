@@ -1,0 +1,54 @@
+//! Finds PETSc through pkg-config, and checks that its number types are those of `src/ffi.rs`.
+
+use std::path::Path;
+use std::process::Command;
+
+fn main() {
+    println!("cargo::rerun-if-changed=build.rs");
+    if std::env::var_os("CARGO_FEATURE_LINK").is_some()
+        && let Err(message) = link()
+    {
+        println!("cargo::error={message}");
+    }
+}
+
+fn link() -> Result<(), String> {
+    for variable in ["PKG_CONFIG", "PKG_CONFIG_PATH", "PKG_CONFIG_LIBDIR"] {
+        println!("cargo::rerun-if-env-changed={variable}");
+    }
+    let includes = flags("--cflags-only-I", "-I")?;
+    let mut headers = includes.iter().map(|folder| Path::new(folder).join("petscconf.h"));
+    let header = headers.find(|header| header.exists()).ok_or("PETSc's petscconf.h was not found")?;
+    println!("cargo::rerun-if-changed={}", header.display());
+    let text = std::fs::read_to_string(&header).map_err(|error| format!("{}: {error}", header.display()))?;
+    let defines = |name: &str| text.lines().any(|line| line.split_whitespace().take(2).eq(["#define", name]));
+    for (name, wanted, need) in [
+        ("PETSC_USE_64BIT_INDICES", false, "a 32-bit PetscInt"),
+        ("PETSC_USE_COMPLEX", false, "real scalars"),
+        ("PETSC_USE_REAL_DOUBLE", true, "double precision"),
+        ("PETSC_HAVE_MPIUNI", false, "MPI"),
+    ] {
+        if defines(name) != wanted {
+            return Err(format!("riverbed needs a PETSc with {need}, unlike that of {}", header.display()));
+        }
+    }
+    flags("--libs-only-L", "-L")?
+        .iter()
+        .for_each(|folder| println!("cargo::rustc-link-search=native={folder}"));
+    flags("--libs-only-l", "-l")?.iter().for_each(|library| println!("cargo::rustc-link-lib={library}"));
+    Ok(())
+}
+
+/// What pkg-config answers, without each flag's prefix.
+fn flags(question: &str, prefix: &str) -> Result<Vec<String>, String> {
+    let output = Command::new(std::env::var_os("PKG_CONFIG").unwrap_or("pkg-config".into()))
+        .envs([("PKG_CONFIG_ALLOW_SYSTEM_CFLAGS", "1"), ("PKG_CONFIG_ALLOW_SYSTEM_LIBS", "1")])
+        .args([question, "PETSc"])
+        .output();
+    let output = output.ok().filter(|output| output.status.success()).ok_or(
+        "pkg-config does not find PETSc; install it (Debian: libpetsc-real-dev and pkg-config), or add \
+         $PETSC_DIR/$PETSC_ARCH/lib/pkgconfig to PKG_CONFIG_PATH",
+    )?;
+    let text = String::from_utf8_lossy(&output.stdout);
+    Ok(text.split_whitespace().filter_map(|flag| flag.strip_prefix(prefix)).map(str::to_owned).collect())
+}

@@ -1,0 +1,216 @@
+//! The method `"petsc"`: it agrees with CG and with known answers, or it fails plainly.
+
+mod support;
+
+use support::{Run, base};
+
+const PETSC: [&str; 2] = ["--set", "solver.method=petsc"];
+
+#[cfg(not(feature = "petsc"))]
+#[test]
+fn without_the_feature_the_error_says_how_to_get_it() {
+    let log = Run::of(&base(), 1, &PETSC).failure(2);
+    assert!(log.contains("--features petsc") && log.contains("libpetsc-real-dev"), "{log}");
+}
+
+#[cfg(feature = "petsc")]
+mod linked {
+    use std::path::Path;
+    use std::process::Command;
+
+    use serde_json::{Value, json};
+    use tempfile::TempDir;
+
+    use super::support::{PROGRAM, assert_same_outflows, mpirun, number, riverbed, shipped};
+    use super::{PETSC, Run, base};
+
+    /// Shipped cases with more unknowns than this are left to the benchmarks.
+    const MOST_UNKNOWNS: f64 = 2e5;
+
+    /// The base case through PETSc, with a command for the program and these `PETSC_OPTIONS`.
+    fn with_options(mut command: Command, options: &str) -> Run {
+        let folder = TempDir::new().unwrap();
+        std::fs::write(folder.path().join("case.json"), base().to_string()).unwrap();
+        command.current_dir(folder.path()).env("PETSC_OPTIONS", options);
+        command.args(["run", "case.json", "--out", "out"]).args(PETSC);
+        Run { output: command.output().unwrap(), folder }
+    }
+
+    /// The arguments that make a shipped case small, or `None` if it is too large or needs outside data.
+    fn shrunk(path: &Path) -> Option<Vec<&'static str>> {
+        let arguments = match path.file_name()?.to_str()? {
+            "benchmark.json" => vec!["--set=blocks.fluid.cells=[48,48]", "--set=blocks.porous.cells=[48,48]"],
+            "benchmark-3d.json" => {
+                vec!["--set=blocks.fluid.cells=[8,8,8]", "--set=blocks.porous.cells=[8,8,8]"]
+            }
+            _ if std::fs::read_to_string(path).unwrap().contains("spe_perm.dat") => return None,
+            _ => vec![],
+        };
+        let check = Command::new(PROGRAM).arg("check").arg(path).args(&arguments).output().unwrap();
+        assert!(check.status.success(), "{}", String::from_utf8_lossy(&check.stderr));
+        let report = String::from_utf8_lossy(&check.stdout).replace(',', "");
+        let words: Vec<&str> = report.split_whitespace().collect();
+        let counts = words.windows(2).filter(|pair| pair[1].starts_with("unknowns"));
+        let unknowns = counts.filter_map(|pair| pair[0].parse::<f64>().ok()).reduce(f64::max);
+        (unknowns.expect("check tells the unknowns") <= MOST_UNKNOWNS).then_some(arguments)
+    }
+
+    /// Compares each block's outflows to 1e-6 of its largest. A manufactured solution may have no net
+    /// outflow at all, so there the errors are compared too, and count towards the largest.
+    fn assert_agreement(found: &Value, expected: &Value) {
+        for (name, block) in expected["blocks"].as_object().unwrap() {
+            let figures = |block: &Value| -> Vec<f64> {
+                let tables = ["outflow", "errors"].into_iter().filter_map(|key| block[key].as_object());
+                tables.flat_map(|table| table.values()).map(|figure| figure.as_f64().unwrap()).collect()
+            };
+            let (found, expected) = (figures(&found["blocks"][name]), figures(block));
+            let largest = expected.iter().fold(0.0, |largest, figure| figure.abs().max(largest));
+            let agree = found.iter().zip(&expected).all(|(a, b)| (a - b).abs() <= 1e-6 * largest);
+            assert!(agree && found.len() == expected.len(), "{name}: {found:?} is not {expected:?}");
+        }
+    }
+
+    #[test]
+    fn it_agrees_with_cg_on_the_shipped_cases() {
+        let files = std::fs::read_dir(shipped("")).unwrap().map(|entry| entry.unwrap().path());
+        let mut compared = 0;
+        for path in files.filter(|path| path.extension().is_some_and(|extension| extension == "json")) {
+            let Some(mut arguments) = shrunk(&path) else { continue };
+            println!("{}", path.display());
+            arguments.push("--set=output.fields=false");
+            let expected = Run::of_file(&path, 1, &arguments).summary();
+            arguments.extend(PETSC);
+            for ranks in [1, 2] {
+                assert_agreement(&Run::of_file(&path, ranks, &arguments).summary(), &expected);
+            }
+            compared += 1;
+        }
+        assert!(compared >= 5);
+    }
+
+    /// Darcy's law, for a lake at 100,001 over half a metre of clay that drains at 100,000.
+    #[test]
+    fn seepage_is_right_however_small_and_however_split() {
+        for (permeability, ranks) in [(1e-12, 1), (1e-18, 1), (1e-18, 3), (1e-22, 2)] {
+            let mut case = base();
+            case["viscosity"] = json!(1e-3);
+            // The lid drives a flow that is up to 1e18 times the seepage, and its mean pressure is the ends'.
+            let end = json!({ "pressure": 100_001, "tangential_velocity": 0 });
+            case["blocks"][0]["boundary"] =
+                json!({ "xmin": end, "xmax": end, "ymax": { "velocity": [1, 0] } });
+            case["blocks"][0]["split"] = json!([ranks, 1]);
+            case["blocks"][1]["boundary"] = json!({ "ymin": { "pressure": 100_000 } });
+            case["blocks"][1]["permeability"] = json!(permeability);
+            let summary = Run::of(&case, ranks, &PETSC).summary();
+            let expected = permeability / 1e-3 / 0.5;
+            for path in ["blocks.bed.outflow.ymin", "interfaces.0.flux"] {
+                let found = number(&summary, path);
+                assert!((found / expected - 1.0).abs() < 1e-6, "K = {permeability:e}: {path} is {found:e}");
+            }
+        }
+    }
+
+    #[test]
+    fn layers_in_series_pass_their_harmonic_mean_at_a_contrast_of_1e11() {
+        let case = json!({ "viscosity": 1, "blocks": [{
+            "name": "rock", "physics": "darcy", "box": [[0, 0], [3, 1]], "cells": [12, 4], "split": [2, 2],
+            "permeability": "if(1 < x && x < 2, 10, 1e-10)",
+            "boundary": { "xmin": { "pressure": 1 }, "xmax": { "pressure": 0 } }
+        }] });
+        let summary = Run::of(&case, 2, &PETSC).summary();
+        assert!((number(&summary, "blocks.rock.outflow.xmax") * (2e10 + 0.1) - 1.0).abs() < 1e-8);
+        assert!(number(&summary, "blocks.rock.mass_balance.worst_cell") < 1e-8);
+    }
+
+    #[test]
+    fn equal_pressures_drive_no_flow() {
+        for level in [0, 7] {
+            let mut case = base();
+            for (block, side) in [(0, "xmin"), (0, "xmax"), (1, "ymin")] {
+                case["blocks"][block]["boundary"][side]["pressure"] = json!(level);
+            }
+            let summary = Run::of(&case, 1, &PETSC).summary();
+            assert_eq!(number(&summary, "interfaces.0.flux"), 0.0);
+            assert_eq!(number(&summary, "blocks.bed.mean_pressure"), f64::from(level));
+        }
+    }
+
+    #[test]
+    fn ranks_without_rows_take_part() {
+        let mut case = base();
+        (0..2).for_each(|block| case["blocks"][block]["split"] = json!([1, 1]));
+        assert_same_outflows(&Run::of(&case, 4, &PETSC).summary(), &Run::of(&case, 1, &[]).summary(), 1e-6);
+    }
+
+    #[test]
+    fn it_runs_on_one_launched_rank() {
+        let mut command = mpirun(1);
+        command.arg(PROGRAM);
+        assert_same_outflows(&with_options(command, "").summary(), &Run::of(&base(), 1, &[]).summary(), 1e-6);
+    }
+
+    #[test]
+    fn options_choose_other_solvers() {
+        let expected = Run::of(&base(), 1, &[]).summary();
+        for (ranks, options, shown) in [
+            (1, "-pc_factor_mat_solver_type umfpack", "umfpack"),
+            (2, "-pc_type lu", "mumps"),
+            (2, "-ksp_type minres -pc_type none", "minres"),
+        ] {
+            let run = with_options(riverbed(ranks), &format!("{options} -ksp_view"));
+            assert_same_outflows(&run.summary(), &expected, 1e-6);
+            assert!(String::from_utf8_lossy(&run.output.stdout).contains(shown), "{options}");
+        }
+    }
+
+    #[test]
+    fn failures_end_with_status_3() {
+        for (ranks, options, words) in [
+            (1, "-pc_type unheard_of", "unheard_of"),
+            (2, "-pc_type unheard_of", "unheard_of"),
+            (2, "-pc_factor_mat_solver_type umfpack", "umfpack"),
+            // KSP calls this converged.
+            (2, "-ksp_type preonly -pc_type none", "not converged"),
+        ] {
+            let log = with_options(riverbed(ranks), options).failure(3);
+            assert!(log.contains(words), "{log}");
+        }
+    }
+
+    #[test]
+    fn converge_solves_several_times_in_one_process() {
+        let errors = |ranks: usize, arguments: &[&str]| {
+            let folder = TempDir::new().unwrap();
+            let mut command = riverbed(ranks);
+            command.arg("converge").arg(shipped("convergence.json")).args(["--levels", "3", "--out"]);
+            assert!(command.arg(folder.path()).args(arguments).output().unwrap().status.success());
+            let table = std::fs::read_to_string(folder.path().join("convergence.csv")).unwrap();
+            table
+                .lines()
+                .skip(1)
+                .map(|row| row.split(',').nth(3).unwrap().parse().unwrap())
+                .collect::<Vec<f64>>()
+        };
+        let expected = errors(1, &[]);
+        for found in [errors(1, &PETSC), errors(2, &PETSC)] {
+            assert_eq!(found.len(), 15);
+            assert!(
+                found.iter().zip(&expected).all(|(found, expected)| (found / expected - 1.0).abs() < 1e-5)
+            );
+        }
+    }
+
+    #[test]
+    fn the_library_solves_from_several_threads() {
+        let solve = |method: &str| -> Value {
+            let mut case = base();
+            case["solver"] = json!({ "method": method });
+            riverbed::solve(&riverbed::Case::from_json(case).unwrap()).unwrap().summary()
+        };
+        std::thread::scope(|scope| {
+            for _ in 0..3 {
+                scope.spawn(|| assert_same_outflows(&solve("petsc"), &solve("cg"), 1e-6));
+            }
+        });
+    }
+}
