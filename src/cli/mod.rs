@@ -8,6 +8,7 @@ mod launch;
 mod plot;
 mod report;
 mod run;
+mod scale;
 mod watch;
 
 use std::io::Write;
@@ -48,6 +49,8 @@ enum Command {
     Check(check::Options),
     /// Solve on ever finer grids and print errors and rates
     Converge(converge::Options),
+    /// Run a strong or weak scaling study through mpirun or srun
+    Scale(scale::Options),
     /// Write an example case; with no name, list them
     Init(init::Options),
     /// Draw pictures of a finished run
@@ -120,6 +123,7 @@ pub fn main() -> ExitCode {
     launch::run(|launch| match command {
         Command::Run(options) => run::run(&options, launch),
         Command::Converge(options) => converge::run(&options, launch),
+        Command::Scale(options) => scale::run(&options, launch),
         Command::Check(options) => launch.on_root(|| check::run(&options)),
         Command::Init(options) => launch.on_root(|| init::run(&options)),
         Command::Plot(options) => launch.on_root(|| plot::run(&options)),

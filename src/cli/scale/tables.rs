@@ -1,0 +1,101 @@
+//! A study as a person reads it.
+
+use indicatif::{HumanBytes, HumanCount};
+
+use super::forecast::{self, Forecast, Machine};
+use super::record::Phase;
+use super::study::{Run, Study};
+use crate::cli::report::{counted, heading, table};
+use crate::driver::memory;
+
+pub fn describe(study: &Study, machine: &Machine) -> String {
+    let phases: String = study.runs.iter().map(phases).collect();
+    let model = Forecast::new(study, machine).map_or_else(
+        || "No model: it needs a timed run with a coarse problem.\n".into(),
+        |forecast| model(study, &forecast, machine),
+    );
+    let kind = if study.weak { "Weak" } else { "Strong" };
+    format!("{kind} scaling with {}\n\n{phases}{}\n{model}\n", study.label(), overview(study))
+}
+
+fn fixed(value: Option<f64>, decimals: usize) -> String {
+    value.filter(|value| value.is_finite()).map_or("-".into(), |value| format!("{value:.decimals$}"))
+}
+
+fn phases(run: &Run) -> String {
+    let row = |(name, phase): &(String, Phase)| {
+        vec![
+            name.clone(),
+            fixed(run.timed.then_some(phase.seconds.max), 3),
+            fixed(run.timed.then_some(phase.seconds.max / phase.seconds.min), 2),
+            phase.messages.max.to_string(),
+            HumanBytes(phase.bytes.max as u64).to_string(),
+            phase.reductions.max.to_string(),
+            memory::show(phase.peak_memory.max),
+        ]
+    };
+    let title = format!("phases on {}", counted(run.record.ranks, "rank"));
+    let header = heading(&[&title, "seconds", "max/min", "messages", "bytes", "reductions", "peak memory"]);
+    table([header].into_iter().chain(run.record.phases.iter().map(row))) + "\n"
+}
+
+fn overview(study: &Study) -> String {
+    let row = |run: &Run| {
+        let record = &run.record;
+        let messages = record.phase("iterate").map(|phase| phase.messages.max / record.iterations as f64);
+        vec![
+            format!("{}{}", record.ranks, if run.timed { "" } else { "*" }),
+            HumanCount(record.subdomains as u64).to_string(),
+            HumanCount(record.unknowns).to_string(),
+            record.iterations.to_string(),
+            fixed(messages, 1),
+            memory::show(record.peak_memory.max),
+            fixed(run.seconds(), 3),
+            fixed(study.speed_up(run), 2),
+            fixed(study.efficiency(run), 2),
+        ]
+    };
+    let header = heading(&[
+        "ranks",
+        "subdomains",
+        "unknowns",
+        "iterations",
+        "messages/iteration",
+        "peak memory",
+        "seconds",
+        "speed-up",
+        "efficiency",
+    ]);
+    let oversubscribed = study.runs.iter().any(|run| !run.timed);
+    let note = if oversubscribed {
+        "* oversubscribed: more ranks than --cores, so only counts are given\n"
+    } else {
+        ""
+    };
+    table([header].into_iter().chain(study.runs.iter().map(row))) + note
+}
+
+fn model(study: &Study, forecast: &Forecast<'_>, machine: &Machine) -> String {
+    let row = |ranks: usize| {
+        let times = forecast.times(ranks);
+        let figures = [times.local, times.exchange, times.coarse, study.efficiency_of(ranks, times.total())];
+        [HumanCount(ranks as u64).to_string()]
+            .into_iter()
+            .chain(figures.map(|value| format!("{value:.2e}")))
+            .collect()
+    };
+    let header = heading(&["ranks", "local seconds", "exchange", "coarse", "efficiency"]);
+    let takeover = match forecast.takeover() {
+        Some(ranks) => format!("takes over, with half of the time, at about {}", counted(ranks, "rank")),
+        None => format!("takes less than half of the time up to {}", counted(forecast::MOST_RANKS, "rank")),
+    };
+    format!(
+        "A model, not a measurement: times from {}, counts from {}, {:e} s a message, {:e} bytes a second\n\
+         {}In this model the coarse solve on rank 0 {takeover}.\n",
+        counted(forecast.timed.ranks, "rank"),
+        counted(forecast.counted.ranks, "rank"),
+        machine.latency,
+        machine.bandwidth,
+        table([header].into_iter().chain(forecast::RANKS.map(row))),
+    )
+}
