@@ -65,6 +65,10 @@ mod linked {
             };
             let (found, expected) = (figures(&found["blocks"][name]), figures(block));
             let largest = expected.iter().fold(0.0, |largest, figure| figure.abs().max(largest));
+            // Where all that enters a block leaves through the same side, only its gross flow gives a scale.
+            let gross =
+                (number(block, "mass_balance.imbalance") / number(block, "mass_balance.relative")).abs();
+            let largest = if largest < 1e-6 * gross && gross.is_finite() { gross } else { largest };
             let agree = found.iter().zip(&expected).all(|(a, b)| (a - b).abs() <= 1e-6 * largest);
             assert!(agree && found.len() == expected.len(), "{name}: {found:?} is not {expected:?}");
         }
