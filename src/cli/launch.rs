@@ -46,6 +46,16 @@ pub fn leave_early(status: u8) -> ExitCode {
     ExitCode::from(status)
 }
 
+/// Ends all `size` ranks at once, from any thread. Were one merely to exit, MPICH's launcher could report 0.
+pub fn end_all(size: usize, status: i32) -> ! {
+    if size > 1 {
+        #[cfg(feature = "mpi")]
+        Session::abort(status);
+    }
+    // Exit handlers would tear down libraries that other threads are still using.
+    signal_hook::low_level::exit(status)
+}
+
 /// The processes of this run.
 pub struct Launch {
     pub ranks: Ranks,
@@ -137,11 +147,7 @@ impl Launch {
                 "error: a fault in riverbed itself, on rank {rank} of {size}; please report it: {panic}\n{trace}"
             );
             let _ = std::io::stderr().write_all(message.as_bytes());
-            #[cfg(feature = "mpi")]
-            if size > 1 {
-                Session::abort(INTERNAL_ERROR);
-            }
-            std::process::exit(INTERNAL_ERROR);
+            end_all(size, INTERNAL_ERROR);
         }));
     }
 

@@ -45,7 +45,7 @@ impl<'a> Watch<'a> {
         }
         let escape = (can_save && job.ranks.is_root()).then(|| {
             let (start, folder, bar) = (checkpoint(job, 0, State::default()), folder.to_owned(), bar.clone());
-            signals.escape(move || {
+            signals.escape(job.ranks.size(), move || {
                 bar.inspect(ProgressBar::finish_and_clear);
                 give_up_set_up(&start, &folder)
             })

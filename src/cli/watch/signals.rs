@@ -52,9 +52,8 @@ impl Signals {
         }
     }
 
-    /// Until the result is dropped, a signal ends this process with the error that `give_up` returns.
-    /// The launcher then ends the other ranks.
-    pub fn escape(&self, give_up: impl FnOnce() -> Error + Send + 'static) -> Escape {
+    /// Until the result is dropped, a signal ends all `size` ranks with the error that `give_up` returns.
+    pub fn escape(&self, size: usize, give_up: impl FnOnce() -> Error + Send + 'static) -> Escape {
         let escape = Escape { open: Arc::new(Mutex::new(true)) };
         let (open, received) = (escape.open.clone(), self.received.clone());
         let wait = move || {
@@ -71,8 +70,7 @@ impl Signals {
             {
                 let error = give_up();
                 launch::report(&error);
-                // Exit handlers would tear down libraries that the main thread is still using.
-                low_level::exit(error.kind() as i32);
+                launch::end_all(size, error.kind() as i32);
             }
         };
         if let Err(error) = thread::Builder::new().spawn(wait) {
