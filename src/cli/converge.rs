@@ -6,7 +6,7 @@ use riverbed_output::plot::{self, Chart, Series};
 use riverbed_output::{csv_row, write_atomically};
 
 use super::launch::Launch;
-use super::report::table;
+use super::report::{counted, table};
 use super::{Input, Resources, print};
 use crate::driver::{self, Job, Plan, Unwatched};
 use crate::error::{Error, ErrorKind};
@@ -41,7 +41,7 @@ pub fn run(options: &Options, launch: &Launch) -> Result<(), Error> {
     let load = |level: u32| {
         let model = Input { refine: options.input.refine.saturating_add(level), ..options.input.clone() }
             .load(launch)?;
-        let splits = driver::choose_splits(&model, ranks.size());
+        let splits = driver::choose_splits(&model, ranks.size() * workers.count());
         launch.check_memory(&model, &splits, &options.resources).map(|()| (model, splits))
     };
     // What would stop the last level should stop the first.
@@ -64,7 +64,11 @@ pub fn run(options: &Options, launch: &Launch) -> Result<(), Error> {
         let (summary, ()) =
             Job { model: &model, plan: &plan, ranks, workers }.solve(None, &mut Unwatched, |_| Ok(()))?;
         summary.solver.verdict(model.case.solver.tolerance)?;
-        log::info!("level {level}: {} unknowns, {} iterations", summary.unknowns, summary.solver.iterations);
+        log::info!(
+            "level {level}: {}, {}",
+            counted(summary.unknowns, "unknown"),
+            counted(summary.solver.iterations, "iteration")
+        );
         levels.push(Level {
             refinements: options.input.refine + level,
             iterations: summary.solver.iterations,
@@ -143,7 +147,7 @@ fn write(levels: &[Level], folder: &Path) -> Result<(), Error> {
             ]);
         }
     }
-    write_atomically(&folder.join("convergence.csv"), csv.as_bytes()).map_err(Error::output)?;
+    write_atomically(folder.join("convergence.csv"), csv.as_bytes()).map_err(Error::output)?;
 
     let spacing = |level: &Level| 0.5_f64.powi(level.refinements as i32);
     let line = |label: &str, dashed: bool, value: &dyn Fn(&Level) -> f64| Series {
@@ -165,7 +169,7 @@ fn write(levels: &[Level], folder: &Path) -> Result<(), Error> {
     let (title, x_label, y_label) =
         ("Convergence".into(), "cell size, relative to the case's".into(), "error".into());
     plot::chart(
-        &folder.join("convergence.png"),
+        folder.join("convergence.png"),
         &Chart { title, x_label, y_label, log_x: true, log_y: true, series },
     )
     .map_err(Error::output)

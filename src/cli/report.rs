@@ -2,11 +2,16 @@
 
 use std::path::Path;
 
+use riverbed_discretization::Model;
+
 use crate::driver::{Job, memory};
 use crate::summary::Summary;
 
 /// A table in a report shows at most this many rows; the summary has them all.
 const MOST_ROWS: usize = 40;
+
+/// √K is about the width of a pore. Model problems take it up to a few times their own size.
+const WIDEST_PORES: f64 = 30.0;
 
 /// "1 rank", "2 ranks".
 pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
@@ -54,11 +59,20 @@ pub fn headline(job: Job<'_>) -> String {
     format!("solving {blocks} in {subdomains} on {}{threads}", counted(ranks.size(), "rank"))
 }
 
-pub fn log_permeabilities(summary: &Summary) {
-    let ranges = summary.blocks.0.iter().filter_map(|(name, block)| Some((name, block.permeability_range?)));
-    ranges.take(MOST_ROWS).for_each(|(name, [least, greatest])| {
-        log::info!("block {name:?}: K from {least:.4e} to {greatest:.4e}")
-    });
+/// Logs each block's range of K, with a warning where that suggests a forgotten unit.
+pub fn log_permeabilities(model: &Model, summary: &Summary) {
+    let blocks = summary.blocks.0.iter().zip(&model.bodies);
+    let ranges =
+        blocks.filter_map(|((name, block), body)| Some((name, block.permeability_range?, body.bounds())));
+    for (name, [least, greatest], [low, high]) in ranges.take(MOST_ROWS) {
+        log::info!("block {name:?}: K along the axes from {least:.4e} to {greatest:.4e}");
+        let size = (0..model.dimension).map(|axis| high[axis] - low[axis]).fold(0.0, f64::max);
+        if greatest.sqrt() > WIDEST_PORES * size {
+            log::warn!(
+                "block {name:?}: K = {greatest:.1e} means pores far wider than the block; if it is in millidarcy, say \"unit\": \"mD\""
+            );
+        }
+    }
 }
 
 pub fn results(summary: &Summary, folder: &Path) -> String {
@@ -89,7 +103,7 @@ pub fn results(summary: &Summary, folder: &Path) -> String {
         [
             vec![name.clone(), number(block.mean_pressure)],
             outflows,
-            vec![format!("{:.0e}", block.mass_balance.relative)],
+            vec![format!("{:.0e}", block.mass_balance.relative).replace("0e0", "0")],
         ]
         .concat()
     })));

@@ -37,15 +37,16 @@ pub fn run(options: &Options, launch: &Launch) -> Result<(), Error> {
     let (ranks, folder) = (&launch.ranks, options.input.folder(options.out.as_deref(), ""));
     let signals = Signals::listen();
     let model = options.input.load(launch)?;
+    let workers = &launch.workers(&options.resources);
     let (splits, start) = match options.resume {
         true => agree(ranks, resume(&model, &folder)).map(|(splits, state)| (splits, Some(state)))?,
-        false => (driver::choose_splits(&model, ranks.size()), None),
+        false => (driver::choose_splits(&model, ranks.size() * workers.count()), None),
     };
     launch.check_memory(&model, &splits, &options.resources)?;
     let plan = Plan::new(&model, ranks, splits)?;
 
-    let staging = stage(launch, &folder, model.case.output.fields)?;
-    let job = Job { model: &model, plan: &plan, ranks, workers: &launch.workers(&options.resources) };
+let staging = stage(launch, &folder, model.case.output.fields)?;
+    let job = Job { model: &model, plan: &plan, ranks, workers };
     log::info!("{}", report::headline(job));
 
     let mut watch = Watch::saving(job, &folder, signals);
@@ -60,7 +61,7 @@ pub fn run(options: &Options, launch: &Launch) -> Result<(), Error> {
     let summary = committed?;
 
     if ranks.is_root() {
-        report::log_permeabilities(&summary);
+        report::log_permeabilities(&model, &summary);
         print(&report::results(&summary, &folder));
         let solved = |checkpoint: Checkpoint| {
             summary.solver.converged && checkpoint.fingerprint == model.case.fingerprint

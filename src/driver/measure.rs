@@ -8,6 +8,9 @@ use super::Job;
 use crate::error::Error;
 use crate::summary::{Block, Errors, Interface, MassBalance, MortarErrors, Named};
 
+/// Seepage below this share of a free flow is within six digits of its rounding.
+const FAINT: f64 = 1e-10;
+
 /// A table of `count` rows, each the sum of all ranks' rows with its number.
 pub fn sum_rows<const N: usize>(
     ranks: &Ranks,
@@ -58,20 +61,20 @@ impl Job<'_> {
         let sides = sum_rows(ranks, count, blocks_of().zip(balances.iter().map(|balance| balance.sides)));
         let extremes = balances.iter().zip(ranges).map(|(balance, range)| {
             let [least, greatest] = range.unwrap_or([f64::INFINITY, 0.0]);
-            [balance.cell_flow, balance.cell_defect, -least, greatest]
+            [balance.cell_flow, balance.cell_defect, -least, greatest, f64::from(balance.has_rest)]
         });
         let extremes = max_rows(ranks, count, blocks_of().zip(extremes));
         let mut groups = self.group_outflows(flows, &balances).into_iter();
         let errors = self.block_errors(flows, &shifts)?;
 
         let block = |index: usize| {
-            let ([volume, pressure, source, gross], [cell_flow, cell_defect, least, greatest]) =
+            let ([volume, pressure, source, gross], [cell_flow, cell_defect, least, greatest, has_rest]) =
                 (integrals[index], extremes[index]);
             let (case, sides) = (&model.case.blocks[index], sides[index]);
             let mut outflow: Vec<(String, f64)> = Side::all(model.dimension)
                 .map(|side| (side.name().to_owned(), sides[side.number()] + 0.0))
                 .collect();
-            if sides[6] != 0.0 {
+            if has_rest > 0.0 {
                 outflow.push(("other".into(), sides[6]));
             }
             // A physical name takes the place of a side's, as it does in the conditions.
@@ -105,10 +108,32 @@ impl Job<'_> {
             (case.name.clone(), block)
         };
         let blocks = Named((0..count).map(block).collect());
+        self.warn_of_faint_seepage(&extremes.iter().map(|row| row[0]).collect::<Vec<_>>());
         // Rounding grows with the flow, so the block with less of it knows their common flux better.
         let noise: Vec<(bool, f64)> =
             (0..count).map(|block| (model.is_stokes(block), extremes[block][0])).collect();
         Ok((blocks, self.interfaces(flows, &balances, &shifts, &noise)))
+    }
+
+    /// What rounding leaves of an enclosed free flow's mass balance has nowhere to go but into the rock.
+    fn warn_of_faint_seepage(self, cell_flows: &[f64]) {
+        let model = self.model;
+        let pairs = model
+            .interfaces
+            .iter()
+            .flat_map(|interface| [interface.blocks, [interface.blocks[1], interface.blocks[0]]]);
+        let mut faint = pairs.filter(|&[fluid, rock]| {
+            model.regions[fluid].enclosed
+                && !model.is_stokes(rock)
+                && cell_flows[rock] < FAINT * cell_flows[fluid]
+        });
+        if let Some([fluid, rock]) = faint.next().map(|pair| pair.map(|block| &model.case.blocks[block].name))
+        {
+            log::warn!(
+                "the flow in {rock:?} is below {FAINT:e} of that in the enclosed block {fluid:?}, whose rounding passes into it; \
+                 it has fewer than 6 digits, and so has the pressure level of {fluid:?}"
+            );
+        }
     }
 
     /// Makes each closed part's mean pressure 0. Returns, per part, what its errors add to the pressure:

@@ -97,7 +97,7 @@ impl<'a> Job<'a> {
             blocks,
             interfaces,
             cost: cost::gather(ranks),
-            case: model.case.resolved.clone(),
+            case: resolved(&model.case),
         };
         Ok((summary, kept))
     }
@@ -222,6 +222,15 @@ impl<'a> Job<'a> {
         };
         Ok((convergence, outcome.solutions))
     }
+}
+
+/// The case as it was solved, with the defaults that matter written out.
+fn resolved(case: &Case) -> serde_json::Value {
+    let (mut document, solver) = (case.resolved.clone(), &case.solver);
+    document["slip"] = case.slip.into();
+    document["solver"]["tolerance"] = solver.tolerance.into();
+    document["solver"]["max_iterations"] = solver.max_iterations.into();
+    document
 }
 
 /// Fails unless all ranks have read the same problem and settings.

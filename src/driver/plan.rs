@@ -5,12 +5,16 @@ use std::collections::HashSet;
 use riverbed_case::Method;
 use riverbed_decomposition::Ranks;
 use riverbed_discretization::Model;
-use riverbed_mesh::{Body, Cell, Portion, choose_split, divide, place};
+use riverbed_mesh::{Body, Cell, Portion, choose_split, divide, place, split_into};
 
 use crate::error::Error;
 
-/// With this many subdomains a rank, their costs even out.
-const PER_RANK: usize = 4;
+/// With this many subdomains a core, their costs even out.
+const PER_CORE: usize = 4;
+/// On more cores, large subdomains have long interfaces on all sides, whose dense matrices cost too much.
+const FEW_CORES: usize = 4;
+/// The most cells that are factored as one.
+const LARGEST: f64 = 1.5e6;
 /// Smaller subdomains than this, in cells a side, are all interface.
 const SMALLEST_EDGE: f64 = 2.0;
 
@@ -23,7 +27,7 @@ pub fn threshold(dimension: usize) -> f64 {
     knob("THETA", if dimension == 2 { 3.0 } else { 6.0 })
 }
 
-/// The cells a side at which a subdomain costs least per cell.
+/// The cells a side at which a divided block costs least per cell.
 fn best_edge(model: &Model, block: usize) -> f64 {
     match (model.dimension, model.is_stokes(block)) {
         (2, true) => knob("ES", 32.0),
@@ -33,30 +37,37 @@ fn best_edge(model: &Model, block: usize) -> f64 {
     }
 }
 
-/// Each block's split: the case's own, or else one that is cheap and keeps every rank busy.
-pub fn choose_splits(model: &Model, ranks: usize) -> Vec<Cell> {
-    let blocks = 0..model.bodies.len();
-    let with = |edge: &dyn Fn(usize) -> f64| -> Vec<Cell> {
-        let split = |block: usize| {
-            model.case.blocks[block]
-                .split
-                .unwrap_or_else(|| choose_split(&model.bodies[block], edge(block).max(SMALLEST_EDGE)))
-        };
-        blocks.clone().map(split).collect()
+/// Each block's split: the case's own, or else one that is cheap and keeps that many cores busy.
+///
+/// Small subdomains win where they are alike and share their factors, in 3D, and on many cores. Otherwise
+/// one large subdomain a core does. PETSc needs subdomains only to share out the assembly.
+pub fn choose_splits(model: &Model, cores: usize) -> Vec<Cell> {
+    let blocks = || 0..model.bodies.len();
+    let cells: Vec<f64> = model.bodies.iter().map(|body| body.cells_and_faces().0 as f64).collect();
+    let few = |block: usize| {
+        let unlike = model.dimension == 2 && cores <= FEW_CORES && !model.is_regular(block);
+        model.case.solver.method == Method::Petsc
+            || (unlike && cells[block] / cores as f64 <= knob("LARGEST", LARGEST))
     };
-    // PETSc needs subdomains only to share out the assembly.
-    let (whole, wanted) = match model.case.solver.method {
-        Method::Petsc => (true, ranks),
-        Method::Cg => (false, if ranks == 1 { 1 } else { PER_RANK * ranks }),
-    };
-    let largest =
-        blocks.clone().map(|block| model.bodies[block].cells_and_faces().0).max().unwrap_or(1) as f64;
-    let mut scale = 1.0;
+    let mut totals = [0.0; 2];
+    blocks()
+        .filter(|&block| few(block))
+        .for_each(|block| totals[usize::from(model.is_stokes(block))] += cells[block]);
+
+    let (wanted, mut scale) = (if cores == 1 { 1 } else { PER_CORE * cores }, 1.0);
     loop {
-        let edge = |block: usize| scale * if whole { largest } else { best_edge(model, block) };
-        let splits = with(&edge);
+        let edge = |block: usize| (scale * best_edge(model, block)).max(SMALLEST_EDGE);
+        let split = |block: usize| match model.case.blocks[block].split {
+            Some(split) => split,
+            None if few(block) => {
+                let parts = cores as f64 * cells[block] / totals[usize::from(model.is_stokes(block))];
+                split_into(&model.bodies[block], parts.round() as usize)
+            }
+            None => choose_split(&model.bodies[block], edge(block)),
+        };
+        let splits: Vec<Cell> = blocks().map(split).collect();
         let count: usize = splits.iter().map(|split| split.iter().product::<usize>()).sum();
-        if count >= wanted || blocks.clone().all(|block| edge(block) <= SMALLEST_EDGE) {
+        if count >= wanted || blocks().all(|block| edge(block) == SMALLEST_EDGE) {
             return splits;
         }
         scale *= 0.8;
@@ -90,9 +101,12 @@ impl Plan {
         };
         let all: Vec<(usize, Portion)> = model.bodies.iter().enumerate().flat_map(in_block).collect();
 
-        // Where both physics have plenty, each is dealt out alone, and their relative cost does not matter.
+        // Where both physics share out evenly, each is dealt out alone, and their relative cost does not matter.
         let stokes = all.iter().filter(|(block, _)| model.is_stokes(*block)).count();
-        let apart = stokes.min(all.len() - stokes) >= 2 * PER_RANK * ranks.size();
+        let even = |count: usize| count >= 2 * PER_CORE * ranks.size() || count % ranks.size() == 0;
+        let apart = even(stokes)
+            && even(all.len() - stokes)
+            && (ranks.size() <= FEW_CORES || all.len() >= 4 * PER_CORE * ranks.size());
         let mut owners = vec![0; all.len()];
         for group in [false, true] {
             let members: Vec<usize> =

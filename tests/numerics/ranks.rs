@@ -52,6 +52,6 @@ fn many_ranks_may_outnumber_the_subdomains() {
 
 #[test]
 fn many_ranks_may_outnumber_the_cells() {
-    let case = with(base(), [("blocks.0.cells", json!([1, 2])), ("blocks.1.cells", json!([1, 1]))]);
+    let case = with(base(), [("blocks.0.cells", json!([2, 1])), ("blocks.1.cells", json!([1, 1]))]);
     assert_same_outflows(&Run::of(&case, 5, &[]).summary(), &solve(&case).summary(), 1e-6);
 }

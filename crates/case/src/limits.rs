@@ -33,6 +33,6 @@ pub const FIELD_CELLS: usize = 20_000_000;
 /// Cell values that the keywords of one GRDECL file may write.
 pub const DECK_WRITES: usize = 20 * FIELD_CELLS;
 /// Bytes in a mesh file.
-pub const MESH_BYTES: u64 = 4 << 30;
+pub const MESH_BYTES: u64 = 2 << 30;
 /// Mistakes that are listed; the rest are counted.
 pub const LISTED_MISTAKES: usize = 50;

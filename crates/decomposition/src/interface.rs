@@ -20,8 +20,8 @@ pub(crate) struct Coupled {
     pub projection: Sparse,
     /// Per entry of the local vector, 1 for a pressure and otherwise 0.
     pressures: Vec<f64>,
-    /// Where no data set a pressure, the entry that serves as the level.
-    reference: Option<usize>,
+    /// Where no data set a pressure, the row of B whose value serves as the level: entries and weights.
+    reference: Option<Vec<(usize, f64)>>,
 }
 
 impl Coupled {
@@ -31,31 +31,46 @@ impl Coupled {
         by_id.sort_unstable();
         let mut terms =
             sprs::TriMatI::<f64, u32>::new((operator.schur.size(), count + operator.amplitudes()));
-        for trace in traces {
-            let column = by_id[by_id.partition_point(|entry| entry.0 < trace.mortar)].1;
-            terms.add_triplet(trace.unknown as usize, column, trace.weight);
-        }
+        let column = |trace: &Trace| by_id[by_id.partition_point(|entry| entry.0 < trace.mortar)].1;
+        traces
+            .iter()
+            .for_each(|trace| terms.add_triplet(trace.unknown as usize, column(trace), trace.weight));
         (0..operator.amplitudes()).for_each(|k| terms.add_triplet(operator.traces() + k, count + k, 1.0));
         let projection: Sparse = terms.to_csc();
 
         let mut pressures: Vec<f64> = ids.iter().map(|id| f64::from(id.is_pressure())).collect();
         pressures.resize(projection.cols(), 0.0);
         // Rounding hurts most where the subdomain conducts best, so that is where pressures count from.
-        let conductance = |column: sprs::CsVecViewI<'_, f64, u32>| -> f64 {
-            column.iter().map(|(trace, weight)| weight * operator.schur.get(trace, trace)).sum()
+        let on_pressures = traces.iter().filter(|trace| trace.mortar.is_pressure() && local.datum.is_none());
+        let conductance = |&trace: &u32| operator.schur.get(trace as usize, trace as usize);
+        let best =
+            on_pressures.map(|trace| trace.unknown).max_by(|a, b| conductance(a).total_cmp(&conductance(b)));
+        let row = |best: u32| {
+            traces
+                .iter()
+                .filter(|trace| trace.unknown == best)
+                .map(|trace| (column(trace), trace.weight))
+                .collect()
         };
-        let candidates =
-            projection.outer_iterator().map(conductance).enumerate().filter(|&(j, _)| pressures[j] > 0.0);
-        let reference =
-            candidates.max_by(|a, b| a.1.total_cmp(&b.1)).map(|(j, _)| j).filter(|_| local.datum.is_none());
+        let reference = best.map(row);
         Self { local, projection, pressures, reference }
+    }
+
+    /// Per entry of the local vector, its traces and their weights.
+    #[inline]
+    pub fn columns(&self) -> impl Iterator<Item = impl Iterator<Item = (usize, f64)>> {
+        let (traces, weights) = (self.projection.indices(), self.projection.data());
+        let ends = self.projection.indptr().into_raw_storage().windows(2);
+        ends.map(move |ends| {
+            (ends[0] as usize..ends[1] as usize).map(move |k| (traces[k] as usize, weights[k]))
+        })
     }
 
     /// B x.
     fn project(&self, x: &[f64]) -> Vec<f64> {
         let mut traces = vec![0.0; self.projection.rows()];
-        for (column, value) in self.projection.outer_iterator().zip(x) {
-            column.iter().for_each(|(trace, weight)| traces[trace] += weight * value);
+        for (terms, value) in self.columns().zip(x) {
+            terms.for_each(|(trace, weight)| traces[trace] += weight * value);
         }
         traces
     }
@@ -63,25 +78,28 @@ impl Coupled {
     /// B (high + low), in two parts again. Means over faces may cancel where the mortar is the finer.
     fn project_exactly(&self, high: &[f64], low: &[f64]) -> Iterate {
         let mut traces = Iterate { high: vec![0.0; self.projection.rows()], low: self.project(low) };
-        for (column, &value) in self.projection.outer_iterator().zip(high) {
-            for (trace, &weight) in column.iter() {
-                add_product(&mut traces.high[trace], &mut traces.low[trace], weight, value);
-            }
+        for (terms, &value) in self.columns().zip(high) {
+            terms.for_each(|(trace, weight)| {
+                add_product(&mut traces.high[trace], &mut traces.low[trace], weight, value)
+            });
         }
         traces
     }
 
     /// Bᵀ y.
     pub fn collect(&self, y: &[f64]) -> Vec<f64> {
-        self.projection
-            .outer_iterator()
-            .map(|column| column.iter().map(|(trace, weight)| weight * y[trace]).sum())
-            .collect()
+        self.columns().map(|terms| terms.map(|(trace, weight)| weight * y[trace]).sum()).collect()
     }
 
     /// The level for a local vector `high + low`, in two parts.
     fn level(&self, high: &[f64], low: &[f64]) -> (f64, f64) {
-        self.reference.map_or((self.local.datum.unwrap_or(0.0), 0.0), |j| (high[j], low[j]))
+        let Some(row) = &self.reference else { return (self.local.datum.unwrap_or(0.0), 0.0) };
+        // As differences from one entry, a constant gives itself exactly.
+        let first = row[0].0;
+        let mean: f64 =
+            row.iter().map(|&(j, weight)| weight * ((high[j] - high[first]) + (low[j] - low[first]))).sum();
+        let (level, error) = two_sum(high[first], mean);
+        (level, error + low[first])
     }
 }
 
@@ -217,7 +235,7 @@ impl<'a> InterfaceProblem<'a> {
         let shares = workers.map(subdomains.len(), |member| {
             let sub = &subdomains[member];
             let mut x = layout.restrict(member, direction);
-            if let Some(level) = sub.reference.map(|j| x[j]) {
+            if let Some(level) = sub.reference.as_ref().map(|row| x[row[0].0]) {
                 add_scaled(&mut x, -level, &sub.pressures);
             }
             let (t, count) = (sub.project(&x), sub.local.operator.traces());

@@ -55,7 +55,10 @@ pub(crate) struct Judge<'a> {
     allowance: Vec<f64>,
     /// Per joint, whether the iteration may stop at that allowance.
     lenient: Vec<bool>,
-    negligible: Option<f64>,
+    /// The largest stress so far, counted from the subdomains' levels.
+    stress: f64,
+    /// The flow that counts as none.
+    negligible: f64,
 }
 
 impl<'a> Judge<'a> {
@@ -64,8 +67,15 @@ impl<'a> Judge<'a> {
         settings.blocks.iter().for_each(|&block| thinning[block] += 1.0);
         problem.ranks.sum(&mut thinning);
         thinning.iter_mut().for_each(|count: &mut f64| *count = count.max(1.0).sqrt().recip());
-        let mut judge =
-            Self { problem, settings, thinning, allowance: vec![], lenient: vec![], negligible: None };
+        let mut judge = Self {
+            problem,
+            settings,
+            thinning,
+            allowance: vec![],
+            lenient: vec![],
+            stress: 0.0,
+            negligible: 0.0,
+        };
         let conductance = judge.by_side(|member| {
             let schur = &problem.subdomains[member].local.operator.schur;
             (0..schur.size()).map(|j| schur.get(j, j)).collect()
@@ -100,21 +110,24 @@ impl<'a> Judge<'a> {
         let magnitudes = self.by_side(|member| responses[member].magnitudes.clone());
         self.allowance = magnitudes.iter().map(|[a, b]| share * (a + b)).collect();
 
-        let [mut tightest, mut stress, mut imbalance] = [f64::INFINITY, 0.0, 0.0];
-        for (sub, response) in self.problem.subdomains.iter().zip(responses) {
-            let operator = &sub.local.operator;
-            let diagonal = (0..operator.traces()).map(|j| operator.schur.get(j, j));
-            tightest = diagonal.filter(|&entry| entry > 0.0).fold(tightest, f64::min);
-            stress = response.stress.max(stress);
-            for (force, size) in response.residual.iter().zip(&response.magnitudes).skip(operator.traces()) {
-                imbalance = ratio(force.abs(), size * share.max(1.0)).max(imbalance);
+        let operators = || self.problem.subdomains.iter().map(|sub| &sub.local.operator);
+        let diagonal =
+            operators().flat_map(|operator| (0..operator.traces()).map(|j| operator.schur.get(j, j)));
+        let tightest = diagonal.filter(|&entry| entry > 0.0).fold(f64::INFINITY, f64::min);
+        let stress = responses.iter().map(|response| response.stress).fold(self.stress, f64::max);
+        let mut imbalance = 0.0;
+        for (operator, response) in operators().zip(responses) {
+            let forces = response.residual.iter().zip(&response.magnitudes).skip(operator.traces());
+            for (amplitude, (force, size)) in forces.enumerate() {
+                let size = size * share.max(1.0) + NEGLIGIBLE * stress * operator.leverage(amplitude);
+                imbalance = ratio(force.abs(), size).max(imbalance);
             }
         }
         let mut extremes = [-tightest, stress, imbalance];
         self.problem.ranks.max(&mut extremes);
-        let negligible = NEGLIGIBLE * -extremes[0] * extremes[1];
+        self.stress = extremes[1];
         self.negligible =
-            Some(self.negligible.unwrap_or(0.0).max(if negligible.is_finite() { negligible } else { 0.0 }));
+            Some(NEGLIGIBLE * -extremes[0] * self.stress).filter(|flow| flow.is_finite()).unwrap_or(0.0);
         extremes[2]
     }
 
@@ -139,7 +152,7 @@ impl<'a> Judge<'a> {
         let mut worst = Measure { strict: 0.0, rounded: 0.0 };
         for (joint, (&[a, b], &mismatch)) in joints.iter().zip(mismatches).enumerate() {
             let quieter = if flows[a] < flows[b] { a } else { b };
-            let flow = flows[quieter] + self.negligible.unwrap_or(0.0);
+            let flow = flows[quieter] + self.negligible;
             let (plain, rounded) = (ratio(mismatch, flow), ratio(mismatch, flow + self.allowance[joint]));
             // Where the other block's rounding hides the mismatch, the quieter one must have settled.
             let settled = if self.lenient[joint] {

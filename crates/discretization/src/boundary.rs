@@ -6,11 +6,11 @@
 
 use riverbed_case::{Condition, Expression};
 use riverbed_decomposition::{LocalProblem, MortarId, Trace};
-use riverbed_mesh::Side;
+use riverbed_mesh::{Side, plane_axes};
 
 use crate::cells::{Beyond, Rim, Shape};
 use crate::model::Contact;
-use crate::quadrature::ORDER;
+use crate::quadrature::{ORDER, Span};
 use crate::subdomain::Site;
 
 /// A share of a face below this is rounding.
@@ -69,7 +69,21 @@ impl Site<'_> {
         let Some((name, condition)) = outer.condition.filter(|_| rest > 0.0) else {
             return Ok(Given::Outflow(0.0));
         };
-        let (face, area, gauss) = (shape.face(slot), shape.area(slot), points.unwrap_or(ORDER));
+        let (mut face, area, gauss) = (shape.face(slot), shape.area(slot), points.unwrap_or(ORDER));
+        if let Some(first) = outer.contacts.first() {
+            // The data hold on the uncovered part alone, and are taken at its centre.
+            let (centre, axes) =
+                (face.centre(), plane_axes(self.model.patch(first.touch).sheets[0].side.axis));
+            face = Span { origin: centre, dimension: 0, ..face };
+            for (contact, k) in outer
+                .contacts
+                .iter()
+                .flat_map(|contact| (0..self.model.dimension - 1).map(move |k| (contact, k)))
+            {
+                face.origin[axes[k]] -=
+                    (contact.polygon.centre()[k] - centre[axes[k]]) * contact.share / rest;
+            }
+        }
         let normal = |vector: &[Expression; 3], points: usize| -> f64 {
             let axes = (0..3).filter(|&axis| shape.normals[slot][axis] != 0.0);
             axes.map(|axis| shape.normals[slot][axis] / area * face.mean(points, &vector[axis])).sum()

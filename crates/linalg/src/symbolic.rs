@@ -38,7 +38,7 @@ impl Symbolic {
         let mut nodes: Vec<Node> = Vec::new();
         // Per column, a linked list of the nodes whose first remaining unknown it is.
         let (mut first_child, mut sibling) = (vec![NONE; eliminated], Vec::<u32>::new());
-        let mut seen = vec![NONE; end as usize];
+        let (mut seen, mut mark) = (vec![NONE; end as usize], 0);
         let (mut roots, mut children, mut extra) = (Vec::new(), Vec::new(), Vec::new());
 
         for column in 0..eliminated as u32 {
@@ -51,23 +51,38 @@ impl Symbolic {
             children.sort_by_key(|&child| std::cmp::Reverse(nodes[child as usize].rest.len()));
 
             // The column's structure: that of its largest child, and whatever the others and A add.
-            let inherited = children.first().map_or(&[][..], |&child| &nodes[child as usize].rest[1..]);
-            seen[column as usize] = column;
-            inherited.iter().for_each(|&row| seen[row as usize] = column);
+            let largest = children.first().map(|&child| child as usize);
+            let mut rest = largest.map_or(Vec::new(), |child| std::mem::take(&mut nodes[child].rest));
+            // Along a chain of columns, the marks of the one before still hold.
+            if largest != nodes.len().checked_sub(1) || largest.is_none() {
+                mark = column;
+                rest.iter().for_each(|&row| seen[row as usize] = mark);
+            }
+            seen[column as usize] = mark;
             let own = &rows[starts[column as usize] as usize..starts[column as usize + 1] as usize];
             let others = children.iter().skip(1).flat_map(|&child| &nodes[child as usize].rest);
             extra.clear();
             for &row in own.iter().chain(others) {
-                if row < end && std::mem::replace(&mut seen[row as usize], column) != column {
+                if row < end && std::mem::replace(&mut seen[row as usize], mark) != mark {
                     extra.push(row);
                 }
             }
-            let mut rest = [inherited, &extra].concat();
-            if !extra.is_empty() {
-                rest.sort();
-            }
 
-            let mut node = Node { pivots: vec![column], rest, ..Node::default() };
+            let mut node = match largest {
+                // With nothing added, the column only extends its child.
+                Some(child) if extra.is_empty() => {
+                    let mut node = std::mem::take(&mut nodes[child]);
+                    node.pivots.push(rest.remove(0));
+                    children.remove(0);
+                    Node { rest, ..node }
+                }
+                _ => {
+                    let mut all = [rest.get(1..).unwrap_or_default(), &extra].concat();
+                    all.sort();
+                    largest.into_iter().for_each(|child| nodes[child].rest = std::mem::take(&mut rest));
+                    Node { pivots: vec![column], rest: all, ..Node::default() }
+                }
+            };
             for &child in &children {
                 if !node.absorb(&mut nodes[child as usize]) {
                     node.children.push(child);
@@ -109,12 +124,6 @@ impl Symbolic {
     /// The number of values in a factor.
     pub fn entries(&self) -> usize {
         self.fronts.entries
-    }
-
-    /// The floating-point operations of a factorisation.
-    pub fn operations(&self) -> f64 {
-        let cube = |n: u32| f64::from(n).powi(3) / 3.0;
-        self.fronts.shapes.iter().map(|&(pivots, size)| cube(size) - cube(size - pivots)).sum()
     }
 }
 

@@ -47,6 +47,22 @@ pub fn choose_split(body: &Body, edge: f64) -> Cell {
     }
 }
 
+/// The split into that many subdomains, or as near as the cells allow, with the shortest cuts.
+pub fn split_into(body: &Body, mut parts: usize) -> Cell {
+    let (finest, mut split) = (body.finest_split(), [1; 3]);
+    // Each prime factor, the largest first, goes to the axis with the most cells a subdomain.
+    let mut factors = Vec::new();
+    while let Some(factor) = (2..=parts).find(|factor| parts % factor == 0) {
+        factors.push(factor);
+        parts /= factor;
+    }
+    for factor in factors.into_iter().rev() {
+        let axis = (0..3).rev().max_by_key(|&axis| finest[axis] / split[axis]).unwrap_or(0);
+        split[axis] = (split[axis] * factor).min(finest[axis]);
+    }
+    split
+}
+
 /// The subdomains of a split. Boxes that are wholly cut out give none, and those that hold several
 /// pieces give one for each.
 pub fn divide(body: &Body, split: Cell) -> Vec<Portion> {

@@ -44,7 +44,10 @@ impl BoundaryReader<'_> {
             return node.expected(&format!("an object with {one_condition}"));
         }
         let mistakes_before = node.context.mistake_count.get();
-        node.object(keys::CONDITION)?;
+        // A key of the other physics has a message of its own below.
+        let known = |key: &String| keys::CONDITION.contains(&key.as_str());
+        let all_known = node.value.as_object().is_some_and(|object| object.keys().all(known));
+        node.object(if all_known || self.flow == Flow::Stokes { keys::CONDITION } else { allowed })?;
         let mut given = allowed.iter().filter_map(|&key| Some((key, node.get(key)?)));
         let (key, data) = match (given.next(), given.next()) {
             (Some(only), None) => only,

@@ -38,6 +38,10 @@ fn read_single(node: Node, host: Host, sources: &mut Sources) -> Option<Permeabi
             return field::read(node, host, sources).map(Definition::Field).map(Permeability::new);
         }
         Value::Array(rows) => (Definition::Matrix(Box::new(read_matrix(node, rows.len())?)), rows.len()),
+        Value::String(text) if looks_like_a_file(text) => {
+            return node
+                .expected("a number, an expression, or for a file {\"file\": NAME, \"shape\": [nx, ny]}");
+        }
         _ => (Definition::Isotropic(node.expression()?), 2),
     };
     let permeability = Permeability::new(definition);
@@ -46,6 +50,12 @@ fn read_single(node: Node, host: Host, sources: &mut Sources) -> Option<Permeabi
         node.accept(check_tensor(&k, dimension).map_err(|fault| format!("in every cell, {fault}")))?;
     }
     Some(permeability)
+}
+
+/// In an expression, a point is never followed by letters alone.
+fn looks_like_a_file(text: &str) -> bool {
+    text.rsplit_once('.')
+        .is_some_and(|(_, ending)| ending.len() > 1 && ending.chars().all(char::is_alphabetic))
 }
 
 /// Rows, or the diagonal alone.

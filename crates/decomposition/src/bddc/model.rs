@@ -57,20 +57,29 @@ impl Modelled<'_> {
     pub fn matrix(&self) -> Mat<f64> {
         let Coupled { local, projection, .. } = self.coupled;
         let (schur, size) = (local.operator.schur.to_full(), projection.cols());
-        let (starts, traces, weights) =
-            (projection.indptr().into_raw_storage(), projection.indices(), projection.data());
+        // Most entries of the local vector act on one trace; the other terms are added after.
+        let (mut leading, mut further) = (Vec::with_capacity(size), Vec::new());
+        for (i, mut terms) in self.coupled.columns().enumerate() {
+            leading.push(terms.next().unwrap_or((0, 0.0)));
+            further.extend(terms.map(|term| (i, term)));
+        }
         let mut matrix = Mat::<f64>::zeros(size, size);
-        let mut response = vec![0.0; schur.nrows()];
-        for (j, column) in projection.outer_iterator().enumerate() {
-            response.fill(0.0);
+        let mut sum = vec![0.0; schur.nrows()];
+        for (j, terms) in self.coupled.columns().enumerate() {
+            let response = if leading[j].1 == 1.0 && further.binary_search_by_key(&j, |term| term.0).is_err()
+            {
+                schur.col_as_slice(leading[j].0)
+            } else {
+                sum.fill(0.0);
+                terms.for_each(|(trace, weight)| add_scaled(&mut sum, weight, schur.col_as_slice(trace)));
+                &sum
+            };
+            let column = matrix.col_as_slice_mut(j);
             column
-                .iter()
-                .for_each(|(trace, &weight)| add_scaled(&mut response, weight, schur.col_as_slice(trace)));
-            for (entry, terms) in matrix.col_as_slice_mut(j).iter_mut().zip(starts.windows(2)) {
-                *entry = (terms[0] as usize..terms[1] as usize)
-                    .map(|k| weights[k] * response[traces[k] as usize])
-                    .sum();
-            }
+                .iter_mut()
+                .zip(&leading)
+                .for_each(|(entry, &(trace, weight))| *entry = weight * response[trace]);
+            further.iter().for_each(|&(i, (trace, weight))| column[i] += weight * response[trace]);
         }
 
         let mortars = size - local.operator.amplitudes();

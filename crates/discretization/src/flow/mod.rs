@@ -29,6 +29,8 @@ pub struct Flow<'a> {
 pub struct Balance {
     /// The outflow through each side of the block's bounding box, and last through the rest of its surface.
     pub sides: [f64; 7],
+    /// Whether the block has such a rest here.
+    pub has_rest: bool,
     /// The outflow through each named boundary of a mesh.
     pub groups: Vec<f64>,
     /// ∫ div u, as the case gives it.
@@ -155,6 +157,7 @@ impl<'a> Flow<'a> {
                 _ => self.outflows[rim.cell][rim.slot],
             };
             balance.sides[outer.side.map_or(6, |side| side.number())] += outflow;
+            balance.has_rest |= outer.side.is_none();
             balance.gross += outflow.abs();
             for ((_, faces), sum) in groups.iter().zip(&mut balance.groups) {
                 *sum += if outer.mesh_face.is_some_and(|face| faces.binary_search(&(face as u32)).is_ok()) {

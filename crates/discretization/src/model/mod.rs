@@ -41,6 +41,8 @@ pub struct Model {
 pub struct Region {
     /// Per connected piece of the block, the part of the domain that it is in.
     pub parts: Vec<usize>,
+    /// Whether it has free flow whose pressure only the rock around it sets.
+    pub enclosed: bool,
     sheets: Vec<Sheet>,
     pub(crate) touches: Vec<Touch>,
     /// Per side, for the rest of a mesh's surface, and per named face of a mesh, its place in the block's `boundary`.
@@ -143,6 +145,13 @@ impl Model {
     /// Whether a block has free flow.
     pub fn is_stokes(&self, block: usize) -> bool {
         matches!(self.case.blocks[block].physics, Physics::Stokes)
+    }
+
+    /// Whether a block's cells are all alike, in size and in K.
+    pub fn is_regular(&self, block: usize) -> bool {
+        let even = |widths: &Vec<f64>| widths.iter().all(|&width| width == widths[0]);
+        matches!(&self.bodies[block], Body::Grid(grid) if grid.widths.iter().all(even))
+            && self.permeability(block).is_none_or(Permeability::is_uniform)
     }
 
     /// A block's unknowns: its pressures, and its velocities unless lumping eliminates them.

@@ -42,15 +42,18 @@ impl Model {
             }
         }
 
-        let mut open = vec![false; pieces.len()];
+        let (mut open, mut vented) = (vec![false; pieces.len()], vec![false; pieces.len()]);
         for block in 0..self.bodies.len() {
             for exposed in self.exposed(block) {
                 let (piece, condition) =
                     (number((block, exposed.piece)), exposed.condition.map(|condition| condition.1));
-                open[connected.root(piece) as usize] |= matches!(
+                if matches!(
                     condition,
                     Some(Condition::Pressure(_) | Condition::ParallelFlow(_) | Condition::Traction(_))
-                );
+                ) {
+                    open[connected.root(piece) as usize] = true;
+                    vented[fluid.root(piece) as usize] = true;
+                }
                 for axis in 0..3 {
                     let normal = exposed.side.is_some_and(|side| side.axis == axis);
                     held[piece as usize][axis] |= match condition {
@@ -78,6 +81,7 @@ impl Model {
 
             // A cluster's root is its last piece, so all the others have added their holds by then.
             let root = fluid.root(index as u32) as usize;
+            self.regions[block].enclosed |= self.is_stokes(block) && !vented[root];
             held[root] = [0, 1, 2].map(|axis| held[root][axis] || held[index][axis]);
             if let Some(axis) =
                 (0..self.dimension).find(|&axis| root == index && self.is_stokes(block) && !held[root][axis])
@@ -85,6 +89,14 @@ impl Model {
                 let (place, axis) = (self.place(block, "boundary"), ["x", "y", "z"][axis]);
                 mistakes.push(format!("{place}: nothing holds the fluid along {axis}, so its velocity is undetermined; give it a wall or a velocity"));
             }
+        }
+        if let [first, second, ..] = &self.parts[..] {
+            let (place, count, other) = (
+                self.place(second.anchor.0, "box"),
+                self.parts.len(),
+                &self.case.blocks[first.anchor.0].name,
+            );
+            self.warnings.push(format!("{place}: no water can pass between here and block {other:?}; the domain is {count} separate parts"));
         }
     }
 }

@@ -132,13 +132,16 @@ impl<'a> Sides<'a> {
         self.axes == 2 && matches!(self.traces[end], Tiling::Facets(_))
     }
 
+    fn faces(&self, end: usize) -> usize {
+        self.lines[end].iter().map(|lines| lines.len() - 1).product()
+    }
+
     /// The side whose faces carry a P0 mortar.
     fn leader(&self) -> usize {
-        let faces = |end: usize| (self.lines[end][0].len() - 1) * (self.lines[end][1].len() - 1);
         match self.stokes {
             [true, false] => 1,
             [false, true] => 0,
-            _ => usize::from(faces(1) < faces(0)),
+            _ => usize::from(self.faces(1) < self.faces(0)),
         }
     }
 
@@ -178,13 +181,21 @@ impl<'a> Sides<'a> {
             None if self.matches(k) => (self.lines[0][k].clone(), Basis::Constant),
             None => (self.coarsened(k), Basis::Linear),
         };
-        let [(u, along), (v, across)] = [0, 1].map(axis);
-        let lines = [u, v];
-        let felt = |end: usize| {
-            !self.is_unstructured(end)
-                && (0..2).all(|k| stability::determines(&self.lines[end][k], [along, across][k], &lines[k]))
+        let mut axes = [0, 1].map(axis);
+        let felt = |end: usize, k: usize, (lines, basis): &(Vec<f64>, Basis)| {
+            stability::determines(&self.lines[end][k], *basis, lines)
         };
-        let rich = !(felt(0) && felt(1));
+        let wholly_felt = |axes: &[_; 2]| [0, 1].map(|end| (0..2).all(|k| felt(end, k, &axes[k])));
+        if wholly_felt(&axes) == [false; 2] {
+            // Each side is one face across, along different axes, and neither feels the product of the slopes.
+            let finer = usize::from(self.faces(1) > self.faces(0));
+            for k in (0..2).filter(|&k| self.lines[finer][k].len() == 2) {
+                axes[k] = (vec![low[k], high[k]], Basis::Constant);
+            }
+        }
+        let rich = wholly_felt(&axes) != [true; 2] || (0..2).any(|end| self.is_unstructured(end));
+        let [(u, along), (v, across)] = axes;
+        let lines = [u, v];
         let mut space = |tiling: Tiling| {
             let space = Space { tiling, bases: [along, across], first };
             first += space.unknowns();

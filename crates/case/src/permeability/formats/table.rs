@@ -308,9 +308,11 @@ impl<'a> Reading<'a> {
             message += &format!("; {uneven_row}");
         }
         match &self.title {
-            Some(title) if self.count < *cells => format!("{message}; taken for a title was {title}"),
+            Some(title) if self.count < *cells => {
+                format!("{message}; taken for a title was {title}; remove any column of labels")
+            }
             _ if self.count > *cells => format!(
-                "{message}; check \"shape\", pass over a header of numbers with \"skip\", \
+                "{message}; check \"shape\", remove a column of row numbers, pass over a header of numbers with \"skip\", \
                  or choose \"columns\""
             ),
             _ => message,

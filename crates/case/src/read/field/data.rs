@@ -66,6 +66,9 @@ impl Data {
                 (deck.shape, Values::Deck(deck))
             }
             Format::Npy => read_arrays(field, &names, shape, sources)?,
+            _ if field.get("shape").is_none() => {
+                return field.refuse("the key \"shape\" is missing; give the file's [columns, rows]");
+            }
             _ => read_tables(field, &names, field.required("shape", |_| shape)?, sources)?,
         };
         Some(Self { shape, names, values })

@@ -52,7 +52,12 @@ fn read_box(node: Node, block_box: Option<[Point; 2]>) -> Option<[Point; 2]> {
 
 fn read_values(node: Node, sources: &mut Sources) -> Option<Field> {
     let scale = node.or("scale", 1.0, Node::positive);
-    let unit = node.or("unit", 1.0, |node| node.choice(keys::UNITS));
+    let unit = node.or("unit", 1.0, |node| match node.value.as_str() {
+        Some(unit) if unit.contains('/') => node.refuse(
+            "that is a unit of hydraulic conductivity; turn it into K with \"scale\": μ/(ρg), which is 1.02e-7 for water and m/s",
+        ),
+        _ => node.choice(keys::UNITS),
+    });
     let minimum = node.optional("minimum", Node::positive);
     let data = Data::read(node, sources)?;
     let selection = Selection::read(node, data.shape, data.is_top_down())?;

@@ -1,0 +1,121 @@
+//! One subdomain: its own data, and a factored matrix that it may share with others.
+
+mod analysis;
+mod operator;
+
+use std::sync::Arc;
+
+use self::analysis::{Analysis, Pattern};
+use self::operator::{Field, Operator};
+use crate::cache::{Cache, Key};
+use crate::subdomain::{Role, Subdomain, Trace};
+
+/// A subdomain's unknowns, in its own numbering.
+#[derive(Clone, Debug, Default)]
+pub struct LocalSolution {
+    /// The values. Pressures count from `level`.
+    pub values: Vec<f64>,
+    /// Corrections, too small to survive being added to `values`. Empty where there are none.
+    pub corrections: Vec<f64>,
+    /// See `values`.
+    pub level: f64,
+    /// The mortar unknowns that the subdomain touches, sorted, with their full values.
+    pub mortar: Vec<(crate::MortarId, f64)>,
+}
+
+/// A subdomain's answer to given traces.
+pub(crate) struct Response {
+    /// Per trace the flux that leaves, and per amplitude the force left over.
+    pub residual: Vec<f64>,
+    /// The sizes of the terms in each.
+    pub magnitudes: Vec<f64>,
+    /// The largest stress, counted from the subdomain's level.
+    pub stress: f64,
+    field: Field,
+}
+
+/// The analyses and factors that are made once for all equal subdomains.
+#[derive(Default)]
+pub(crate) struct Shared {
+    analyses: Cache<Analysis>,
+    operators: Cache<Operator>,
+}
+
+pub(crate) struct Local {
+    pub operator: Arc<Operator>,
+    load: Vec<f64>,
+    /// The values of the traces' offsets and of the given unknowns.
+    given: Vec<f64>,
+    pub datum: Option<f64>,
+    /// The stress in the offsets, and the speed that the load on one unknown would give it.
+    data_sizes: [f64; 2],
+}
+
+impl Local {
+    /// Assembles and factors. Also returns the terms of B, with the traces counted from 0.
+    pub fn new(subdomain: &impl Subdomain, shared: &Shared) -> Result<(Self, Vec<Trace>), String> {
+        let mut problem = subdomain.assemble()?;
+        let roles: Vec<u8> = problem.roles.iter().map(|&role| role as u8).collect();
+        let pattern = Key::default().with(&roles).with(&problem.places);
+        let springs: Vec<[f64; 2]> =
+            problem.springs.iter().map(|spring| [spring.unknown.into(), spring.stiffness]).collect();
+        let key = pattern.with(&problem.entries).with(&springs);
+        let operator = shared.operators.get(key, || {
+            let analysis = shared
+                .analyses
+                .get(pattern, || Analysis::new(&problem, subdomain.elimination_order(&problem)));
+            problem.places = Vec::new();
+            Operator::new(key, &analysis, &problem)
+        });
+
+        let Pattern { ref place, free, .. } = *operator.pattern;
+        let (mut load, mut given) = (vec![0.0; place.len()], vec![0.0; place.len() - free]);
+        for (unknown, &new) in place.iter().enumerate() {
+            load[new as usize] = problem.load[unknown];
+            if let Some(slot) = (new as usize).checked_sub(free) {
+                given[slot] = problem.given[unknown];
+            }
+        }
+        problem
+            .traces
+            .iter_mut()
+            .for_each(|trace| trace.unknown = place[trace.unknown as usize] - free as u32);
+        let offsets = given[..operator.traces()].iter().map(|offset| offset.abs());
+        let loaded = (0..free).filter(|&j| load[j] != 0.0 && operator.pattern.roles[j] == Role::Velocity);
+        let unsprung = loaded.filter(|&j| operator.springs.iter().all(|spring| spring.unknown as usize != j));
+        // Each column begins with its diagonal entry.
+        let speeds = unsprung
+            .map(|j| (load[j] / operator.matrix.data()[operator.matrix.indptr().index(j) as usize]).abs());
+        let data_sizes = [offsets.fold(0.0, f64::max), speeds.fold(0.0, f64::max)];
+        Ok((Self { operator, load, given, datum: problem.datum, data_sizes }, problem.traces))
+    }
+
+    /// Solves the subdomain for Bλ and the amplitudes in `values`. See [`Operator::solve`] for `remainders`.
+    pub fn respond(&self, values: &[f64], remainders: Option<&[f64]>) -> Response {
+        let Pattern { free, traces, .. } = *self.operator.pattern;
+        let mut high = vec![0.0; free];
+        high.extend(&self.given);
+        riverbed_linalg::add_scaled(&mut high[free..], 1.0, &values[..traces]);
+        let mut field = Field { high, low: Vec::new() };
+        let at_rest =
+            [&self.load, &field.high, values].iter().all(|part| part.iter().all(|&value| value == 0.0));
+        let residual = match at_rest {
+            true => vec![0.0; values.len()],
+            false => self.operator.solve(&self.load, &values[traces..], &mut field, remainders),
+        };
+        let (magnitudes, stress) = self.operator.magnitudes(&field.high, self.data_sizes);
+        Response { residual, magnitudes, stress, field }
+    }
+
+    /// The solution in a response, in the subdomain's own numbering.
+    pub fn solution(&self, response: &Response) -> LocalSolution {
+        let restore = |x: &[f64]| {
+            self.operator.pattern.place.iter().filter_map(|&new| x.get(new as usize).copied()).collect()
+        };
+        LocalSolution {
+            values: restore(&response.field.high),
+            corrections: restore(&response.field.low),
+            ..LocalSolution::default()
+        }
+    }
+}
