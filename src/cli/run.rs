@@ -45,7 +45,7 @@ pub fn run(options: &Options, launch: &Launch) -> Result<(), Error> {
     launch.check_memory(&model, &splits, &options.resources)?;
     let plan = Plan::new(&model, ranks, splits)?;
 
-let staging = stage(launch, &folder, model.case.output.fields)?;
+    let staging = stage(launch, &folder, model.case.output.fields)?;
     let job = Job { model: &model, plan: &plan, ranks, workers };
     log::info!("{}", report::headline(job));
 
