@@ -30,13 +30,8 @@ def main() -> int:
     found = json.loads(arguments.found.read_text())["blocks"]
 
     # Each block has its own scale, so that the free flow cannot hide the seepage.
-    outflows = [
-        difference(block["outflow"], found[name]["outflow"])
-        for name, block in expected.items()
-    ]
-    largest = max(
-        difference(mean_pressures(expected), mean_pressures(found)), *outflows
-    )
+    outflows = [difference(block["outflow"], found[name]["outflow"]) for name, block in expected.items()]
+    largest = max(difference(mean_pressures(expected), mean_pressures(found)), *outflows)
     print(f"The runs differ by {largest:.1e}; {arguments.tolerance:.0e} is allowed.")
     return 0 if largest <= arguments.tolerance else 1
 
