@@ -33,7 +33,7 @@ fn a_build_without_mpi_solves_alone_and_refuses_a_launcher() {
 
 #[test]
 fn a_build_without_mpi_needs_neither_mpi_nor_libclang() {
-    let output = Command::new(env!("CARGO"))
+    let output = Command::new("cargo")
         .current_dir(env!("CARGO_MANIFEST_DIR"))
         .args(["tree", "--frozen", "--no-default-features", "--edges", "no-dev", "--prefix", "none"])
         .output()
