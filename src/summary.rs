@@ -141,6 +141,9 @@ impl Convergence {
         let advice = match &self.reason[..] {
             _ if self.converged => return Ok(()),
             "max_iterations" => "raise solver.max_iterations",
+            "stagnation" if self.residual <= tolerance => {
+                "the problem is singular: its conditions do not determine a flow"
+            }
             "stagnation" => {
                 "it stopped falling, so rounding limits this problem or its conditions do not determine a flow"
             }
@@ -148,7 +151,7 @@ impl Convergence {
         };
         let Self { residual, iterations, .. } = self;
         let message = format!(
-            "not converged: the residual is {residual:.2e} after {iterations} iterations, above the tolerance {tolerance:e}; {advice}"
+            "not converged: the residual is {residual:.2e} after {iterations} iterations, and the tolerance {tolerance:e}; {advice}"
         );
         Err(Error::new(ErrorKind::NotConverged, message))
     }

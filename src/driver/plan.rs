@@ -24,16 +24,16 @@ fn knob(name: &str, default: f64) -> f64 {
 
 /// The condition that the preconditioner allows a face. The coarse problem is dearer in 3D.
 pub fn threshold(dimension: usize) -> f64 {
-    knob("THETA", if dimension == 2 { 3.0 } else { 6.0 })
+    knob("THETA", if dimension == 2 { 3.0 } else { 3.0 })
 }
 
-/// The cells a side at which a divided block costs least per cell.
-fn best_edge(model: &Model, block: usize) -> f64 {
+/// The cells a side at which a divided block costs least per cell. In 3D that grows with the block, as
+/// the coarse problem's cost is the square of the number of subdomains.
+fn best_edge(model: &Model, block: usize, cells: f64) -> f64 {
     match (model.dimension, model.is_stokes(block)) {
-        (2, true) => knob("ES", 32.0),
-        (2, false) => knob("ED", 32.0),
-        (_, true) => knob("ES", 8.0),
-        (_, false) => knob("ED", 10.0),
+        (2, _) => knob("E2", 32.0),
+        (_, true) => f64::max(knob("ES", 6.0), cells.cbrt() / 14.0),
+        (_, false) => f64::max(knob("ED", 8.0), cells.cbrt() / 20.0),
     }
 }
 
@@ -56,7 +56,7 @@ pub fn choose_splits(model: &Model, cores: usize) -> Vec<Cell> {
 
     let (wanted, mut scale) = (if cores == 1 { 1 } else { PER_CORE * cores }, 1.0);
     loop {
-        let edge = |block: usize| (scale * best_edge(model, block)).max(SMALLEST_EDGE);
+        let edge = |block: usize| (scale * best_edge(model, block, cells[block])).max(SMALLEST_EDGE);
         let split = |block: usize| match model.case.blocks[block].split {
             Some(split) => split,
             None if few(block) => {

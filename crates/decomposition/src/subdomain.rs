@@ -93,6 +93,8 @@ pub struct LocalProblem {
     pub places: Vec<[u32; 2]>,
     /// M's entries.
     pub entries: Vec<f64>,
+    /// Per unknown, which of the entries is its diagonal one.
+    diagonal: Vec<u32>,
     /// Whether M's rows sum to zero, so that M x is best formed from differences.
     pub diffusive: bool,
     /// Springs that hold the motions which M may leave free. Spare ones do no harm.
@@ -116,13 +118,21 @@ impl LocalProblem {
         self.roles.resize(first + count, role);
         self.load.resize(first + count, 0.0);
         self.given.resize(first + count, 0.0);
+        let (unknowns, entries) = (first as u32..(first + count) as u32, self.entries.len() as u32..);
+        self.diagonal.extend(entries.take(count));
+        self.places.extend(unknowns.map(|unknown| [unknown; 2]));
+        self.entries.resize(self.places.len(), 0.0);
         first as u32
     }
 
     /// Adds to M's entries (i, j) and (j, i), which on the diagonal are one.
     #[inline]
     pub fn add(&mut self, i: u32, j: u32, value: f64) {
-        self.places.push([i, j]);
-        self.entries.push(value);
+        if i == j {
+            self.entries[self.diagonal[i as usize] as usize] += value;
+        } else {
+            self.places.push([i, j]);
+            self.entries.push(value);
+        }
     }
 }

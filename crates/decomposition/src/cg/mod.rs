@@ -18,6 +18,8 @@ const MARGIN: f64 = 0.8;
 const PROGRESS: f64 = 0.5;
 /// A cycle that begins within rounding and leaves more than this share has met only rounding.
 const SETTLED: f64 = 1e-3;
+/// A condition this large means that the operator has a null vector, and no residual can be trusted.
+const SINGULAR: f64 = 1e20;
 /// That many such cycles end the solve.
 const IDLE_CYCLES: usize = 3;
 
@@ -166,7 +168,9 @@ impl Solver<'_> {
         self.record(measure.strict);
         let (mut idle, mut settled) = (0, false);
         self.outcome.reason = loop {
-            if measure.strict <= tolerance {
+            if self.outcome.condition > SINGULAR {
+                break Reason::Stagnation;
+            } else if measure.strict <= tolerance {
                 break Reason::Tolerance;
             } else if settled && measure.rounded <= tolerance {
                 break Reason::Rounding;

@@ -23,6 +23,8 @@ struct Medium<'a> {
     sources: Vec<f64>,
     /// The force, where it is the same everywhere.
     uniform_force: Option<[f64; 3]>,
+    /// The last element that was made, with its cell and edges. The next cell is often the same.
+    last: Option<(usize, [[f64; 3]; 3], Element)>,
 }
 
 impl<'a> Medium<'a> {
@@ -36,10 +38,11 @@ impl<'a> Medium<'a> {
             permeabilities: cells.permeabilities()?,
             sources: site.sources(cells, ORDER)?,
             uniform_force,
+            last: None,
         })
     }
 
-    fn element(&self, cell: usize) -> Result<(Element, Drive), String> {
+    fn element(&mut self, cell: usize) -> Result<(&Element, Drive), String> {
         let (model, shape) = (self.site.model, self.cells.shape(cell));
         let block = &model.case.blocks[self.site.block];
         let mut drive = Drive {
@@ -59,8 +62,17 @@ impl<'a> Medium<'a> {
                 }
             }
         }
-        let lumped = matches!(block.physics, Physics::Darcy { lumped: true, .. });
-        Ok((Element::new(&shape, &self.permeabilities[cell], model.case.viscosity, lumped), drive))
+        let (lumped, k) =
+            (matches!(block.physics, Physics::Darcy { lumped: true, .. }), &self.permeabilities[cell]);
+        self.last.take_if(|(other, edges, _)| {
+            *edges != shape.span.edges
+                || self.permeabilities[*other] != *k
+                || self.cells.faces(*other).len() != shape.faces()
+        });
+        let (.., element) = self.last.get_or_insert_with(|| {
+            (cell, shape.span.edges, Element::new(&shape, k, model.case.viscosity, lumped))
+        });
+        Ok((element, drive))
     }
 
     /// The pressure that a cell is held at.
@@ -70,19 +82,19 @@ impl<'a> Medium<'a> {
 }
 
 pub fn assemble(site: &Site<'_>, cells: &dyn Cells) -> Result<LocalProblem, String> {
-    let medium = Medium::new(site, cells)?;
+    let mut medium = Medium::new(site, cells)?;
     let faces = cells.faces(0).len();
     let mut problem =
         LocalProblem::with_capacity(cells.face_count() + cells.count() * faces * (faces - 1) / 2);
     problem.diffusive = true;
     problem.extend(Role::Pressure, cells.face_count() + usize::from(site.pinned));
-    let mut diagonal = vec![0.0; problem.roles.len()];
+
     for cell in 0..cells.count() {
-        let ((element, drive), faces, held) = (medium.element(cell)?, cells.faces(cell), medium.held(cell));
+        let (held, faces, (element, drive)) = (medium.held(cell), cells.faces(cell), medium.element(cell)?);
         let mut couple = |i: u32, j: u32, value: f64| {
             problem.add(i, j, value);
-            diagonal[i as usize] -= value;
-            diagonal[j as usize] -= value;
+            problem.add(i, i, -value);
+            problem.add(j, j, -value);
         };
         element.couplings(held.is_some(), |i, j, value| couple(faces[i], faces[j], value));
         if held.is_some() {
@@ -95,7 +107,6 @@ pub fn assemble(site: &Site<'_>, cells: &dyn Cells) -> Result<LocalProblem, Stri
         let (_, outflows) = element.respond(&[0.0; 6], &drive, held);
         faces.iter().zip(outflows).for_each(|(&face, outflow)| problem.load[face as usize] += outflow);
     }
-    (0..).zip(diagonal).for_each(|(face, value)| problem.add(face, face, value));
 
     for rim in cells.rim() {
         let face = cells.faces(rim.cell)[rim.slot];
@@ -119,11 +130,11 @@ pub fn recover(
     cells: &dyn Cells,
     solution: &LocalSolution,
 ) -> Result<(Vec<f64>, Vec<PerFace>), String> {
-    let medium = Medium::new(site, cells)?;
+    let mut medium = Medium::new(site, cells)?;
     let (mut all_pressures, mut all_outflows) =
         (Vec::with_capacity(cells.count()), Vec::with_capacity(cells.count()));
     for cell in 0..cells.count() {
-        let ((element, drive), faces) = (medium.element(cell)?, cells.faces(cell));
+        let (held, faces, (element, drive)) = (medium.held(cell), cells.faces(cell), medium.element(cell)?);
         // The corrections survive once the first face's pressure is taken out.
         let level = solution.values[faces[0] as usize];
         let mut pressures = [0.0; 6];
@@ -131,8 +142,7 @@ pub fn recover(
             *pressure = (solution.values[face as usize] - level)
                 + solution.corrections.get(face as usize).unwrap_or(&0.0);
         }
-        let (pressure, outflows) =
-            element.respond(&pressures, &drive, medium.held(cell).map(|held| held - level));
+        let (pressure, outflows) = element.respond(&pressures, &drive, held.map(|held| held - level));
         all_pressures.push(level + pressure);
         all_outflows.push(outflows);
     }

@@ -32,7 +32,7 @@ fn sides(axis: usize) -> [Side; 2] {
 pub fn assemble(site: &Site<'_>, window: &Window<'_>) -> Result<LocalProblem, String> {
     let (dimension, viscosity) = (window.grid.dimension, site.model.case.viscosity);
     let mut problem =
-        LocalProblem::with_capacity((window.count() + window.rim().len()) * 5 * dimension * dimension);
+        LocalProblem::with_capacity((window.count() + window.rim().len()) * 4 * dimension * dimension);
     problem.extend(Role::Velocity, window.face_count());
     let first_pressure = problem.extend(Role::Pressure, window.count());
     problem.load[first_pressure as usize..].copy_from_slice(&site.sources(window, ORDER)?);
