@@ -63,9 +63,7 @@ def read_groups(path: Path) -> list[Group]:
         name = root.GetMetaData(number).Get(vtkCompositeDataSet.NAME())
         group = vtkMultiBlockDataSet.SafeDownCast(root.GetBlock(number))
         count = group.GetNumberOfBlocks() if group else 0
-        pieces = [
-            vtkUnstructuredGrid.SafeDownCast(group.GetBlock(k)) for k in range(count)
-        ]
+        pieces = [vtkUnstructuredGrid.SafeDownCast(group.GetBlock(k)) for k in range(count)]
         if not pieces or any(piece is None for piece in pieces):
             raise CheckError(f"{name!r} lacks a piece")
         groups.append((name, [piece for piece in pieces if piece.GetNumberOfCells()]))
@@ -116,19 +114,14 @@ def check_block(pieces: list[vtkUnstructuredGrid], expected_mean: float) -> str:
     pressure = np.concatenate([cell_array(piece, "pressure") for piece in pieces])
     mean = float(np.average(pressure, weights=sizes))
     if abs(mean - expected_mean) > TOLERANCE * np.abs(pressure).max():
-        raise CheckError(
-            f"the mean pressure is {mean}; the summary has {expected_mean}"
-        )
+        raise CheckError(f"the mean pressure is {mean}; the summary has {expected_mean}")
     return f"{len(sizes)} cells, mean pressure {mean:.9g}"
 
 
 def check_run(folder: Path) -> None:
     """Check a result folder, printing a line for each block and interface."""
     summary: dict[str, Any] = json.loads((folder / "summary.json").read_bytes())
-    means = {
-        index_name(name): block["mean_pressure"]
-        for name, block in summary["blocks"].items()
-    }
+    means = {index_name(name): block["mean_pressure"] for name, block in summary["blocks"].items()}
     groups = read_groups(folder / "solution.vtm")
     names = [name for name, _ in groups[: len(means)]]
     if sorted(names) != sorted(means):
@@ -139,9 +132,7 @@ def check_run(folder: Path) -> None:
             if number < len(means):
                 print(f"block {name!r}: {check_block(pieces, means[name])}")
             else:
-                print(
-                    f"interface {name!r}: {len(check_pieces(pieces, INTERFACE_ARRAYS))} cells"
-                )
+                print(f"interface {name!r}: {len(check_pieces(pieces, INTERFACE_ARRAYS))} cells")
         except CheckError as error:
             raise CheckError(f"{name!r}: {error}") from error
 

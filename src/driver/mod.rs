@@ -19,6 +19,8 @@ pub use self::plan::{Plan, choose_splits};
 use crate::error::{Error, ErrorKind, agree};
 use crate::summary::{self, Convergence, Factors, Summary};
 
+/// The condition that the preconditioner allows a face. At 3, an iteration gains about 0.6 digits.
+const THRESHOLD: f64 = 3.0;
 /// A closed part's data may miss their balance by this share, as when a third is typed out.
 const TYPING: f64 = 1e-6;
 
@@ -171,9 +173,7 @@ impl<'a> Job<'a> {
         ranks.begin("precondition");
         let method = match solver.preconditioner {
             Preconditioner::None => decomposition::Method::None,
-            Preconditioner::Bddc => {
-                decomposition::Method::Bddc { threshold: plan::threshold(model.dimension) }
-            }
+            Preconditioner::Bddc => decomposition::Method::Bddc { threshold: THRESHOLD },
         };
         let centres: Vec<_> = plan.own.iter().map(|own| own.portion.centre).collect();
         let preconditioner = decomposition::precondition(&problem, method, &centres).map_err(|_| {

@@ -18,22 +18,13 @@ const LARGEST: f64 = 1.5e6;
 /// Smaller subdomains than this, in cells a side, are all interface.
 const SMALLEST_EDGE: f64 = 2.0;
 
-fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).ok().and_then(|value| value.parse().ok()).unwrap_or(default)
-}
-
-/// The condition that the preconditioner allows a face. The coarse problem is dearer in 3D.
-pub fn threshold(dimension: usize) -> f64 {
-    knob("THETA", if dimension == 2 { 3.0 } else { 3.0 })
-}
-
 /// The cells a side at which a divided block costs least per cell. In 3D that grows with the block, as
 /// the coarse problem's cost is the square of the number of subdomains.
 fn best_edge(model: &Model, block: usize, cells: f64) -> f64 {
     match (model.dimension, model.is_stokes(block)) {
-        (2, _) => knob("E2", 32.0),
-        (_, true) => f64::max(knob("ES", 6.0), cells.cbrt() / 14.0),
-        (_, false) => f64::max(knob("ED", 8.0), cells.cbrt() / 20.0),
+        (2, _) => 24.0,
+        (_, true) => f64::max(6.0, cells.cbrt() / 14.0),
+        (_, false) => f64::max(8.0, cells.cbrt() / 20.0),
     }
 }
 
@@ -46,8 +37,7 @@ pub fn choose_splits(model: &Model, cores: usize) -> Vec<Cell> {
     let cells: Vec<f64> = model.bodies.iter().map(|body| body.cells_and_faces().0 as f64).collect();
     let few = |block: usize| {
         let unlike = model.dimension == 2 && cores <= FEW_CORES && !model.is_regular(block);
-        model.case.solver.method == Method::Petsc
-            || (unlike && cells[block] / cores as f64 <= knob("LARGEST", LARGEST))
+        model.case.solver.method == Method::Petsc || (unlike && cells[block] / cores as f64 <= LARGEST)
     };
     let mut totals = [0.0; 2];
     blocks()
@@ -103,7 +93,7 @@ impl Plan {
 
         // Where both physics share out evenly, each is dealt out alone, and their relative cost does not matter.
         let stokes = all.iter().filter(|(block, _)| model.is_stokes(*block)).count();
-        let even = |count: usize| count >= 2 * PER_CORE * ranks.size() || count % ranks.size() == 0;
+        let even = |count: usize| count >= 2 * PER_CORE * ranks.size() || count.is_multiple_of(ranks.size());
         let apart = even(stokes)
             && even(all.len() - stokes)
             && (ranks.size() <= FEW_CORES || all.len() >= 4 * PER_CORE * ranks.size());

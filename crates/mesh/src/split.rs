@@ -52,7 +52,7 @@ pub fn split_into(body: &Body, mut parts: usize) -> Cell {
     let (finest, mut split) = (body.finest_split(), [1; 3]);
     // Each prime factor, the largest first, goes to the axis with the most cells a subdomain.
     let mut factors = Vec::new();
-    while let Some(factor) = (2..=parts).find(|factor| parts % factor == 0) {
+    while let Some(factor) = (2..=parts).find(|factor| parts.is_multiple_of(*factor)) {
         factors.push(factor);
         parts /= factor;
     }

@@ -1,5 +1,6 @@
 """Writes the test meshes in this folder with Gmsh itself: pip install gmsh, then python make.py."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import gmsh
@@ -7,7 +8,7 @@ import gmsh
 FORMATS = {"v22_text": (2.2, 0), "v22_binary": (2.2, 1), "v41_text": (4.1, 0), "v41_binary": (4.1, 1)}
 
 
-def save(name, formats=FORMATS, **options):
+def save(name: str, formats: Iterable[str] = FORMATS, **options: int) -> None:
     for option in ("SaveAll", "SaveParametric"):
         gmsh.option.setNumber(f"Mesh.{option}", options.get(option, 0))
     for suffix in formats:
@@ -17,7 +18,7 @@ def save(name, formats=FORMATS, **options):
         gmsh.write(str(Path(__file__).with_name(f"{name}_{suffix}.msh")))
 
 
-def strip():
+def strip() -> None:
     """(0, 2) x (0, 1): triangles on the left, and clockwise rectangles on the right."""
     geo = gmsh.model.geo
     for x, y in [(0, 0), (1, 0), (2, 0), (2, 1), (1, 1), (0, 1)]:
@@ -44,7 +45,7 @@ def strip():
     save("strip_partitioned")
 
 
-def cube():
+def cube() -> None:
     """The unit cube, with its face x = 0 named."""
     gmsh.model.occ.addBox(0, 0, 0, 1, 1, 1)
     gmsh.model.occ.synchronize()
