@@ -109,7 +109,7 @@ pub fn solve_on(
 }
 
 fn solve_with(Case(model): &Case, ranks: &Ranks, workers: &Workers) -> Result<Solution, Error> {
-    let plan = Plan::new(model, ranks, driver::choose_splits(model, ranks.size() * workers.count()))?;
+    let plan = Plan::new(model, ranks, driver::choose_splits(model, ranks.size(), workers.count()))?;
     let mut cells = vec![Vec::new(); model.bodies.len()];
     let keep = |flows: &[Flow<'_>]| {
         for flow in flows {

@@ -41,7 +41,7 @@ pub fn run(options: &Options, launch: &Launch) -> Result<(), Error> {
     let load = |level: u32| {
         let model = Input { refine: options.input.refine.saturating_add(level), ..options.input.clone() }
             .load(launch)?;
-        let splits = driver::choose_splits(&model, ranks.size() * workers.count());
+        let splits = driver::choose_splits(&model, ranks.size(), workers.count());
         launch.check_memory(&model, &splits, &options.resources).map(|()| (model, splits))
     };
     // What would stop the last level should stop the first.

@@ -40,7 +40,7 @@ pub fn run(options: &Options, launch: &Launch) -> Result<(), Error> {
     let workers = &launch.workers(&options.resources);
     let (splits, start) = match options.resume {
         true => agree(ranks, resume(&model, &folder)).map(|(splits, state)| (splits, Some(state)))?,
-        false => (driver::choose_splits(&model, ranks.size() * workers.count()), None),
+        false => (driver::choose_splits(&model, ranks.size(), workers.count()), None),
     };
     launch.check_memory(&model, &splits, &options.resources)?;
     let plan = Plan::new(&model, ranks, splits)?;

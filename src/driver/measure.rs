@@ -108,29 +108,27 @@ impl Job<'_> {
             (case.name.clone(), block)
         };
         let blocks = Named((0..count).map(block).collect());
-        self.warn_of_faint_seepage(&extremes.iter().map(|row| row[0]).collect::<Vec<_>>());
+        self.warn_of_faint_seepage(&integrals.iter().map(|row| row[3]).collect::<Vec<_>>());
         // Rounding grows with the flow, so the block with less of it knows their common flux better.
         let noise: Vec<(bool, f64)> =
             (0..count).map(|block| (model.is_stokes(block), extremes[block][0])).collect();
         Ok((blocks, self.interfaces(flows, &balances, &shifts, &noise)))
     }
 
-    /// What rounding leaves of an enclosed free flow's mass balance has nowhere to go but into the rock.
-    fn warn_of_faint_seepage(self, cell_flows: &[f64]) {
+    /// What rounding leaves of the balance of an enclosed fluid's given flows has nowhere to go but into the rock.
+    fn warn_of_faint_seepage(self, flows: &[f64]) {
         let model = self.model;
         let pairs = model
             .interfaces
             .iter()
             .flat_map(|interface| [interface.blocks, [interface.blocks[1], interface.blocks[0]]]);
         let mut faint = pairs.filter(|&[fluid, rock]| {
-            model.regions[fluid].enclosed
-                && !model.is_stokes(rock)
-                && cell_flows[rock] < FAINT * cell_flows[fluid]
+            model.regions[fluid].enclosed && !model.is_stokes(rock) && flows[rock] < FAINT * flows[fluid]
         });
         if let Some([fluid, rock]) = faint.next().map(|pair| pair.map(|block| &model.case.blocks[block].name))
         {
             log::warn!(
-                "the flow in {rock:?} is below {FAINT:e} of that in the enclosed block {fluid:?}, whose rounding passes into it; \
+                "the flow in {rock:?} is below {FAINT:e} of that through the enclosed block {fluid:?}, whose rounding passes into it; \
                  it has fewer than 6 digits, and so has the pressure level of {fluid:?}"
             );
         }

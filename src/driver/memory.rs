@@ -26,8 +26,8 @@ struct Sizes {
     cells: f64,
     interface: f64,
     count: f64,
-    /// How many of the subdomains differ.
-    distinct: f64,
+    /// How many of the subdomains differ, in themselves and in their neighbours.
+    distinct: [f64; 2],
 }
 
 impl Sizes {
@@ -45,7 +45,7 @@ impl Sizes {
         };
         let (surface, distinct) = match body {
             Body::Mesh(..) => {
-                (2.0 * dimension as f64 * side * (1.0 - count.powf(-1.0 / dimension as f64)), count)
+                (2.0 * dimension as f64 * side * (1.0 - count.powf(-1.0 / dimension as f64)), [count; 2])
             }
             Body::Grid(grid) => {
                 let across = |axis: usize| {
@@ -56,19 +56,25 @@ impl Sizes {
                 };
                 let cuts =
                     (0..dimension).map(|axis| 2.0 * across(axis) * (1.0 - 1.0 / split[axis] as f64)).sum();
-                let kinds =
-                    |axis: usize| match grid.widths[axis].iter().all(|&width| width == grid.widths[axis][0])
-                        && uniform(block)
-                    {
-                        true => {
-                            split[axis].min(if grid.counts()[axis] % split[axis] == 0 { 3 } else { 4 }) as f64
-                        }
-                        false => split[axis] as f64,
-                    };
+                let kinds = |axis: usize, most: usize| match grid.widths[axis]
+                    .iter()
+                    .all(|&width| width == grid.widths[axis][0])
+                    && uniform(block)
+                {
+                    true => split[axis].min(
+                        most + usize::from(!grid.counts()[axis].is_multiple_of(split[axis])) * (most - 2),
+                    ) as f64,
+                    false => split[axis] as f64,
+                };
                 let varied = model.is_stokes(block)
                     && touched.clone().any(|interface| !interface.blocks.iter().all(|&block| uniform(block)));
                 let layer = if varied { count / split[dimension - 1] as f64 } else { 0.0 };
-                (cuts, count.min((0..dimension).map(kinds).product::<f64>() + layer))
+                (
+                    cuts,
+                    [3, 5].map(|most| {
+                        count.min((0..dimension).map(|axis| kinds(axis, most)).product::<f64>() + layer)
+                    }),
+                )
             }
         };
         let outer = (touched.count().min(2 * dimension) as f64) * side / count.powf(1.0 / dimension as f64);
@@ -93,11 +99,17 @@ impl Sizes {
     fn bytes(&self) -> f64 {
         let (stokes, square) = (self.fields > 1.0, self.interface * self.interface);
         let entries = self.cells * self.dimension * self.dimension * if stokes { 3.5 } else { 1.8 };
-        let each = self.cells * (130.0 + 50.0 * self.fields) + self.interface * 400.0;
-        let distinct =
-            8.0 * self.factor(self.cells) + 12.0 * entries + 8.0 * square * (1.0 + 1.0 / self.dimension);
+        let each = self.cells * (70.0 + 25.0 * self.fields) + self.interface * 150.0;
+        let distinct = 8.0 * self.factor(self.cells) + 12.0 * entries + 4.0 * square;
+        let preconditioned = 4.0 * square * (1.0 + 2.0 / self.dimension);
+        let constraints = self.dimension * self.dimension * self.fields + 3.0;
+        let fill = if self.dimension == 2.0 { self.count.log2() } else { self.count.cbrt() };
+        let coarse = 60.0 * constraints * constraints * fill;
         let working = 40.0 * entries + 24.0 * square;
-        self.count * each + self.distinct * distinct + working
+        self.count * (each + coarse)
+            + self.distinct[0] * distinct
+            + self.distinct[1] * preconditioned
+            + working
     }
 
     fn whole_bytes(&self) -> f64 {

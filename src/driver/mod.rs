@@ -158,6 +158,19 @@ impl<'a> Job<'a> {
         Ok(subdomains)
     }
 
+    fn settings(self, subdomains: &[Subdomain<'_>]) -> Settings {
+        let model = self.model;
+        Settings {
+            tolerance: model.case.solver.tolerance,
+            max_iterations: model.case.solver.max_iterations,
+            joints: model.joints(),
+            rich: model.rich_joints(),
+            enclosed: model.regions.iter().map(|region| region.enclosed).collect(),
+            blocks: subdomains.iter().map(Subdomain::block).collect(),
+            block_count: model.bodies.len(),
+        }
+    }
+
     /// The paper's reduction: factor each subdomain, and find the mortar values by CG.
     fn solve_on_interfaces(
         self,
@@ -183,14 +196,7 @@ impl<'a> Job<'a> {
             )
         })?;
 
-        let settings = Settings {
-            tolerance: solver.tolerance,
-            max_iterations: solver.max_iterations,
-            joints: model.joints(),
-            rich: model.rich_joints(),
-            blocks: subdomains.iter().map(Subdomain::block).collect(),
-            block_count: model.bodies.len(),
-        };
+        let settings = self.settings(subdomains);
         let outcome = decomposition::solve(&problem, preconditioner.as_ref(), &settings, start, monitor);
         let reason = match outcome.reason {
             Reason::Tolerance => "tolerance",

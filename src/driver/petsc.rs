@@ -2,7 +2,7 @@
 
 use std::ffi::CStr;
 
-use riverbed_decomposition::{LocalSolution, Monitor, Reason, Settings, WholeRows, WholeSystem};
+use riverbed_decomposition::{LocalSolution, Monitor, Reason, WholeRows, WholeSystem};
 use riverbed_discretization::Subdomain;
 use riverbed_petsc::{Session, Solver};
 
@@ -33,7 +33,7 @@ impl Job<'_> {
         subdomains: &[Subdomain<'_>],
         monitor: &mut dyn Monitor,
     ) -> Result<(Convergence, Vec<LocalSolution>), Error> {
-        let Self { model, plan, ranks, workers } = self;
+        let Self { plan, ranks, workers, .. } = self;
         ranks.begin("assemble");
         let system = WholeSystem::new(ranks, workers, &plan.owners, subdomains).map_err(Error::input)?;
         let session = Session::open(ranks.communicator()).map_err(failure)?;
@@ -45,15 +45,7 @@ impl Job<'_> {
         set_up(&session, &mut solver).map_err(failure)?;
 
         ranks.begin("iterate");
-        let settings = Settings {
-            tolerance: model.case.solver.tolerance,
-            max_iterations: model.case.solver.max_iterations,
-            joints: model.joints(),
-            rich: model.rich_joints(),
-            blocks: subdomains.iter().map(Subdomain::block).collect(),
-            block_count: model.bodies.len(),
-        };
-        let outcome = system.refine(&settings, monitor, |right_side| {
+        let outcome = system.refine(&self.settings(subdomains), monitor, |right_side| {
             let (solution, iterations) = solver.solve(right_side).map_err(failure)?;
             log::debug!("KSP iterations: {iterations}");
             Ok::<_, Error>(solution)

@@ -13,6 +13,8 @@ use crate::error::Error;
 const PER_CORE: usize = 4;
 /// On more cores, large subdomains have long interfaces on all sides, whose dense matrices cost too much.
 const FEW_CORES: usize = 4;
+/// Fewer cells are not worth dividing for another thread.
+const CELLS_PER_THREAD: f64 = 2e4;
 /// The most cells that are factored as one.
 const LARGEST: f64 = 1.5e6;
 /// Smaller subdomains than this, in cells a side, are all interface.
@@ -28,13 +30,15 @@ fn best_edge(model: &Model, block: usize, cells: f64) -> f64 {
     }
 }
 
-/// Each block's split: the case's own, or else one that is cheap and keeps that many cores busy.
+/// Each block's split: the case's own, or else one that is cheap and keeps the cores busy.
 ///
 /// Small subdomains win where they are alike and share their factors, in 3D, and on many cores. Otherwise
 /// one large subdomain a core does. PETSc needs subdomains only to share out the assembly.
-pub fn choose_splits(model: &Model, cores: usize) -> Vec<Cell> {
+pub fn choose_splits(model: &Model, ranks: usize, threads: usize) -> Vec<Cell> {
     let blocks = || 0..model.bodies.len();
     let cells: Vec<f64> = model.bodies.iter().map(|body| body.cells_and_faces().0 as f64).collect();
+    let cores =
+        ranks * threads.min((cells.iter().sum::<f64>() / (ranks as f64 * CELLS_PER_THREAD)) as usize).max(1);
     let few = |block: usize| {
         let unlike = model.dimension == 2 && cores <= FEW_CORES && !model.is_regular(block);
         model.case.solver.method == Method::Petsc || (unlike && cells[block] / cores as f64 <= LARGEST)

@@ -22,6 +22,8 @@ pub(crate) struct Coupled {
     pressures: Vec<f64>,
     /// Where no data set a pressure, the row of B whose value serves as the level: entries and weights.
     reference: Option<Vec<(usize, f64)>>,
+    /// Where no data set a pressure, they set the net outflow through the traces: this.
+    net_outflow: f64,
 }
 
 impl Coupled {
@@ -53,7 +55,8 @@ impl Coupled {
                 .collect()
         };
         let reference = best.map(row);
-        Self { local, projection, pressures, reference }
+        let net_outflow = reference.as_ref().map_or(0.0, |_| local.net_outflow(traces));
+        Self { local, projection, pressures, reference, net_outflow }
     }
 
     /// Per entry of the local vector, its traces and their weights.
@@ -89,6 +92,21 @@ impl Coupled {
     /// Bᵀ y.
     pub fn collect(&self, y: &[f64]) -> Vec<f64> {
         self.columns().map(|terms| terms.map(|(trace, weight)| weight * y[trace]).sum()).collect()
+    }
+
+    /// The local vector that takes rounding's net outflow out of `fluxes` again. Around an enclosed
+    /// fluid that rounding would otherwise pass for seepage.
+    fn mend_balance(&self, fluxes: &[f64]) -> Vec<f64> {
+        let mut mend = vec![0.0; fluxes.len()];
+        if let Some(row) = &self.reference {
+            let (mut high, mut low) = (self.net_outflow, 0.0);
+            fluxes
+                .iter()
+                .zip(&self.pressures)
+                .for_each(|(&flux, &pressure)| add_product(&mut high, &mut low, -pressure, flux));
+            mend[row[0].0] = high;
+        }
+        mend
     }
 
     /// The level for a local vector `high + low`, in two parts.
@@ -216,14 +234,19 @@ impl<'a> InterfaceProblem<'a> {
         self.layout.owned().flatten().map(|i| (self.layout.ids[i], product[i])).collect()
     }
 
-    /// The start of the iteration: every pressure at the mean of the subdomains' data.
+    /// The start of the iteration: every pressure at the mean of the subdomains' data. Those that conduct
+    /// best weigh most, as a wrong level drives the largest flows there.
     pub(crate) fn first_guess(&self) -> Iterate {
-        let mut range = [f64::NEG_INFINITY; 2];
-        for datum in self.subdomains.iter().filter_map(|sub| sub.local.datum) {
-            range = [range[0].max(-datum), range[1].max(datum)];
+        let data = || self.subdomains.iter().filter_map(|sub| Some((sub.local.datum?, &sub.local.operator)));
+        let mut highest = [data().map(|(datum, _)| datum).fold(f64::NEG_INFINITY, f64::max)];
+        self.ranks.max(&mut highest);
+        let mut sums = [0.0; 2];
+        for (datum, operator) in data() {
+            let conductance = (0..operator.traces()).map(|j| operator.schur.get(j, j)).fold(0.0, f64::max);
+            sums = [sums[0] + conductance * (datum - highest[0]), sums[1] + conductance];
         }
-        self.ranks.max(&mut range);
-        let level = if range[1].is_finite() { 0.5 * range[1] - 0.5 * range[0] } else { 0.0 };
+        self.ranks.sum(&mut sums);
+        let level = if sums[1] > 0.0 { highest[0] + sums[0] / sums[1] } else { 0.0 };
         let mut high: Vec<f64> =
             self.layout.ids.iter().map(|id| if id.is_pressure() { level } else { 0.0 }).collect();
         high.resize(self.layout.length, 0.0);
@@ -235,8 +258,11 @@ impl<'a> InterfaceProblem<'a> {
         let shares = workers.map(subdomains.len(), |member| {
             let sub = &subdomains[member];
             let mut x = layout.restrict(member, direction);
-            if let Some(level) = sub.reference.as_ref().map(|row| x[row[0].0]) {
+            if let Some(row) = &sub.reference {
+                let level = x[row[0].0];
                 add_scaled(&mut x, -level, &sub.pressures);
+                let rest = row.iter().map(|&(j, weight)| weight * x[j]).sum::<f64>();
+                add_scaled(&mut x, -rest, &sub.pressures);
             }
             let (t, count) = (sub.project(&x), sub.local.operator.traces());
             let mut y = vec![0.0; t.len()];
@@ -268,7 +294,12 @@ impl<'a> InterfaceProblem<'a> {
         });
         let shares =
             workers.map(responses.len(), |member| subdomains[member].collect(&responses[member].residual));
-        (layout.assemble(ranks, shares.iter().map(|share| &share[..])), responses)
+        // The shares all but cancel, and only then is there room for the mending.
+        let mends = workers.map(shares.len(), |member| subdomains[member].mend_balance(&shares[member]));
+        let [mut residual, mends] =
+            [shares, mends].map(|locals| layout.assemble(ranks, locals.iter().map(|local| &local[..])));
+        add_scaled(&mut residual, 1.0, &mends);
+        (residual, responses)
     }
 
     pub(crate) fn solutions(&self, iterate: &Iterate, responses: Vec<Response>) -> Vec<LocalSolution> {

@@ -82,7 +82,9 @@ impl<'a> Judge<'a> {
         });
         let lenient = |(joint, [a, b]): (usize, [f64; 2])| {
             let hidden = settings.rich[joint] && a.min(b) < HIDDEN * a.max(b);
-            settings.joints[joint][0] != settings.joints[joint][1] && !hidden
+            let [first, second] = settings.joints[joint];
+            // An enclosed fluid's level, too, is set by the seepage alone.
+            first != second && !hidden && !settings.enclosed[first] && !settings.enclosed[second]
         };
         judge.lenient = conductance.into_iter().enumerate().map(lenient).collect();
         judge

@@ -28,7 +28,7 @@ pub fn plan(options: &Options, launch: &Launch) -> Result<Vec<Vec<Rung>>, Error>
         .map(|&count| splits_into(&model, if options.weak { count * fewest } else { count }))
         .collect();
     if series.is_empty() {
-        series.push(choose_splits(&model, if options.weak { fewest } else { most }));
+        series.push(choose_splits(&model, if options.weak { fewest } else { most }, 1));
     }
 
     // `--refine` follows `--set`, so an axis is doubled by giving it its cells of the case refined once.

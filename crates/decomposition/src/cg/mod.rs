@@ -34,6 +34,8 @@ pub struct Settings {
     pub joints: Vec<[usize; 2]>,
     /// Per joint, whether one side's faces are too few to feel all of its mortar.
     pub rich: Vec<bool>,
+    /// Per block, whether only its neighbours set its pressure level.
+    pub enclosed: Vec<bool>,
     /// Per subdomain of this rank, its block.
     pub blocks: Vec<usize>,
     /// The number of blocks.

@@ -90,6 +90,18 @@ impl Local {
         Ok((Self { operator, load, given, datum: problem.datum, data_sizes }, problem.traces))
     }
 
+    /// The sum of all mass balances: what the data send out through the `traces`, if they set no pressure.
+    pub fn net_outflow(&self, traces: &[Trace]) -> f64 {
+        let Pattern { ref roles, free, .. } = *self.operator.pattern;
+        let mut is_balance: Vec<bool> = roles.iter().map(|&role| role == Role::Pressure).collect();
+        traces
+            .iter()
+            .for_each(|trace| is_balance[free + trace.unknown as usize] = trace.mortar.is_pressure());
+        let mut residual = self.load.clone();
+        self.operator.subtract_border(&[&vec![0.0; free], &self.given[..]].concat(), &mut residual);
+        residual.into_iter().zip(is_balance).filter(|entry| entry.1).map(|entry| entry.0).sum()
+    }
+
     /// Solves the subdomain for Bλ and the amplitudes in `values`. See [`Operator::solve`] for `remainders`.
     pub fn respond(&self, values: &[f64], remainders: Option<&[f64]>) -> Response {
         let Pattern { free, traces, .. } = *self.operator.pattern;

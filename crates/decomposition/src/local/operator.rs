@@ -136,7 +136,7 @@ impl Operator {
     }
 
     /// The same with the border alone, which is exact in its rows, and in all where the free unknowns are 0.
-    fn subtract_border(&self, x: &[f64], residual: &mut [f64]) {
+    pub(super) fn subtract_border(&self, x: &[f64], residual: &mut [f64]) {
         for &(i, j, value) in &self.border {
             let (i, j) = (i as usize, j as usize);
             let products = if self.diffusive { Self::products::<true> } else { Self::products::<false> };
