@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use riverbed_case::Method;
+use riverbed_case::{Method, Preconditioner};
 use riverbed_decomposition::Ranks;
 use riverbed_discretization::Model;
 use riverbed_mesh::{Body, Cell, Portion, choose_split, divide, place, split_into};
@@ -33,15 +33,17 @@ fn best_edge(model: &Model, block: usize, cells: f64) -> f64 {
 /// Each block's split: the case's own, or else one that is cheap and keeps the cores busy.
 ///
 /// Small subdomains win where they are alike and share their factors, in 3D, and on many cores. Otherwise
-/// one large subdomain a core does. PETSc needs subdomains only to share out the assembly.
+/// one large subdomain a core does. PETSc and plain CG need subdomains only to share out the work.
 pub fn choose_splits(model: &Model, ranks: usize, threads: usize) -> Vec<Cell> {
     let blocks = || 0..model.bodies.len();
     let cells: Vec<f64> = model.bodies.iter().map(|body| body.cells_and_faces().0 as f64).collect();
     let cores =
         ranks * threads.min((cells.iter().sum::<f64>() / (ranks as f64 * CELLS_PER_THREAD)) as usize).max(1);
+    let plain =
+        model.case.solver.method == Method::Petsc || model.case.solver.preconditioner == Preconditioner::None;
     let few = |block: usize| {
         let unlike = model.dimension == 2 && cores <= FEW_CORES && !model.is_regular(block);
-        model.case.solver.method == Method::Petsc || (unlike && cells[block] / cores as f64 <= LARGEST)
+        plain || (unlike && cells[block] / cores as f64 <= LARGEST)
     };
     let mut totals = [0.0; 2];
     blocks()

@@ -25,9 +25,7 @@ pub fn difference(case: &Value, found: &Value, expected: &Solution) -> Option<St
         let faces = expected.cells(name).unwrap().iter().flat_map(|cell| cell.outflows.iter().copied());
         let flow = sides.values().map(real).chain(faces).map(f64::abs).fold(at_rest, f64::max);
         sides.iter().find_map(|(side, outflow)| {
-            // A summary leaves `other` out where it is zero.
-            let (found, expected) =
-                (found["blocks"][name]["outflow"][side].as_f64().unwrap_or(0.0), real(outflow));
+            let (found, expected) = (found["blocks"][name]["outflow"][side].as_f64().unwrap(), real(outflow));
             let share = (found - expected).abs() / flow;
             (share > 1e-6)
                 .then(|| format!("{name} has {found:e} on {side}, not {expected:e}: {share:.0e} of its flow"))

@@ -13,6 +13,9 @@ use crate::ranks::Ranks;
 use crate::subdomain::{MortarId, Subdomain, Trace};
 use crate::workers::Workers;
 
+/// The bits of the largest flux that are summed exactly. The rest of a double leaves room for the sums.
+const QUANTUM_BITS: f64 = 44.0;
+
 /// A subdomain with its place in the interface problem.
 pub(crate) struct Coupled {
     pub local: Local,
@@ -94,19 +97,23 @@ impl Coupled {
         self.columns().map(|terms| terms.map(|(trace, weight)| weight * y[trace]).sum()).collect()
     }
 
-    /// The local vector that takes rounding's net outflow out of `fluxes` again. Around an enclosed
-    /// fluid that rounding would otherwise pass for seepage.
-    fn mend_balance(&self, fluxes: &[f64]) -> Vec<f64> {
-        let mut mend = vec![0.0; fluxes.len()];
-        if let Some(row) = &self.reference {
-            let (mut high, mut low) = (self.net_outflow, 0.0);
-            fluxes
-                .iter()
-                .zip(&self.pressures)
-                .for_each(|(&flux, &pressure)| add_product(&mut high, &mut low, -pressure, flux));
-            mend[row[0].0] = high;
+    /// Bᵀ `fluxes` in two parts, of which the first is a multiple of `quantum`, so that sums of it are exact.
+    fn collect_exactly(&self, fluxes: &[f64], quantum: f64) -> Iterate {
+        let mut share = Iterate { high: Vec::new(), low: Vec::new() };
+        let (mut excess, mut excess_low) = (-self.net_outflow, 0.0);
+        for (terms, &pressure) in self.columns().zip(&self.pressures) {
+            let (mut high, mut low) = (0.0, 0.0);
+            terms.for_each(|(trace, weight)| add_product(&mut high, &mut low, weight, fluxes[trace]));
+            [high, low]
+                .into_iter()
+                .for_each(|part| add_product(&mut excess, &mut excess_low, pressure, part));
+            let whole = (high / quantum).round() * quantum;
+            share.high.push(whole);
+            share.low.push((high - whole) + low);
         }
-        mend
+        // Around an enclosed fluid, what rounding adds to the net outflow would pass for seepage.
+        self.reference.iter().flatten().for_each(|&(j, weight)| share.low[j] -= weight * excess);
+        share
     }
 
     /// The level for a local vector `high + low`, in two parts.
@@ -292,13 +299,19 @@ impl<'a> InterfaceProblem<'a> {
             let traces = sub.project_exactly(&high, &low);
             sub.local.respond(&traces.high, refined.then_some(&traces.low[..sub.local.operator.traces()]))
         });
-        let shares =
-            workers.map(responses.len(), |member| subdomains[member].collect(&responses[member].residual));
-        // The shares all but cancel, and only then is there room for the mending.
-        let mends = workers.map(shares.len(), |member| subdomains[member].mend_balance(&shares[member]));
-        let [mut residual, mends] =
-            [shares, mends].map(|locals| layout.assemble(ranks, locals.iter().map(|local| &local[..])));
-        add_scaled(&mut residual, 1.0, &mends);
+        // Some mortar functions are felt by tight rock alone. Their residual must not take up the rounding
+        // of the free flow's far larger shares, which cancel in it.
+        let mut largest = [responses
+            .iter()
+            .flat_map(|response| &response.residual)
+            .fold(1e-200, |largest: f64, flux| flux.abs().max(largest))];
+        ranks.max(&mut largest);
+        let quantum = (largest[0].log2().ceil() - QUANTUM_BITS).exp2();
+        let shares = workers.map(responses.len(), |member| {
+            subdomains[member].collect_exactly(&responses[member].residual, quantum)
+        });
+        let mut residual = layout.assemble(ranks, shares.iter().map(|share| &share.high[..]));
+        add_scaled(&mut residual, 1.0, &layout.assemble(ranks, shares.iter().map(|share| &share.low[..])));
         (residual, responses)
     }
 

@@ -15,6 +15,8 @@ const NEGLIGIBLE: f64 = 1e-10;
 /// Where one side conducts less than this share of the other, the preconditioner cannot see it. If it
 /// alone sets some of the mortar, a mismatch at the other's rounding does not show that this is right.
 const HIDDEN: f64 = 1e-14;
+/// See [`Judge::lopsided`].
+const LOPSIDED: f64 = 1e-6;
 /// The error that a step leaves, as a share of the change that it made.
 const REMAINING: f64 = 0.3;
 
@@ -44,6 +46,8 @@ pub(crate) struct Measure {
     pub strict: f64,
     /// The same, with an allowance for rounding on every joint.
     pub rounded: f64,
+    /// All joints' mismatches together, not relative to anything.
+    pub total: f64,
 }
 
 pub(crate) struct Judge<'a> {
@@ -55,6 +59,8 @@ pub(crate) struct Judge<'a> {
     allowance: Vec<f64>,
     /// Per joint, whether the iteration may stop at that allowance.
     lenient: Vec<bool>,
+    /// Whether one block's rounding can reach the digits that its neighbour's flow needs.
+    pub lopsided: bool,
     /// The largest stress so far, counted from the subdomains' levels.
     stress: f64,
     /// The flow that counts as none.
@@ -73,6 +79,7 @@ impl<'a> Judge<'a> {
             thinning,
             allowance: vec![],
             lenient: vec![],
+            lopsided: false,
             stress: 0.0,
             negligible: 0.0,
         };
@@ -80,6 +87,10 @@ impl<'a> Judge<'a> {
             let schur = &problem.subdomains[member].local.operator.schur;
             (0..schur.size()).map(|j| schur.get(j, j)).collect()
         });
+        let between_blocks =
+            conductance.iter().zip(&settings.joints).filter(|(_, joint)| joint[0] != joint[1]);
+        judge.lopsided =
+            between_blocks.map(|(sides, _)| sides).any(|[a, b]| a.min(*b) < LOPSIDED * a.max(*b));
         let lenient = |(joint, [a, b]): (usize, [f64; 2])| {
             let hidden = settings.rich[joint] && a.min(b) < HIDDEN * a.max(b);
             let [first, second] = settings.joints[joint];
@@ -151,7 +162,7 @@ impl<'a> Judge<'a> {
         let (changes, summed) = rest.split_at(*block_count);
         passengers.copy_from_slice(summed);
 
-        let mut worst = Measure { strict: 0.0, rounded: 0.0 };
+        let mut worst = Measure { strict: 0.0, rounded: 0.0, total: mismatches.iter().sum() };
         for (joint, (&[a, b], &mismatch)) in joints.iter().zip(mismatches).enumerate() {
             let quieter = if flows[a] < flows[b] { a } else { b };
             let flow = flows[quieter] + self.negligible;
@@ -162,8 +173,8 @@ impl<'a> Judge<'a> {
             } else {
                 plain
             };
-            worst =
-                Measure { strict: worst.strict.max(plain.min(settled)), rounded: worst.rounded.max(rounded) };
+            (worst.strict, worst.rounded) =
+                (worst.strict.max(plain.min(settled)), worst.rounded.max(rounded));
         }
         worst
     }

@@ -20,6 +20,8 @@ const PROGRESS: f64 = 0.5;
 const SETTLED: f64 = 1e-3;
 /// A condition this large means that the operator has a null vector, and no residual can be trusted.
 const SINGULAR: f64 = 1e20;
+/// The residual is replaced once it has fallen to this share.
+const REPLACEMENT: f64 = 1e-6;
 /// That many such cycles end the solve.
 const IDLE_CYCLES: usize = 3;
 
@@ -182,7 +184,7 @@ impl Solver<'_> {
                 break Reason::Stagnation;
             }
             drop(responses);
-            let Some(reached) = self.cycle() else { return };
+            let Some(reached) = self.cycle(measure) else { return };
             let before = measure;
             (measure, responses) = self.true_residual(true);
             let progress = measure.strict < PROGRESS * before.strict;
@@ -205,8 +207,25 @@ impl Solver<'_> {
             traffic.fluxes = response.residual[..sub.local.operator.traces()].to_vec();
         }
         let imbalance = self.judge.calibrate(&responses);
-        let Measure { strict, rounded } = self.judge.measure(&self.residual, &self.traffic, &mut []);
-        (Measure { strict: strict.max(imbalance), rounded: rounded.max(imbalance) }, responses)
+        let measure = self.judge.measure(&self.residual, &self.traffic, &mut []);
+        (
+            Measure {
+                strict: measure.strict.max(imbalance),
+                rounded: measure.rounded.max(imbalance),
+                ..measure
+            },
+            responses,
+        )
+    }
+
+    /// The recurred residual keeps the rounding of the largest one before it, which may exceed the
+    /// seepage. So it is replaced by the true one while their difference is too small to upset CG.
+    fn replace_residual(&mut self) -> Measure {
+        self.traffic.iter_mut().for_each(|traffic| traffic.change = f64::INFINITY);
+        let (measure, _) = self.true_residual(true);
+        self.problem.ranks.begin("iterate");
+        self.residual[self.problem.layout.ids.len()..].fill(0.0);
+        measure
     }
 
     fn record(&mut self, residual: f64) {
@@ -228,7 +247,7 @@ impl Solver<'_> {
 
     /// Runs CG from the true residual. Tells whether the recurred residual reached the tolerance, or
     /// gives `None` when asked to stop.
-    fn cycle(&mut self) -> Option<bool> {
+    fn cycle(&mut self, start: Measure) -> Option<bool> {
         let (problem, mortars) = (self.problem, self.problem.layout.ids.len());
         problem.ranks.begin("iterate");
         let first = self.outcome.iterations;
@@ -240,11 +259,17 @@ impl Solver<'_> {
         }
         let mut lanczos = search.is_none().then(Lanczos::default);
         let (mut least, mut least_at) = (f64::INFINITY, first);
+        let (mut pending, mut largest) = (self.judge.lopsided && first == 0, start.total);
         let reached = loop {
             self.residual[mortars..].fill(0.0);
             let request = self.monitor.request();
             let mut wishes = [request == Request::Save, request == Request::Stop].map(f64::from);
-            let measure = self.judge.measure(&self.residual, &self.traffic, &mut wishes);
+            let mut measure = self.judge.measure(&self.residual, &self.traffic, &mut wishes);
+            largest = measure.total.max(largest);
+            let replaced = pending && measure.total < REPLACEMENT * largest;
+            if replaced {
+                (measure, pending) = (self.replace_residual(), false);
+            }
             if self.outcome.iterations > first {
                 self.record(measure.strict);
                 if measure.strict <= MARGIN * self.settings.tolerance {
@@ -266,6 +291,10 @@ impl Solver<'_> {
             // z = M⁻¹ r;  p = z + (r·z / previous r·z) p.
             let mut direction = self.preconditioner.apply(problem, &self.residual);
             let product = problem.ranks.total(problem.own_dot(&self.residual, &direction));
+            if replaced && search.take_if(|previous| product > previous.product).is_some() {
+                // The true residual has little to do with the recurred one, so CG starts anew.
+                (lanczos, least) = (Some(Lanczos::default()), f64::INFINITY);
+            }
             let beta = search.as_ref().map_or(0.0, |previous| product / previous.product);
             search.inspect(|previous| add_scaled(&mut direction, beta, &previous.direction));
             // step = r·z / p·Sp.
