@@ -38,7 +38,6 @@ impl Sizes {
         let (cells, faces) = body.cells_and_faces();
         let cells = (cells as f64).max(faces as f64 / (dimension as f64 + 0.5)) / count;
         let side = cells.powf(1.0 - 1.0 / dimension as f64);
-        let touched = model.interfaces.iter().filter(|interface| interface.blocks.contains(&block));
         let uniform = |block: usize| match &model.case.blocks[block].physics {
             Physics::Stokes => true,
             Physics::Darcy { permeability, .. } => permeability.is_uniform(),
@@ -66,8 +65,7 @@ impl Sizes {
                     ) as f64,
                     false => split[axis] as f64,
                 };
-                let varied = model.is_stokes(block)
-                    && touched.clone().any(|interface| !interface.blocks.iter().all(|&block| uniform(block)));
+                let varied = model.is_stokes(block) && !model.neighbours(block).all(uniform);
                 let layer = if varied { count / split[dimension - 1] as f64 } else { 0.0 };
                 (
                     cuts,
@@ -77,7 +75,8 @@ impl Sizes {
                 )
             }
         };
-        let outer = (touched.count().min(2 * dimension) as f64) * side / count.powf(1.0 / dimension as f64);
+        let outer = (model.neighbours(block).count().min(2 * dimension) as f64) * side
+            / count.powf(1.0 / dimension as f64);
         Self {
             dimension: dimension as f64,
             fields,

@@ -61,7 +61,7 @@ fn a_case_beyond_the_memory_is_refused_with_both_figures_unless_the_user_insists
     let site = Site::new(&base());
     let figures = ["needs about", "GiB of memory here, and there is 1.0 GiB", "--ignore-memory"];
     site.run_after(CAPS, 1, &["--refine", "9"]).fails(2, &figures);
-    site.run_after("ulimit -v 1048576", RANKS, &["--refine", "9"]).fails(2, &figures);
+    site.run_after("ulimit -v 1048576", RANKS, &["--refine", "10"]).fails(2, &figures);
     assert!(!site.path("out").exists());
 
     let (_, log) = site.run_after(CAPS, 1, &["--refine", "9", "--ignore-memory", "--threads", "1"]).end();

@@ -213,6 +213,11 @@ impl Model {
         &self.mortars[touch.interface][touch.patch]
     }
 
+    /// The block across each flat part of a block's interfaces.
+    pub fn neighbours(&self, block: usize) -> impl Iterator<Item = usize> + '_ {
+        self.regions[block].touches.iter().map(|&touch| self.neighbour(touch))
+    }
+
     /// The block across a patch.
     pub(crate) fn neighbour(&self, touch: Touch) -> usize {
         self.interfaces[touch.interface].blocks[1 - touch.end]
