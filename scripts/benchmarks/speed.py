@@ -16,7 +16,8 @@ SOLVERS = {
     "mumps": "",
     # Nested dissection with paired pivots: a slow analysis, but far less fill in 3D.
     "mumps-pord": "-mat_mumps_icntl_7 4 -mat_mumps_icntl_12 2 -mat_mumps_icntl_6 5",
-    "umfpack": "-pc_factor_mat_solver_type umfpack",
+    # With its default ordering, UMFPACK fails on case a.
+    "umfpack": "-pc_factor_mat_solver_type umfpack -mat_umfpack_ordering METIS",
 }
 # UMFPACK's factors are too large in 3D. Case d is there to be compared with case a.
 BASELINES = {"a": ["mumps", "umfpack"], "b": ["mumps", "umfpack"], "c": ["mumps", "mumps-pord"], "d": []}

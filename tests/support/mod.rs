@@ -3,17 +3,29 @@
 // Each test program uses its own part of this.
 #![allow(dead_code)]
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_riverbed");
 
+/// A command with an Open MPI session folder of its own. Runs that share the default one remove it
+/// from under each other.
+fn isolated(program: impl AsRef<OsStr>) -> Command {
+    static STARTED: AtomicUsize = AtomicUsize::new(0);
+    let name = format!("riverbed-mpi-{}-{}", std::process::id(), STARTED.fetch_add(1, Ordering::Relaxed));
+    let mut command = Command::new(program);
+    command.env("OMPI_MCA_orte_top_session_dir", std::env::temp_dir().join(name));
+    command
+}
+
 /// The launcher, up to the program's name. `RIVERBED_MPIRUN` names another than `mpirun`.
 pub fn mpirun(ranks: usize) -> Command {
-    let mut command = Command::new(std::env::var_os("RIVERBED_MPIRUN").unwrap_or("mpirun".into()));
+    let mut command = isolated(std::env::var_os("RIVERBED_MPIRUN").unwrap_or("mpirun".into()));
     command.args(["-n", &ranks.to_string()]).envs([
         ("OMPI_ALLOW_RUN_AS_ROOT", "1"),
         ("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1"),
@@ -30,7 +42,7 @@ pub fn mpirun(ranks: usize) -> Command {
 /// The program on that many real ranks; one rank has no launcher.
 pub fn riverbed(ranks: usize) -> Command {
     if ranks == 1 {
-        return Command::new(PROGRAM);
+        return isolated(PROGRAM);
     }
     let mut command = mpirun(ranks);
     command.arg(PROGRAM);
@@ -95,7 +107,7 @@ impl Run {
 
     /// The summary of a run that must have succeeded.
     pub fn summary(&self) -> Value {
-        assert!(self.output.status.success(), "{}", self.log());
+        assert!(self.output.status.success(), "{}\n{}", self.output.status, self.log());
         serde_json::from_slice(&std::fs::read(self.folder.path().join("out/summary.json")).unwrap()).unwrap()
     }
 
