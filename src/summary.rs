@@ -1,6 +1,6 @@
 //! The figures of a run, as `summary.json` holds them. `docs/results.md` describes each key.
 
-use serde::{Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 
 use crate::error::{Error, ErrorKind};
 
@@ -118,7 +118,7 @@ pub struct Cost {
     pub phases: Named<Phase>,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Phase {
     pub seconds: Spread,
     pub messages: Spread,
@@ -128,7 +128,7 @@ pub struct Phase {
 }
 
 /// A figure over the ranks.
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Spread {
     pub max: f64,
     pub min: f64,

@@ -103,15 +103,15 @@ impl<'a> Forecast<'a> {
 
 #[cfg(test)]
 mod tests {
-    use super::super::record::{Phase, Spread};
     use super::super::study::Run;
     use super::*;
+    use crate::summary::{Phase, Spread};
 
     const PERFECT: Machine = Machine { latency: 0.0, bandwidth: f64::INFINITY };
 
     /// One rank takes 8 s for 1,024 subdomains and 1 s for their coarse problem, with 100 reductions.
     fn study(weak: bool, dimension: usize, timed: bool) -> Study {
-        let all = |value| Spread { max: value, min: value };
+        let all = |value| Spread { max: value, min: value, ..Spread::default() };
         let coarse = Phase { seconds: all(1.0), reductions: all(100.0), ..Phase::default() };
         let record = Record {
             dimension,

@@ -9,6 +9,7 @@ use super::Options;
 use super::ladder::Rung;
 use crate::cli::report::counted;
 use crate::error::{Error, ErrorKind};
+use crate::summary::{Phase, Spread};
 
 /// The part of `summary.json` that a study needs.
 #[derive(Default, Deserialize)]
@@ -23,22 +24,6 @@ pub struct Record {
     pub peak_memory: Spread,
     #[serde(deserialize_with = "in_order")]
     pub phases: Vec<(String, Phase)>,
-}
-
-#[derive(Default, Deserialize)]
-pub struct Phase {
-    pub seconds: Spread,
-    pub messages: Spread,
-    pub bytes: Spread,
-    pub reductions: Spread,
-    pub peak_memory: Spread,
-}
-
-/// A figure over the ranks.
-#[derive(Clone, Copy, Default, Deserialize)]
-pub struct Spread {
-    pub max: f64,
-    pub min: f64,
 }
 
 fn in_order<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<(String, Phase)>, D::Error> {

@@ -3,10 +3,10 @@
 use indicatif::{HumanBytes, HumanCount};
 
 use super::forecast::{self, Forecast, Machine};
-use super::record::Phase;
 use super::study::{Run, Study};
 use crate::cli::report::{counted, heading, table};
 use crate::driver::memory;
+use crate::summary::Phase;
 
 pub fn describe(study: &Study, machine: &Machine) -> String {
     let phases: String = study.runs.iter().map(phases).collect();
