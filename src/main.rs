@@ -1,5 +1,8 @@
 //! The `riverbed` program.
 
+#[cfg(target_os = "linux")]
+mod huge_pages;
+
 fn main() -> std::process::ExitCode {
     riverbed::cli::main()
 }
