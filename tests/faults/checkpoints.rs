@@ -64,15 +64,32 @@ fn sigusr1_to_the_launcher_is_resumed_on_more_ranks() {
     assert_resumes(&site, 3);
 }
 
-/// The status is the launcher's own here: Open MPI's takes the signal as an order to abort.
+/// The status is the launcher's own here: Open MPI's takes the signal as an order to abort. It waits a second
+/// before it tells the ranks, so the run must be far longer than that.
 #[test]
 fn sigterm_to_the_launcher_leaves_a_checkpoint() {
     let site = Site::new(&slow_case());
-    let job = under_way(&site, 2, &["--set", "solver.tolerance=1e-13"]);
+    let job = under_way(&site, 2, &["--refine", "2", "--set", "solver.tolerance=1e-13"]);
     job.signal_launcher("TERM");
     let (status, log) = job.end();
     assert_ne!(status, 0, "{log}");
-    assert_resumes(&site, 1);
+    assert!(checkpoint(&site).expect("a checkpoint").iterations >= 49);
+    let quickly = ["--refine", "2", "--set", "solver.preconditioner=auto"];
+    let resumed = site.solve(1, &[&quickly[..], &["--resume"]].concat());
+    assert_same_outflows(&resumed, &site.solve(1, &quickly), 1e-6);
+}
+
+/// Version 0.1.0 wrote the file after 6 iterations. It is never written again.
+#[test]
+fn a_stored_checkpoint_of_format_1_is_resumed() {
+    let mut case = base();
+    (case["blocks"][0]["split"], case["blocks"][1]["split"]) = (json!([4, 2]), json!([2, 1]));
+    let site = Site::new(&case);
+    let fresh = site.solve(1, &[]);
+    fs::write(site.path("out/checkpoint.bin"), include_bytes!("format-1/checkpoint.bin")).unwrap();
+    let resumed = site.solve(2, &["--resume"]);
+    assert_same_outflows(&resumed, &fresh, 1e-6);
+    assert!(number(&resumed, "residual_history.0") < 1e-4 * number(&fresh, "residual_history.0"));
 }
 
 #[test]
