@@ -91,11 +91,7 @@ impl Solution {
 
 /// Solves a case in this process, on all its cores. It writes no files.
 pub fn solve(case: &Case) -> Result<Solution, Error> {
-    solve_with(
-        case,
-        &Ranks::alone(),
-        &Workers::new(std::thread::available_parallelism().map_or(1, usize::from)),
-    )
+    solve_with(case, &Ranks::alone(), &Workers::new(Workers::cores()))
 }
 
 /// Solves a case on a communicator, with one thread a rank. Every rank must call it with the same case,

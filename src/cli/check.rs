@@ -26,7 +26,9 @@ pub struct Options {
 pub fn run(options: &Options) -> Result<(), Error> {
     let Input { case, refine, set } = options.input.clone();
     let model = driver::model(Case::load(&case, &Changes { refine, set }))?;
-    let splits = driver::choose_splits(&model, options.ranks as usize, 1);
+    // One rank is a run with no launcher, which has a thread on every core.
+    let threads = if options.ranks == 1 { Workers::cores() } else { 1 };
+    let splits = driver::choose_splits(&model, options.ranks as usize, threads);
     let needed = memory::estimate(&model, &splits, options.ranks as usize);
     let available = memory::available().into_iter().flatten().fold(f64::INFINITY, f64::min);
     let ranges = if needed < ROOM_TO_CHECK * available {

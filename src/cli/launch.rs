@@ -56,6 +56,24 @@ pub fn end_all(size: usize, status: i32) -> ! {
     signal_hook::low_level::exit(status)
 }
 
+/// Open MPI takes as long to look for fast networks as for all the rest of its start. Where there is none,
+/// all ranks are here, and the user has chosen no transport, it is told what it would settle on.
+#[cfg(feature = "mpi")]
+#[allow(unsafe_code)]
+fn skip_network_probes(size: usize) {
+    let has_device = |class: &str| {
+        std::fs::read_dir(std::path::Path::new("/sys/class").join(class))
+            .is_ok_and(|mut all| all.next().is_some())
+    };
+    let chosen =
+        ["pml", "mtl", "btl"].iter().any(|layer| std::env::var_os(format!("OMPI_MCA_{layer}")).is_some());
+    let local = variable(&["OMPI_COMM_WORLD_LOCAL_SIZE"]) == Some(size);
+    if local && !chosen && !["infiniband", "cxi"].into_iter().any(has_device) {
+        // SAFETY: the program has started no thread yet.
+        unsafe { std::env::set_var("OMPI_MCA_pml", "ob1") };
+    }
+}
+
 /// The processes of this run.
 pub struct Launch {
     pub ranks: Ranks,
@@ -118,6 +136,7 @@ impl Launch {
         if library.starts_with("Open MPI") && !pmix && variable(&["SLURM_STEP_NUM_TASKS"]).is_none() {
             return Err(mismatch());
         }
+        skip_network_probes(size);
         let session = Session::start().ok_or_else(|| Error::input("MPI has been started before"))?;
         let launch = Self { ranks: session.ranks(), launched: true, _session: Some(session) };
         if launch.ranks.size() == 1 && size > 1 { Err(mismatch()) } else { Ok(launch) }
@@ -157,8 +176,7 @@ impl Launch {
     }
 
     pub fn workers(&self, resources: &Resources) -> Workers {
-        let cores =
-            || if self.launched { 1 } else { std::thread::available_parallelism().map_or(1, usize::from) };
+        let cores = || if self.launched { 1 } else { Workers::cores() };
         Workers::new(resources.threads.map_or_else(cores, usize::from))
     }
 

@@ -198,25 +198,19 @@ impl<'a> Job<'a> {
 
         let settings = self.settings(subdomains);
         let outcome = decomposition::solve(&problem, preconditioner.as_ref(), &settings, start, monitor);
-        let reason = match outcome.reason {
-            Reason::Tolerance => "tolerance",
-            Reason::Rounding => "rounding",
-            Reason::MaxIterations => "max_iterations",
-            Reason::Stagnation => "stagnation",
-            Reason::Interrupted => {
-                let message = format!(
-                    "stopped by a signal after {} iterations; run again with --resume to go on",
-                    outcome.iterations
-                );
-                return Err(Error::new(ErrorKind::Interrupted, message));
-            }
-        };
+        if outcome.reason == Reason::Interrupted {
+            let message = format!(
+                "stopped by a signal after {} iterations; run again with --resume to go on",
+                outcome.iterations
+            );
+            return Err(Error::new(ErrorKind::Interrupted, message));
+        }
         let (count, entries, seconds) = problem.factors();
         let mut totals = [problem.owned_unknowns() as f64, count as f64, entries as f64, seconds];
         ranks.sum(&mut totals);
         let convergence = Convergence {
-            converged: matches!(outcome.reason, Reason::Tolerance | Reason::Rounding),
-            reason: reason.into(),
+            converged: outcome.reason.is_converged(),
+            reason: outcome.reason.name().into(),
             iterations: outcome.iterations,
             residual: outcome.residual,
             condition_estimate: Some(outcome.condition),

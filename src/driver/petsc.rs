@@ -2,7 +2,7 @@
 
 use std::ffi::CStr;
 
-use riverbed_decomposition::{LocalSolution, Monitor, Reason, WholeRows, WholeSystem};
+use riverbed_decomposition::{LocalSolution, Monitor, WholeRows, WholeSystem};
 use riverbed_discretization::Subdomain;
 use riverbed_petsc::{Session, Solver};
 
@@ -50,14 +50,9 @@ impl Job<'_> {
             log::debug!("KSP iterations: {iterations}");
             Ok::<_, Error>(solution)
         })?;
-        let reason = match outcome.reason {
-            Reason::Tolerance => "tolerance",
-            Reason::MaxIterations => "max_iterations",
-            _ => "stagnation",
-        };
         let convergence = Convergence {
-            converged: outcome.reason == Reason::Tolerance,
-            reason: reason.into(),
+            converged: outcome.reason.is_converged(),
+            reason: outcome.reason.name().into(),
             iterations: outcome.iterations,
             residual: outcome.residual,
             residual_history: outcome.history,

@@ -20,13 +20,14 @@ const LARGEST: f64 = 1.5e6;
 /// Smaller subdomains than this, in cells a side, are all interface.
 const SMALLEST_EDGE: f64 = 2.0;
 
-/// The cells a side at which a divided block costs least per cell. In 3D that grows with the block, as
-/// the coarse problem's cost is the square of the number of subdomains.
+/// The cells a side at which a divided block costs least per cell. That grows with the block where the
+/// coarse problem would soon cost most: in 3D, and where equal subdomains make all else cheap.
 fn best_edge(model: &Model, block: usize, cells: f64) -> f64 {
-    match (model.dimension, model.is_stokes(block)) {
-        (2, _) => 24.0,
-        (_, true) => f64::max(6.0, cells.cbrt() / 14.0),
-        (_, false) => f64::max(8.0, cells.cbrt() / 20.0),
+    match (model.dimension, model.is_regular(block)) {
+        (2, true) => f64::max(24.0, 1.1 * cells.sqrt().sqrt()),
+        (2, false) => 24.0,
+        (_, regular) if regular || model.is_stokes(block) => f64::max(6.0, cells.cbrt() / 14.0),
+        _ => f64::max(8.0, cells.cbrt() / 20.0),
     }
 }
 
@@ -97,26 +98,7 @@ impl Plan {
         };
         let all: Vec<(usize, Portion)> = model.bodies.iter().enumerate().flat_map(in_block).collect();
 
-        // Where both physics share out evenly, each is dealt out alone, and their relative cost does not matter.
-        let stokes = all.iter().filter(|(block, _)| model.is_stokes(*block)).count();
-        let even = |count: usize| count >= 2 * PER_CORE * ranks.size() || count.is_multiple_of(ranks.size());
-        let apart = even(stokes)
-            && even(all.len() - stokes)
-            && (ranks.size() <= FEW_CORES || all.len() >= 4 * PER_CORE * ranks.size());
-        let mut owners = vec![0; all.len()];
-        for group in [false, true] {
-            let members: Vec<usize> =
-                (0..all.len()).filter(|&number| (apart && model.is_stokes(all[number].0)) == group).collect();
-            let costs: Vec<_> = members
-                .iter()
-                .map(|&number| &all[number])
-                .map(|(block, portion)| (portion.centre, cost(model, *block, portion)))
-                .collect();
-            members
-                .iter()
-                .zip(place(&costs, ranks.size()))
-                .for_each(|(&number, owner)| owners[number] = owner);
-        }
+        let owners = choose_owners(model, &all, ranks.size());
 
         let mut seen = HashSet::new();
         let describe = |(number, (block, portion)): (u32, (usize, Portion))| Own {
@@ -132,6 +114,43 @@ impl Plan {
             .collect();
         Ok(Self { splits, owners, own })
     }
+}
+
+/// Per subdomain, its rank.
+///
+/// Where both physics share out evenly, each is dealt out alone, and their relative cost does not matter.
+/// The one is then folded onto the other, so that their interface stays within the ranks.
+fn choose_owners(model: &Model, all: &[(usize, Portion)], ranks: usize) -> Vec<u32> {
+    let stokes = all.iter().filter(|(block, _)| model.is_stokes(*block)).count();
+    let even = |count: usize| count >= 2 * PER_CORE * ranks || count.is_multiple_of(ranks);
+    let apart = even(stokes) && even(all.len() - stokes);
+    let fold = apart.then(|| stacking_axis(model, all)).flatten();
+    let mut owners = vec![0; all.len()];
+    for folded in [false, true] {
+        let members: Vec<usize> =
+            (0..all.len()).filter(|&number| (apart && model.is_stokes(all[number].0)) == folded).collect();
+        let describe = |&number: &usize| {
+            let ((block, portion), mut centre) = (&all[number], all[number].1.centre);
+            fold.filter(|_| folded).into_iter().for_each(|axis| centre[axis] = -centre[axis]);
+            (centre, cost(model, *block, portion))
+        };
+        // The subdomains on the interface are less alike and cost more, so the first cut shares them out.
+        let chosen = place(&members.iter().map(describe).collect::<Vec<_>>(), ranks, fold);
+        members.iter().zip(chosen).for_each(|(&number, owner)| owners[number] = owner);
+    }
+    owners
+}
+
+/// The axis along which the free flow lies beside the rock.
+fn stacking_axis(model: &Model, all: &[(usize, Portion)]) -> Option<usize> {
+    let centre = |stokes: bool| {
+        let own = || all.iter().filter(move |(block, _)| model.is_stokes(*block) == stokes);
+        let count = Some(own().count() as f64).filter(|&count| count > 0.0)?;
+        Some([0, 1, 2].map(|axis| own().map(|(_, portion)| portion.centre[axis]).sum::<f64>() / count))
+    };
+    let (fluid, rock) = (centre(true)?, centre(false)?);
+    let distance = |axis: usize| (fluid[axis] - rock[axis]).abs();
+    (0..model.dimension).max_by(|&a, &b| distance(a).total_cmp(&distance(b)))
 }
 
 /// A subdomain's work, in arbitrary units: a part per cell, and the cube of its interface.

@@ -8,7 +8,7 @@ use crate::support::{Run, assert_same_outflows, base, data, number};
 
 /// A river over a bed in the unit square or cube, with `parts` subdomains along each axis. The river's have
 /// `edge` cells a side, and the bed's one more.
-fn river(axes: usize, parts: usize, edge: usize, permeability: &Value) -> Value {
+pub fn river(axes: usize, parts: usize, edge: usize, permeability: &Value) -> Value {
     let split = &[parts, parts / 2, parts][..axes];
     let cells = |edge: usize| split.iter().map(|parts| parts * edge).collect::<Vec<_>>();
     let corners = |low: f64| [[0.0, low, 0.0], [1.0, low + 0.5, 1.0]].map(|corner| corner[..axes].to_vec());

@@ -60,11 +60,29 @@ fn the_outside_meshes_of_boxes_carry_a_linear_pressure() {
     }
 }
 
-/// Nothing crosses the cylinder, so a force balances the gradient.
 #[test]
 fn the_outside_mesh_around_a_cylinder_carries_a_linear_pressure() {
     let Some(file) = data("meshes/v41_binary_tri_cylinder.msh") else { return };
-    assert_linear_pressure(&with(linear_pressure(&file, 2), [("blocks.0.force", json!([1, 2]))]), [0.0; 3]);
+    let case =
+        with(linear_pressure(&file, 2), [("blocks.0.boundary.other", json!({ "pressure": "x + 2*y" }))]);
+    assert_linear_pressure(&case, [-4.0, -7.0, 0.0]);
+}
+
+/// The triangle's long side has no name and is not on the bounding box.
+#[test]
+fn other_holds_on_the_rest_of_the_surface() {
+    let nodes = "6\n1 0 0 0\n2 1 0 0\n3 0 1 0\n4 0.5 0 0\n5 0.5 0.5 0\n6 0 0.5 0";
+    let elements = "4\n1 2 0 1 4 6\n2 2 0 4 2 5\n3 2 0 6 5 3\n4 2 0 4 5 6";
+    let text = format!(
+        "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{nodes}\n$EndNodes\n$Elements\n{elements}\n$EndElements\n"
+    );
+    let folder = TempDir::new().unwrap();
+    let file = folder.path().join("wedge.msh");
+    std::fs::write(&file, text).unwrap();
+    let given = json!({ "pressure": "x + 2*y" });
+    let case = on_mesh(&file, json!({ "xmin": given, "ymin": given, "other": given }));
+    assert_linear_pressure(&case, [-1.0, -2.0, 0.0]);
+    assert_within_share(solve(&case).outflow("rock", "other").unwrap(), -3.0, 1e-10);
 }
 
 /// (0, 2) × (0, 1) as Gmsh saved it. The side x = 0 is in the groups `inlet` and `both ends`.

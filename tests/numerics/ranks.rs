@@ -6,9 +6,10 @@ use serde_json::json;
 
 use crate::closed_domains::{assert_balanced_about_zero, closed};
 use crate::common::*;
+use crate::iterations::river;
 use crate::layouts::random_case;
 use crate::splitting::{difference, is_well_posed};
-use crate::support::{Run, assert_same_outflows, base};
+use crate::support::{Run, assert_same_outflows, base, number};
 
 fn assert_random_layouts(seeds: Range<u64>, ranks: usize) {
     let cases: Vec<_> =
@@ -54,4 +55,31 @@ fn many_ranks_may_outnumber_the_subdomains() {
 fn many_ranks_may_outnumber_the_cells() {
     let case = with(base(), [("blocks.0.cells", json!([2, 1])), ("blocks.1.cells", json!([1, 1]))]);
     assert_same_outflows(&Run::of(&case, 5, &[]).summary(), &solve(&case).summary(), 1e-6);
+}
+
+/// In a plane a rank has 8 neighbours, for two exchanges. Its nodes of the coarse tree send 4 messages.
+#[test]
+fn many_ranks_send_no_more_messages_at_64_than_at_16_and_find_the_same_flow() {
+    let case = with(river(2, 16, 3, &json!(1e-3)), [("output.fields", json!(false))]);
+    let alone = solve(&case).summary();
+    let [few, many] = [16, 64].map(|ranks| {
+        let summary = Run::of(&case, ranks, &[]).summary();
+        assert_same_outflows(&summary, &alone, 1e-6);
+        assert_eq!(summary["coarse_unknowns"], alone["coarse_unknowns"]);
+        number(&summary, "phases.iterate.messages.max") / number(&summary, "iterations")
+    });
+    assert!(many <= few && few <= 2.0 * 8.0 + 4.0, "{few} messages on 16 ranks, and {many} on 64");
+}
+
+/// Each row of cells can slide between the two pressures, which only the coarse problem's root can tell.
+#[test]
+fn many_ranks_agree_that_a_motion_is_undetermined() {
+    let case = json!({ "viscosity": 1, "blocks": [{
+        "name": "slot", "physics": "stokes", "box": [[0, 0], [1, 1]], "cells": [1, 6], "split": [1, 6],
+        "boundary": { "xmin": { "pressure": 1 }, "xmax": { "pressure": 0 } }
+    }] });
+    for ranks in [1, 3] {
+        let log = Run::of(&case, ranks, &[]).failure(2);
+        assert!(log.contains("undetermined"), "{log}");
+    }
 }

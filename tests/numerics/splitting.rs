@@ -106,3 +106,38 @@ fn darcy_blocks_may_each_be_finer_along_another_axis() {
           "permeability": 1, "split": [1, 1, 2] }
     ] }));
 }
+
+/// A row of rock in subdomains of 4 × 4 cells.
+fn row_of_rock(name: &str, height: f64) -> Value {
+    json!({
+        "name": name, "physics": "darcy", "box": [[0, height], [11, height + 1.0]], "cells": [44, 4], "split": [11, 1],
+        "permeability": 1, "boundary": { "xmin": { "pressure": "1 + y^2" }, "xmax": { "pressure": 0 } }
+    })
+}
+
+#[test]
+fn equal_subdomains_share_a_factor() {
+    let case = json!({ "viscosity": 1, "blocks": [row_of_rock("rock", 0.0)] });
+    // The two ends, and the nine between them.
+    assert_eq!(solve(&case).summary()["factors"]["count"], 3);
+    assert_split_changes_nothing(&case);
+}
+
+#[test]
+fn subdomains_that_differ_only_within_do_not_share_a_factor() {
+    let lines: Vec<f64> = (0..=44).map(|i| f64::from(i) / 4.0 + if i == 18 { 0.2 } else { 0.0 }).collect();
+    for (key, value) in [
+        ("permeability", json!("if(abs(x - 4.5) < 0.25 && abs(y - 0.5) < 0.25, 1e-3, 1)")),
+        ("exclude", json!([[[4.25, 0.25], [4.5, 0.5]], [[6.5, 0.25], [6.75, 0.5]]])),
+        ("cells", json!([{ "lines": lines }, 4])),
+    ] {
+        let mut case = json!({ "viscosity": 1, "blocks": [row_of_rock("rock", 0.0)] });
+        case["blocks"][0][key] = value;
+        let expected = if key == "exclude" { 5 } else { 4 };
+        assert_eq!(solve(&case).summary()["factors"]["count"], expected, "{key}");
+        assert_split_changes_nothing(&case);
+    }
+    let blocks =
+        [row_of_rock("exact", 0.0), with(row_of_rock("lumped", 2.0), [("scheme", json!("rt0-lumped"))])];
+    assert_eq!(solve(&json!({ "viscosity": 1, "blocks": blocks })).summary()["factors"]["count"], 6);
+}

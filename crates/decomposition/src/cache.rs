@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::xxh3_128;
 
 /// A digest of all that a result depends on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Key(pub [u64; 2]);
+pub struct Key(pub(crate) [u64; 2]);
 
 impl Key {
     /// The key that also depends on `data`.

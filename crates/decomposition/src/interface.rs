@@ -1,12 +1,14 @@
 //! The interface operator, and the true residual.
 //!
-//! With Tᵢ a subdomain's Schur complement on its traces, Sᵢ = Bᵢᵀ Tᵢ Bᵢ. Each subdomain counts
-//! pressures from a level of its own, so that a large constant pressure costs no digits.
+//! With Tᵢ a subdomain's Schur complement on its traces, Sᵢ = Bᵢᵀ Tᵢ Bᵢ.
 
 use std::collections::HashMap;
 
-use riverbed_linalg::{Sparse, add_scaled, dot};
+use riverbed_linalg::{add_scaled, dot};
 
+use crate::batches::{Batches, slices};
+use crate::coupled::Coupled;
+use crate::iterate::Iterate;
 use crate::layout::Layout;
 use crate::local::{Local, LocalSolution, Response, Shared};
 use crate::ranks::Ranks;
@@ -15,148 +17,6 @@ use crate::workers::Workers;
 
 /// The bits of the largest flux that are summed exactly. The rest of a double leaves room for the sums.
 const QUANTUM_BITS: f64 = 44.0;
-
-/// A subdomain with its place in the interface problem.
-pub(crate) struct Coupled {
-    pub local: Local,
-    /// B, from the local vector to the traces and amplitudes, by columns.
-    pub projection: Sparse,
-    /// Per entry of the local vector, 1 for a pressure and otherwise 0.
-    pressures: Vec<f64>,
-    /// Where no data set a pressure, the row of B whose value serves as the level: entries and weights.
-    reference: Option<Vec<(usize, f64)>>,
-    /// Where no data set a pressure, they set the net outflow through the traces: this.
-    net_outflow: f64,
-}
-
-impl Coupled {
-    fn new(local: Local, traces: &[Trace], ids: &[MortarId]) -> Self {
-        let (operator, count) = (&local.operator, ids.len());
-        let mut by_id: Vec<(MortarId, usize)> = ids.iter().copied().zip(0..).collect();
-        by_id.sort_unstable();
-        let mut terms =
-            sprs::TriMatI::<f64, u32>::new((operator.schur.size(), count + operator.amplitudes()));
-        let column = |trace: &Trace| by_id[by_id.partition_point(|entry| entry.0 < trace.mortar)].1;
-        traces
-            .iter()
-            .for_each(|trace| terms.add_triplet(trace.unknown as usize, column(trace), trace.weight));
-        (0..operator.amplitudes()).for_each(|k| terms.add_triplet(operator.traces() + k, count + k, 1.0));
-        let projection: Sparse = terms.to_csc();
-
-        let mut pressures: Vec<f64> = ids.iter().map(|id| f64::from(id.is_pressure())).collect();
-        pressures.resize(projection.cols(), 0.0);
-        // Rounding hurts most where the subdomain conducts best, so that is where pressures count from.
-        let on_pressures = traces.iter().filter(|trace| trace.mortar.is_pressure() && local.datum.is_none());
-        let conductance = |&trace: &u32| operator.schur.get(trace as usize, trace as usize);
-        let best =
-            on_pressures.map(|trace| trace.unknown).max_by(|a, b| conductance(a).total_cmp(&conductance(b)));
-        let row = |best: u32| {
-            traces
-                .iter()
-                .filter(|trace| trace.unknown == best)
-                .map(|trace| (column(trace), trace.weight))
-                .collect()
-        };
-        let reference = best.map(row);
-        let net_outflow = reference.as_ref().map_or(0.0, |_| local.net_outflow(traces));
-        Self { local, projection, pressures, reference, net_outflow }
-    }
-
-    /// Per entry of the local vector, its traces and their weights.
-    #[inline]
-    pub fn columns(&self) -> impl Iterator<Item = impl Iterator<Item = (usize, f64)>> {
-        let (traces, weights) = (self.projection.indices(), self.projection.data());
-        let ends = self.projection.indptr().into_raw_storage().windows(2);
-        ends.map(move |ends| {
-            (ends[0] as usize..ends[1] as usize).map(move |k| (traces[k] as usize, weights[k]))
-        })
-    }
-
-    /// B x.
-    fn project(&self, x: &[f64]) -> Vec<f64> {
-        let mut traces = vec![0.0; self.projection.rows()];
-        for (terms, value) in self.columns().zip(x) {
-            terms.for_each(|(trace, weight)| traces[trace] += weight * value);
-        }
-        traces
-    }
-
-    /// B (high + low), in two parts again. Means over faces may cancel where the mortar is the finer.
-    fn project_exactly(&self, high: &[f64], low: &[f64]) -> Iterate {
-        let mut traces = Iterate { high: vec![0.0; self.projection.rows()], low: self.project(low) };
-        for (terms, &value) in self.columns().zip(high) {
-            terms.for_each(|(trace, weight)| {
-                add_product(&mut traces.high[trace], &mut traces.low[trace], weight, value)
-            });
-        }
-        traces
-    }
-
-    /// Bᵀ y.
-    pub fn collect(&self, y: &[f64]) -> Vec<f64> {
-        self.columns().map(|terms| terms.map(|(trace, weight)| weight * y[trace]).sum()).collect()
-    }
-
-    /// Bᵀ `fluxes` in two parts, of which the first is a multiple of `quantum`, so that sums of it are exact.
-    fn collect_exactly(&self, fluxes: &[f64], quantum: f64) -> Iterate {
-        let mut share = Iterate { high: Vec::new(), low: Vec::new() };
-        let (mut excess, mut excess_low) = (-self.net_outflow, 0.0);
-        for (terms, &pressure) in self.columns().zip(&self.pressures) {
-            let (mut high, mut low) = (0.0, 0.0);
-            terms.for_each(|(trace, weight)| add_product(&mut high, &mut low, weight, fluxes[trace]));
-            [high, low]
-                .into_iter()
-                .for_each(|part| add_product(&mut excess, &mut excess_low, pressure, part));
-            let whole = (high / quantum).round() * quantum;
-            share.high.push(whole);
-            share.low.push((high - whole) + low);
-        }
-        // Around an enclosed fluid, what rounding adds to the net outflow would pass for seepage.
-        self.reference.iter().flatten().for_each(|&(j, weight)| share.low[j] -= weight * excess);
-        share
-    }
-
-    /// The level for a local vector `high + low`, in two parts.
-    fn level(&self, high: &[f64], low: &[f64]) -> (f64, f64) {
-        let Some(row) = &self.reference else { return (self.local.datum.unwrap_or(0.0), 0.0) };
-        // As differences from one entry, a constant gives itself exactly.
-        let first = row[0].0;
-        let mean: f64 =
-            row.iter().map(|&(j, weight)| weight * ((high[j] - high[first]) + (low[j] - low[first]))).sum();
-        let (level, error) = two_sum(high[first], mean);
-        (level, error + low[first])
-    }
-}
-
-/// a + b as a rounded sum and its exact error.
-pub(crate) fn two_sum(a: f64, b: f64) -> (f64, f64) {
-    let sum = a + b;
-    let part = sum - a;
-    (sum, (a - (sum - part)) + (b - part))
-}
-
-/// high + low += a b, to twice double precision.
-fn add_product(high: &mut f64, low: &mut f64, a: f64, b: f64) {
-    let product = a * b;
-    let (sum, error) = two_sum(*high, product);
-    (*high, *low) = two_sum(sum, *low + error + a.mul_add(b, -product));
-}
-
-/// A vector to twice double precision: `high + low`.
-#[derive(Clone)]
-pub(crate) struct Iterate {
-    pub high: Vec<f64>,
-    pub low: Vec<f64>,
-}
-
-impl Iterate {
-    /// x += step × direction.
-    pub fn advance(&mut self, step: f64, direction: &[f64]) {
-        for ((high, low), &direction) in self.high.iter_mut().zip(&mut self.low).zip(direction) {
-            add_product(high, low, step, direction);
-        }
-    }
-}
 
 /// The operator's product with a direction.
 pub(crate) struct Product {
@@ -173,6 +33,8 @@ pub struct InterfaceProblem<'a> {
     pub(crate) workers: &'a Workers,
     pub(crate) layout: Layout,
     pub(crate) subdomains: Vec<Coupled>,
+    /// Of subdomains with one operator.
+    batches: Batches,
 }
 
 impl<'a> InterfaceProblem<'a> {
@@ -203,11 +65,11 @@ impl<'a> InterfaceProblem<'a> {
             .map(|((number, ids), (local, _))| (number, &ids[..], local.operator.amplitudes()))
             .collect();
         let layout = Layout::new(ranks, owners, &members);
-        let couple = |(member, (local, traces)): (usize, (Local, Vec<Trace>))| {
+        let batches = Batches::new(locals.iter().map(|(local, _)| Some(local.operator.key)), workers);
+        let subdomains = workers.consume(locals, |member, (local, traces)| {
             Coupled::new(local, &traces, &Self::ids_in(&layout, member))
-        };
-        let subdomains = locals.into_iter().enumerate().map(couple).collect();
-        Ok(Self { ranks, workers, layout, subdomains })
+        });
+        Ok(Self { ranks, workers, layout, subdomains, batches })
     }
 
     fn ids_in(layout: &Layout, member: usize) -> Vec<MortarId> {
@@ -261,21 +123,21 @@ impl<'a> InterfaceProblem<'a> {
     }
 
     pub(crate) fn apply(&self, direction: &[f64]) -> Product {
-        let Self { ranks, workers, layout, subdomains } = self;
-        let shares = workers.map(subdomains.len(), |member| {
-            let sub = &subdomains[member];
-            let mut x = layout.restrict(member, direction);
-            if let Some(row) = &sub.reference {
-                let level = x[row[0].0];
-                add_scaled(&mut x, -level, &sub.pressures);
-                let rest = row.iter().map(|&(j, weight)| weight * x[j]).sum::<f64>();
-                add_scaled(&mut x, -rest, &sub.pressures);
-            }
-            let (t, count) = (sub.project(&x), sub.local.operator.traces());
-            let mut y = vec![0.0; t.len()];
-            sub.local.operator.schur.multiply(&t, &mut y);
-            let energy = dot(&t[..count], &y[..count]) - dot(&t[count..], &y[count..]);
-            (sub.collect(&y), y, energy)
+        let Self { ranks, workers, layout, subdomains, batches } = self;
+        let shares = batches.map(workers, |members| {
+            let operator = &subdomains[members[0]].local.operator;
+            let stresses: Vec<Vec<f64>> = members
+                .iter()
+                .map(|&member| subdomains[member].traces(layout.restrict(member, direction)))
+                .collect();
+            let mut fluxes = stresses.clone();
+            operator.schur.multiply(&mut slices(&mut fluxes));
+            let count = operator.traces();
+            let shares = members.iter().zip(stresses).zip(fluxes).map(|((&member, t), y)| {
+                let energy = dot(&t[..count], &y[..count]) - dot(&t[count..], &y[count..]);
+                (subdomains[member].collect(&y), y, energy)
+            });
+            shares.collect()
         });
         Product {
             assembled: layout.assemble(ranks, shares.iter().map(|share| &share.0[..])),
@@ -287,18 +149,13 @@ impl<'a> InterfaceProblem<'a> {
     /// Solves every subdomain for `iterate`, with its sparse matrix and not its Schur complement.
     /// Returns the assembled residual too.
     pub(crate) fn respond(&self, iterate: &Iterate, refined: bool) -> (Vec<f64>, Vec<Response>) {
-        let Self { ranks, workers, layout, subdomains } = self;
-        let responses = workers.map(subdomains.len(), |member| {
-            let sub = &subdomains[member];
-            let [mut high, mut low] = [&iterate.high, &iterate.low].map(|part| layout.restrict(member, part));
-            let level = sub.level(&high, &low);
-            for ((high, low), pressure) in high.iter_mut().zip(&mut low).zip(&sub.pressures) {
-                let (difference, error) = two_sum(*high, -level.0 * pressure);
-                (*high, *low) = two_sum(difference, error + (*low - level.1 * pressure));
-            }
-            let traces = sub.project_exactly(&high, &low);
-            sub.local.respond(&traces.high, refined.then_some(&traces.low[..sub.local.operator.traces()]))
-        });
+        let Self { ranks, workers, layout, subdomains, batches } = self;
+        let traces = |&member: &usize| {
+            let [high, low] = [&iterate.high, &iterate.low].map(|part| layout.restrict(member, part));
+            (&subdomains[member].local, subdomains[member].exact_traces(Iterate { high, low }))
+        };
+        let responses = batches
+            .map(workers, |members| Local::respond(&members.iter().map(traces).collect::<Vec<_>>(), refined));
         // Some mortar functions are felt by tight rock alone. Their residual must not take up the rounding
         // of the free flow's far larger shares, which cancel in it.
         let mut largest = [responses

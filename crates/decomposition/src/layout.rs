@@ -20,8 +20,15 @@ pub(crate) struct Glob {
     pub range: Range<usize>,
     /// Whether this rank has its first sharer, and so speaks for it.
     pub owned: bool,
+    /// The lowest and the highest rank that have it.
+    pub ranks: [usize; 2],
+}
+
+impl Glob {
     /// Whether another rank has it too.
-    shared: bool,
+    pub fn is_shared(&self) -> bool {
+        self.ranks[0] < self.ranks[1]
+    }
 }
 
 /// A subdomain of this rank.
@@ -50,38 +57,41 @@ impl Layout {
     pub fn new(ranks: &Ranks, owners: &[u32], own: &[(u32, &[MortarId], usize)]) -> Self {
         let answers = find_sharers(ranks, own);
         let mut answers: Vec<&[u64]> = answers.iter().map(|words| &words[..]).collect();
-        let mut by_sharers: BTreeMap<&[u64], (u32, Vec<MortarId>)> = BTreeMap::new();
-        for &(number, ids, _) in own {
+        let mut by_sharers: BTreeMap<&[u64], Vec<MortarId>> = BTreeMap::new();
+        for &(_, ids, _) in own {
+            let mut globs: Vec<(&[u64], Vec<MortarId>)> = Vec::new();
             for &id in ids {
                 let answer = &mut answers[home(id, ranks.size())];
                 let (sharers, rest) = answer[1..].split_at(answer[0] as usize);
                 *answer = rest;
-                let (first, ids) = by_sharers.entry(sharers).or_insert((number, Vec::new()));
-                if *first == number {
-                    ids.push(id);
+                match globs.iter_mut().rev().find(|glob| glob.0.iter().eq(sharers)) {
+                    Some(glob) => glob.1.push(id),
+                    None => globs.push((sharers, vec![id])),
                 }
             }
+            by_sharers.extend(globs);
         }
 
         let mut members: Vec<Member> =
             own.iter().map(|&(number, ..)| Member { number, globs: Vec::new(), amplitudes: 0..0 }).collect();
         let (mut globs, mut ids) = (Vec::new(), Vec::new());
         let mut common: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-        for (index, (sharers, (_, unknowns))) in by_sharers.into_iter().enumerate() {
+        for (index, (sharers, unknowns)) in by_sharers.into_iter().enumerate() {
             let sharers: Vec<u32> = sharers.iter().map(|&number| number as u32).collect();
-            let mut shared = false;
+            let mut span = [ranks.rank(); 2];
             for &number in &sharers {
                 match members.binary_search_by_key(&number, |member| member.number) {
                     Ok(member) => members[member].globs.push(index),
                     Err(_) => {
-                        shared = true;
-                        let list = common.entry(owners[number as usize] as usize).or_default();
+                        let owner = owners[number as usize] as usize;
+                        span = [span[0].min(owner), span[1].max(owner)];
+                        let list = common.entry(owner).or_default();
                         list.extend((list.last() != Some(&index)).then_some(index));
                     }
                 }
             }
             let owned = owners[sharers[0] as usize] as usize == ranks.rank();
-            globs.push(Glob { sharers, range: ids.len()..ids.len() + unknowns.len(), owned, shared });
+            globs.push(Glob { sharers, range: ids.len()..ids.len() + unknowns.len(), owned, ranks: span });
             ids.extend(unknowns);
         }
         let mut length = ids.len();
@@ -137,7 +147,7 @@ impl Layout {
             ranks.exchange(&self.neighbours, &sent, &sent.iter().map(Vec::len).collect::<Vec<_>>());
 
         // Every rank adds the shares in the order of the ranks, so that all copies agree to the bit.
-        let shared = || self.globs.iter().filter(|glob| glob.shared).map(|glob| glob.range.clone());
+        let shared = || self.globs.iter().filter(|glob| glob.is_shared()).map(|glob| glob.range.clone());
         let saved: Vec<Vec<f64>> = shared().map(|range| own[range].to_vec()).collect();
         shared().for_each(|range| own[range].fill(0.0));
         let before = self.neighbours.partition_point(|&rank| rank < ranks.rank());

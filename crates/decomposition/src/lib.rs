@@ -11,10 +11,13 @@
 //!
 //! A physics enters through [`Subdomain`] alone.
 
+mod batches;
 mod bddc;
 mod cache;
 mod cg;
+mod coupled;
 mod interface;
+mod iterate;
 mod layout;
 mod local;
 mod preconditioner;
@@ -26,6 +29,7 @@ mod subdomain;
 mod whole;
 mod workers;
 
+pub use cache::Key;
 pub use cg::{Monitor, Outcome, Reason, Request, Settings, State, solve};
 pub use interface::InterfaceProblem;
 pub use local::LocalSolution;

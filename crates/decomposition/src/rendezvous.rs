@@ -22,7 +22,7 @@ fn meet(
     let asked = received.iter().flat_map(|words| words.as_chunks::<2>().0);
     let mut sorted: Vec<(u64, u64, usize)> =
         asked.zip(0..).map(|(&[id, word], turn)| (id, word, turn)).collect();
-    sorted.sort();
+    sorted.sort_unstable();
     let words: Vec<u64> = sorted.iter().map(|question| question.1).collect();
     let (mut groups, mut rest) = (vec![&words[..0]; words.len()], &words[..]);
     for group in sorted.chunk_by(|a, b| a.0 == b.0) {

@@ -2,10 +2,22 @@
 
 use riverbed_linalg::Spring;
 
+use crate::cache::Key;
+
 /// A part of the domain that one rank assembles and factors.
 pub trait Subdomain: Sync {
-    /// Its equations, or what is wrong with the data.
-    fn assemble(&self) -> Result<LocalProblem, String>;
+    /// Its equations but for the entries of M that [`LocalProblem::interior`] stands for, or what is wrong
+    /// with the data.
+    fn outline(&self) -> Result<LocalProblem, String>;
+
+    /// Adds those entries. Of the subdomains with equal outlines of M, only one is asked.
+    fn fill(&self, problem: &mut LocalProblem) -> Result<(), String>;
+
+    /// Its whole equations.
+    fn assemble(&self) -> Result<LocalProblem, String> {
+        let mut problem = self.outline()?;
+        self.fill(&mut problem).map(|()| problem)
+    }
 
     /// An order in which `problem`'s free unknowns factor without pivoting. It is used for every
     /// subdomain with the same pattern.
@@ -93,6 +105,8 @@ pub struct LocalProblem {
     pub places: Vec<[u32; 2]>,
     /// M's entries.
     pub entries: Vec<f64>,
+    /// A digest of all that the entries from [`Subdomain::fill`] depend on.
+    pub interior: Key,
     /// Per unknown, which of the entries is its diagonal one.
     diagonal: Vec<u32>,
     /// Whether M's rows sum to zero, so that M x is best formed from differences.
@@ -107,9 +121,10 @@ pub struct LocalProblem {
 }
 
 impl LocalProblem {
-    /// A problem with no unknowns, and room for that many entries.
-    pub fn with_capacity(entries: usize) -> Self {
-        Self { places: Vec::with_capacity(entries), entries: Vec::with_capacity(entries), ..Self::default() }
+    /// Makes room for that many more entries.
+    pub fn reserve(&mut self, entries: usize) {
+        self.places.reserve(entries);
+        self.entries.reserve(entries);
     }
 
     /// Adds unknowns, and returns the number of the first.

@@ -16,6 +16,11 @@ impl Workers {
         )
     }
 
+    /// How many this process can run at once.
+    pub fn cores() -> usize {
+        std::thread::available_parallelism().map_or(1, usize::from)
+    }
+
     /// How many there are.
     pub fn count(&self) -> usize {
         self.0.as_ref().map_or(1, rayon::ThreadPool::current_num_threads)
@@ -35,10 +40,5 @@ impl Workers {
     /// The results of `work` for `0..count`, in order.
     pub fn map<T: Send>(&self, count: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
         self.consume(vec![(); count], |position, ()| work(position))
-    }
-
-    /// Lets `work` change each item, given with its position.
-    pub fn each<T: Send>(&self, items: &mut [T], work: impl Fn(usize, &mut T) + Sync) {
-        self.consume(items.iter_mut().collect(), work);
     }
 }

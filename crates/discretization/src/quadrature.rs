@@ -1,16 +1,17 @@
 //! Gauss rules on segments, parallelograms, triangles and their solid kin.
 
 use riverbed_case::Expression;
-use riverbed_mesh::Point;
+use riverbed_mesh::{Point, cells_in};
 
 use crate::vector::along;
 
 /// The points per axis with which data and errors are integrated.
 pub const ORDER: usize = 2;
 
-/// The points and weights of the Gauss rule on (0, 1) with 1 to 5 points.
-pub fn gauss(points: usize) -> impl Iterator<Item = (f64, f64)> + Clone {
-    const RULES: [&[(f64, f64)]; 5] = [
+/// A point of the Gauss rule on (0, 1) with 1 to 5 points, and its weight.
+fn gauss_point(points: usize, index: usize) -> (f64, f64) {
+    /// On (−1, 1), from the centre outwards.
+    const HALVES: [&[(f64, f64)]; 5] = [
         &[(0.0, 2.0)],
         &[(0.577_350_269_189_625_8, 1.0)],
         &[(0.0, 8.0 / 9.0), (0.774_596_669_241_483_4, 5.0 / 9.0)],
@@ -24,16 +25,17 @@ pub fn gauss(points: usize) -> impl Iterator<Item = (f64, f64)> + Clone {
             (0.906_179_845_938_664, 0.236_926_885_056_189_1),
         ],
     ];
-    RULES[points - 1].iter().flat_map(|&(x, weight)| {
-        [x, -x].into_iter().take(if x == 0.0 { 1 } else { 2 }).map(move |x| (0.5 + 0.5 * x, 0.5 * weight))
-    })
+    let index = index + points % 2;
+    let (x, weight) = HALVES[points - 1][index / 2];
+    (0.5 + if index.is_multiple_of(2) { 0.5 * x } else { -0.5 * x }, 0.5 * weight)
 }
 
 /// The product rule on the unit cube of that dimension; other coordinates are ½.
 pub fn cube(dimension: usize, points: usize) -> impl Iterator<Item = (Point, f64)> {
-    let rule = move |axis: usize| gauss(if axis < dimension { points } else { 1 });
-    rule(2).flat_map(move |(z, c)| {
-        rule(1).flat_map(move |(y, b)| rule(0).map(move |(x, a)| ([x, y, z], a * b * c)))
+    let counts = [0, 1, 2].map(|axis| if axis < dimension { points } else { 1 });
+    cells_in([0; 3], counts).map(move |indices| {
+        let [(x, a), (y, b), (z, c)] = [0, 1, 2].map(|axis| gauss_point(counts[axis], indices[axis]));
+        ([x, y, z], a * b * c)
     })
 }
 
@@ -94,13 +96,13 @@ impl Span {
 
 #[cfg(test)]
 mod tests {
-    use super::{Span, gauss};
+    use super::{Span, cube};
 
     #[test]
     fn each_gauss_rule_is_exact_to_its_degree() {
         for points in 1..=5 {
             let degree = 2 * points as i32 - 1;
-            let mean: f64 = gauss(points).map(|(x, weight)| weight * x.powi(degree)).sum();
+            let mean: f64 = cube(1, points).map(|([x, ..], weight)| weight * x.powi(degree)).sum();
             assert!((mean - 1.0 / f64::from(degree + 1)).abs() < 1e-15);
         }
     }

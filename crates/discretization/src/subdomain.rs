@@ -137,21 +137,29 @@ impl Site<'_> {
     /// ∫ div u per cell.
     pub fn sources(&self, cells: &dyn Cells, points: usize) -> Result<Vec<f64>, String> {
         let mut sources = cells.means(&self.model.case.blocks[self.block].source, points);
-        for (cell, source) in sources.iter_mut().enumerate().filter(|(_, source)| **source != 0.0) {
+        for (cell, (source, volume)) in sources.iter_mut().zip(cells.volumes()).enumerate() {
             let mean =
                 self.model.finite(*source, self.block, "source", || cells.shape(cell).span.centre())?;
-            *source = (mean + self.excess * mean.abs()) * cells.volume(cell);
+            *source = (mean + self.excess * mean.abs()) * volume;
         }
         Ok(sources)
     }
 }
 
 impl riverbed_decomposition::Subdomain for Subdomain<'_> {
-    fn assemble(&self) -> Result<LocalProblem, String> {
+    fn outline(&self) -> Result<LocalProblem, String> {
         match &self.kind {
-            Kind::Stokes(window) => stokes::assemble(&self.site, window),
-            Kind::Darcy(cells) => darcy::assemble(&self.site, cells.as_ref()),
+            Kind::Stokes(window) => stokes::outline(&self.site, window),
+            Kind::Darcy(cells) => darcy::outline(&self.site, cells.as_ref()),
         }
+    }
+
+    fn fill(&self, problem: &mut LocalProblem) -> Result<(), String> {
+        match &self.kind {
+            Kind::Stokes(window) => stokes::fill(window, problem),
+            Kind::Darcy(cells) => darcy::fill(&self.site, cells.as_ref(), problem)?,
+        }
+        Ok(())
     }
 
     fn elimination_order(&self, problem: &LocalProblem) -> Vec<u32> {

@@ -128,7 +128,7 @@ impl SmallUpdate<'_> {
                 let pivot = &left[(first + k) * size..][..size];
                 (sources[k], scales[k]) = (&pivot[top..], -pivot[j] * pivot[first + k]);
             }
-            pass::<S, N, true, false>(simd, sources, size - top, scales, &[], &mut target[top..]);
+            pass::<S, N, true, false>(simd, sources, None, scales, &[], &mut target[top..]);
         }
     }
 }

@@ -27,40 +27,40 @@ pub struct Element {
     pub centre: [f64; 3],
 }
 
-/// A multiplier that nothing determines.
-#[derive(Debug, PartialEq, Eq)]
-pub struct Singular;
+/// What the factorisation must know of an unknown.
+#[derive(Clone, Copy, Debug)]
+pub struct Unknown {
+    /// For one of the second block, the size of the terms whose difference its entry of E is.
+    pub multiplier: Option<f64>,
+    /// Its diagonal entry before any elimination.
+    pub diagonal: f64,
+    /// Whether elements that are not in this sum add to it too.
+    pub kept: bool,
+}
 
-/// Factors the sum. `multiplier` gives, for each unknown of the second block, the size of the terms
-/// whose difference its entry of E is.
-pub fn factor_elements(mut elements: Vec<Element>, multiplier: &[Option<f64>]) -> Result<Factor, Singular> {
+/// Factors the sum as far as it can. Also returns what is left: the kept unknowns and the waiting
+/// multipliers, with their matrix. A multiplier that waits with nothing kept is undetermined.
+pub fn factor_elements(mut elements: Vec<Element>, unknowns: &[Unknown]) -> (Factor, Vec<u32>, Symmetric) {
     let mut sum = Sum {
-        multiplier,
-        missing: vec![0; multiplier.len()],
-        diagonal: vec![0.0; multiplier.len()],
-        place: vec![usize::MAX; multiplier.len()],
+        unknowns,
+        missing: unknowns.iter().map(|unknown| unknown.kept.into()).collect(),
+        place: vec![usize::MAX; unknowns.len()],
         fronts: Fronts::default(),
         values: Vec::new(),
         front: Vec::new(),
         scratch: Vec::new(),
     };
-    for element in &elements {
-        for (j, &unknown) in element.unknowns.iter().enumerate() {
-            sum.missing[unknown as usize] += 1;
-            sum.diagonal[unknown as usize] += element.matrix.get(j, j);
-        }
+    for &unknown in elements.iter().flat_map(|element| &element.unknowns) {
+        sum.missing[unknown as usize] += 1;
     }
-    if !elements.is_empty() && !sum.reduce(&mut elements).0.is_empty() {
-        return Err(Singular);
-    }
-    Ok(Factor { fronts: Arc::new(sum.fronts), values: sum.values })
+    let (rest, matrix) = if elements.is_empty() { Update::default() } else { sum.reduce(&mut elements) };
+    (Factor { fronts: Arc::new(sum.fronts), values: sum.values }, rest, matrix)
 }
 
 struct Sum<'a> {
-    multiplier: &'a [Option<f64>],
-    /// Per unknown, in how many separate fronts it still stands.
+    unknowns: &'a [Unknown],
+    /// Per unknown, in how many separate fronts it still stands. All that is outside counts as one.
     missing: Vec<u32>,
-    diagonal: Vec<f64>,
     /// Per unknown, a mark or its row in the front at work; `usize::MAX` between uses.
     place: Vec<usize>,
     fronts: Fronts,
@@ -108,8 +108,10 @@ impl Sum<'_> {
             a == b
         });
         // Complete unknowns of S, then multipliers, then those that other elements still add to.
-        let rank = |&unknown: &u32| match (self.multiplier[unknown as usize], self.missing[unknown as usize])
-        {
+        let rank = |&unknown: &u32| match (
+            self.unknowns[unknown as usize].multiplier,
+            self.missing[unknown as usize],
+        ) {
             (Some(_), _) => 1,
             (None, 1) => 0,
             (None, _) => 2,
@@ -121,7 +123,7 @@ impl Sum<'_> {
         self.assemble(&unknowns, updates);
 
         eliminate(&mut self.front, size, 0..pivots, &mut self.scratch, |j, pivot| {
-            keep_positive(pivot, self.diagonal[unknowns[j] as usize])
+            keep_positive(pivot, self.unknowns[unknowns[j] as usize].diagonal)
         });
         let definite = pivots;
         while let Some(best) = self.best_multiplier(&unknowns, pivots, waiting) {
@@ -162,8 +164,9 @@ impl Sum<'_> {
         let size = unknowns.len();
         let growth = |j: usize| {
             let column = &self.front[j * size..][..size];
-            let added = (end..size).map(|i| column[i] * column[i] / self.diagonal[unknowns[i] as usize]);
-            let noise = NULL_PIVOT * self.multiplier[unknowns[j] as usize]?;
+            let added =
+                (end..size).map(|i| column[i] * column[i] / self.unknowns[unknowns[i] as usize].diagonal);
+            let noise = NULL_PIVOT * self.unknowns[unknowns[j] as usize].multiplier?;
             (column[j] < -noise).then(|| (added.fold(0.0, f64::max) / -column[j], j))
         };
         let best = (first..end).filter_map(growth).min_by(|a, b| a.0.total_cmp(&b.0));

@@ -5,10 +5,11 @@
 
 use std::sync::Arc;
 
-use pulp::{Simd, WithSimd};
+use pulp::Simd;
 
 use crate::dense::{eliminate, keep_positive};
-use crate::kernels::{BUNDLE, packed, pass, split_bundle, vectorised};
+use crate::kernels::{BUNDLE, packed, split_bundle};
+use crate::lanes::{Entry, Kernel};
 use crate::symmetric::Symmetric;
 
 /// Which unknowns each dense front holds.
@@ -19,6 +20,8 @@ pub(crate) struct Fronts {
     /// Each front's unknowns in turn, pivots first.
     pub unknowns: Vec<u32>,
     pub largest: usize,
+    /// The pivots of all fronts.
+    pub eliminated: usize,
     /// The length of the factor's values.
     pub entries: usize,
 }
@@ -28,6 +31,7 @@ impl Fronts {
         self.shapes.push((pivots as u32, unknowns.len() as u32));
         self.unknowns.extend_from_slice(unknowns);
         self.largest = self.largest.max(unknowns.len());
+        self.eliminated += pivots;
         self.entries += packed(pivots, unknowns.len());
     }
 }
@@ -60,17 +64,17 @@ pub(crate) fn store_rest(values: &mut Vec<f64>, front: &[f64], size: usize, pivo
 impl Factor {
     /// Eliminates the first `pivots` unknowns in `order` from a dense matrix that is positive definite
     /// but for rounding. Also returns the Schur complement on the rest, in that order.
-    pub fn dense(order: &[u32], pivots: usize, entry: impl Fn(usize, usize) -> f64) -> (Self, Symmetric) {
+    /// `column(j, entries)` fills in column j of that order, from the diagonal down.
+    pub fn dense(
+        order: &[u32],
+        pivots: usize,
+        mut column: impl FnMut(usize, &mut [f64]),
+    ) -> (Self, Symmetric) {
         let size = order.len();
         let mut front = vec![0.0; size * size];
-        for (j, &column) in order.iter().enumerate() {
-            for (value, &row) in front[j * size..][j..size].iter_mut().zip(&order[j..]) {
-                *value = entry(row as usize, column as usize);
-            }
-        }
-        eliminate(&mut front, size, 0..pivots, &mut Vec::new(), |j, pivot| {
-            keep_positive(pivot, entry(order[j] as usize, order[j] as usize))
-        });
+        (0..size).for_each(|j| column(j, &mut front[j * size..][j..size]));
+        let diagonal: Vec<f64> = front.iter().step_by(size + 1).copied().collect();
+        eliminate(&mut front, size, 0..pivots, &mut Vec::new(), |j, pivot| keep_positive(pivot, diagonal[j]));
         let mut fronts = Fronts::default();
         fronts.push(pivots, order);
         let (mut values, mut rest) = (Vec::with_capacity(fronts.entries), Vec::new());
@@ -82,7 +86,7 @@ impl Factor {
     /// The whole factor of a dense positive definite matrix.
     pub fn of(matrix: &Symmetric) -> Self {
         let order: Vec<u32> = (0..matrix.size() as u32).collect();
-        Self::dense(&order, order.len(), |i, j| matrix.get(i, j)).0
+        Self::dense(&order, order.len(), |j, entries| entries.copy_from_slice(matrix.column(j))).0
     }
 
     /// The number of stored values.
@@ -90,108 +94,119 @@ impl Factor {
         self.values.len()
     }
 
-    /// x ← D⁻¹ L⁻¹ x.
-    pub fn forward(&self, x: &mut [f64]) {
-        vectorised(Sweep::<true> { factor: self, x });
+    /// The number of unknowns that were eliminated.
+    pub fn eliminated(&self) -> usize {
+        self.fronts.eliminated
     }
 
-    /// x ← L⁻ᵀ x.
-    pub fn backward(&self, x: &mut [f64]) {
-        vectorised(Sweep::<false> { factor: self, x });
+    /// x ← D⁻¹ L⁻¹ x, for each of the vectors.
+    pub fn forward(&self, vectors: &mut [&mut [f64]]) {
+        Sweep::<true>(self).apply_to_each(vectors);
     }
 
-    /// x ← A⁻¹ x, for a factor that kept no unknown.
-    pub fn solve(&self, x: &mut [f64]) {
-        self.forward(x);
-        self.backward(x);
+    /// x ← L⁻ᵀ x, likewise.
+    pub fn backward(&self, vectors: &mut [&mut [f64]]) {
+        Sweep::<false>(self).apply_to_each(vectors);
+    }
+
+    /// x ← A_xx⁻¹ x and t ← 0, likewise. The eliminated unknowns must be the first.
+    pub fn solve(&self, vectors: &mut [&mut [f64]]) {
+        Solve(self).apply_to_each(vectors);
     }
 }
 
-struct Sweep<'a, const FORWARD: bool> {
-    factor: &'a Factor,
-    x: &'a mut [f64],
+#[derive(Clone, Copy)]
+struct Solve<'a>(&'a Factor);
+
+impl Kernel for Solve<'_> {
+    fn space(self) -> usize {
+        self.0.fronts.largest
+    }
+
+    #[inline(always)]
+    fn run<S: Simd, E: Entry>(self, _: S, x: &mut [E], space: &mut [E]) {
+        Sweep::<true>(self.0).apply(x, space);
+        x[self.0.eliminated()..].fill(E::default());
+        Sweep::<false>(self.0).apply(x, space);
+    }
 }
+
+#[derive(Clone, Copy)]
+struct Sweep<'a, const FORWARD: bool>(&'a Factor);
 
 impl<const FORWARD: bool> Sweep<'_, FORWARD> {
     /// Applies N columns of a front, from `first` on, to its entries of x.
     #[inline(always)]
-    fn columns<S: Simd, const N: usize>(simd: S, values: &[f64], local: &mut [f64], first: usize) {
+    fn columns<S: Simd, E: Entry, const N: usize>(simd: S, values: &[f64], local: &mut [E], first: usize) {
         let height = local.len() - first;
         let (within, below) = split_bundle::<N>(&values[packed(first, local.len())..], height);
         let (x, x_below) = local[first..].split_at_mut(N);
+        let mut scales = [E::default(); N];
         if FORWARD {
-            let mut scales = [0.0; N];
             for k in 0..N {
-                scales[k] = -x[k];
+                scales[k] = x[k].times(-1.0);
                 for i in k + 1..N {
-                    x[i] -= within[k][i - k] * x[k];
+                    x[i] = x[i].plus(simd, within[k][i - k], scales[k]);
                 }
-                x[k] *= within[k][0];
+                x[k] = x[k].times(within[k][0]);
             }
-            pass::<S, N, true, false>(simd, below, height - N, scales, &[], x_below);
+            E::pass::<S, N, true, false>(simd, below, scales, &[], x_below);
         } else {
-            let products = pass::<S, N, false, true>(simd, below, height - N, [0.0; N], x_below, &mut []);
+            let mut products = E::pass::<S, N, false, true>(simd, below, scales, x_below, &mut []);
             for k in (0..N).rev() {
-                x[k] -= products[k];
                 for i in k + 1..N {
-                    x[k] -= within[k][i - k] * x[i];
+                    products[k] = products[k].plus(simd, within[k][i - k], x[i]);
                 }
+                x[k] = x[k].plus(simd, -1.0, products[k]);
             }
         }
     }
 
     #[inline(always)]
-    fn front<S: Simd>(
-        &mut self,
-        simd: S,
-        unknowns: &[u32],
-        pivots: usize,
-        values: &[f64],
-        local: &mut [f64],
-    ) {
-        for (value, &unknown) in local.iter_mut().zip(unknowns) {
-            *value = self.x[unknown as usize];
-        }
+    fn front<S: Simd, E: Entry>(simd: S, pivots: usize, values: &[f64], local: &mut [E]) {
         let bundles = pivots.div_ceil(BUNDLE);
         for turn in 0..bundles {
             let first = BUNDLE * if FORWARD { turn } else { bundles - 1 - turn };
             match pivots - first {
-                1 => Self::columns::<S, 1>(simd, values, local, first),
-                2 => Self::columns::<S, 2>(simd, values, local, first),
-                3 => Self::columns::<S, 3>(simd, values, local, first),
-                _ => Self::columns::<S, BUNDLE>(simd, values, local, first),
+                1 => Self::columns::<S, E, 1>(simd, values, local, first),
+                2 => Self::columns::<S, E, 2>(simd, values, local, first),
+                3 => Self::columns::<S, E, 3>(simd, values, local, first),
+                _ => Self::columns::<S, E, BUNDLE>(simd, values, local, first),
             }
         }
-        for (&value, &unknown) in local.iter().zip(if FORWARD { unknowns } else { &unknowns[..pivots] }) {
-            self.x[unknown as usize] = value;
-        }
+    }
+
+    /// Takes from the end of a list at which the sweep stands.
+    #[inline(always)]
+    fn take<'a, T>(list: &mut &'a [T], count: usize) -> &'a [T] {
+        let (head, tail) = list.split_at(if FORWARD { count } else { list.len() - count });
+        let taken;
+        (taken, *list) = if FORWARD { (head, tail) } else { (tail, head) };
+        taken
     }
 }
 
-impl<const FORWARD: bool> WithSimd for Sweep<'_, FORWARD> {
-    type Output = ();
+impl<const FORWARD: bool> Kernel for Sweep<'_, FORWARD> {
+    fn space(self) -> usize {
+        self.0.fronts.largest
+    }
 
     #[inline(always)]
-    fn with_simd<S: Simd>(mut self, simd: S) {
-        /// Takes from the end of a list at which the sweep stands.
-        #[inline(always)]
-        fn take<'a, T, const FORWARD: bool>(list: &mut &'a [T], count: usize) -> &'a [T] {
-            let (head, tail) = list.split_at(if FORWARD { count } else { list.len() - count });
-            let taken;
-            (taken, *list) = if FORWARD { (head, tail) } else { (tail, head) };
-            taken
-        }
-        let Factor { fronts, values } = self.factor;
+    fn run<S: Simd, E: Entry>(self, simd: S, x: &mut [E], space: &mut [E]) {
+        let Factor { fronts, values } = self.0;
         let (mut shapes, mut unknowns, mut values) = (&fronts.shapes[..], &fronts.unknowns[..], &values[..]);
-        let mut buffer = vec![0.0; fronts.largest];
+
         while !shapes.is_empty() {
-            let (pivots, size) = take::<_, FORWARD>(&mut shapes, 1)[0];
+            let (pivots, size) = Self::take(&mut shapes, 1)[0];
             let (pivots, size) = (pivots as usize, size as usize);
-            let (own, columns) = (
-                take::<_, FORWARD>(&mut unknowns, size),
-                take::<_, FORWARD>(&mut values, packed(pivots, size)),
-            );
-            self.front(simd, own, pivots, columns, &mut buffer[..size]);
+            let (own, local) = (Self::take(&mut unknowns, size), &mut space[..size]);
+            for (value, &unknown) in local.iter_mut().zip(own) {
+                *value = x[unknown as usize];
+            }
+            Self::front(simd, pivots, Self::take(&mut values, packed(pivots, size)), local);
+            for (&value, &unknown) in local.iter().zip(if FORWARD { own } else { &own[..pivots] }) {
+                x[unknown as usize] = value;
+            }
         }
     }
 }

@@ -1,22 +1,37 @@
 //! Vector kernels, whose instructions are chosen when the program runs.
 
-use pulp::Simd;
+use pulp::{Simd, WithSimd};
 
 /// Kernels take this many columns at once, so that each vector is read and written less often.
 pub(crate) const BUNDLE: usize = 4;
 const LANES: usize = 8;
+/// From this length on, it pays to look for the widest instructions.
+const LONG: usize = 64;
 
 /// Runs `work`, which must be inlined, with the widest vector instructions that this processor has.
 #[inline(always)]
-pub(crate) fn vectorised<T>(work: impl pulp::WithSimd<Output = T>) -> T {
+pub(crate) fn vectorised<T>(work: impl WithSimd<Output = T>) -> T {
     pulp::Arch::new().dispatch(work)
 }
 
-/// y += a x.
+/// y += a x. The result is the same on every processor.
 #[inline(always)]
 pub fn add_scaled(y: &mut [f64], a: f64, x: &[f64]) {
-    for (y, x) in y.iter_mut().zip(x) {
-        *y += a * x;
+    let sum = AddScaled(y, a, x);
+    if x.len() < LONG { sum.with_simd(pulp::Scalar::new()) } else { vectorised(sum) }
+}
+
+struct AddScaled<'a>(&'a mut [f64], f64, &'a [f64]);
+
+impl WithSimd for AddScaled<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        let Self(y, a, x) = self;
+        for (y, x) in y.iter_mut().zip(x) {
+            *y += a * x;
+        }
     }
 }
 
@@ -34,16 +49,47 @@ pub fn dot(x: &[f64], y: &[f64]) -> f64 {
     sums.iter().sum::<f64>() + x_rest.iter().zip(y_rest).map(|(x, y)| x * y).sum::<f64>()
 }
 
-/// One pass over N columns C of `length` rows. If `ADD`, y += C `scales`; if `DOT`, returns Cᵀx.
+/// Where a pass finds the values that it fetches into the cache for a later one. Packed columns are too
+/// short for the processor's own guesses.
+#[derive(Clone, Copy)]
+pub(crate) struct Ahead(*const f64);
+
+impl Ahead {
+    /// The least distance, in values, that hides the memory's delay.
+    const LEAD: usize = 256;
+
+    /// For a sweep that goes on with what follows these columns in memory, or else with what precedes them.
+    #[inline(always)]
+    pub fn of(columns: &[&[f64]], forward: bool) -> Self {
+        let distance = columns.len() * columns[0].len() + Self::LEAD;
+        let start = columns[0].as_ptr();
+        Self(if forward { start.wrapping_add(distance) } else { start.wrapping_sub(distance) })
+    }
+
+    /// Asks for the cache line of a value.
+    #[inline(always)]
+    #[allow(unsafe_code)]
+    pub fn fetch(self, offset: usize) {
+        let _place = self.0.wrapping_add(offset);
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: every x86-64 has this hint, and it faults on no address.
+        unsafe {
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_place.cast());
+        }
+    }
+}
+
+/// One pass over N columns C of one length. If `ADD`, y += C `scales`; if `DOT`, returns Cᵀx.
 #[inline(always)]
 pub(crate) fn pass<S: Simd, const N: usize, const ADD: bool, const DOT: bool>(
     simd: S,
     columns: [&[f64]; N],
-    length: usize,
+    ahead: Option<Ahead>,
     scales: [f64; N],
     x: &[f64],
     y: &mut [f64],
 ) -> [f64; N] {
+    let length = columns[0].len();
     let (count, whole) = (length / S::F64_LANES, length / S::F64_LANES * S::F64_LANES);
     let (mut vectors, mut factors) = ([&[][..]; N], [simd.splat_f64s(0.0); N]);
     let mut sums = factors;
@@ -54,13 +100,20 @@ pub(crate) fn pass<S: Simd, const N: usize, const ADD: bool, const DOT: bool>(
     let x_vectors = &S::as_simd_f64s(x).0[..if DOT { count } else { 0 }];
     let y_vectors = &mut S::as_mut_simd_f64s(y).0[..if ADD { count } else { 0 }];
     for i in 0..count {
+        for line in 0..(N * S::F64_LANES).div_ceil(LANES) {
+            ahead.inspect(|ahead| ahead.fetch(i * N * S::F64_LANES + line * LANES));
+        }
+        let mut sum = if ADD { y_vectors[i] } else { sums[0] };
         for k in 0..N {
             if ADD {
-                y_vectors[i] = simd.mul_add_e_f64s(vectors[k][i], factors[k], y_vectors[i]);
+                sum = simd.mul_add_e_f64s(vectors[k][i], factors[k], sum);
             }
             if DOT {
                 sums[k] = simd.mul_add_e_f64s(vectors[k][i], x_vectors[i], sums[k]);
             }
+        }
+        if ADD {
+            y_vectors[i] = sum;
         }
     }
     let mut products = [0.0; N];

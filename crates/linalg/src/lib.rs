@@ -5,15 +5,17 @@ mod dense;
 mod elements;
 mod factor;
 mod kernels;
+mod lanes;
 mod multifrontal;
 pub mod ordering;
 mod symbolic;
 mod symmetric;
 
 pub use dense::inverse_blocks;
-pub use elements::{Element, Singular, factor_elements};
+pub use elements::{Element, Unknown, factor_elements};
 pub use factor::Factor;
 pub use kernels::{add_scaled, dot};
+pub use lanes::BATCH;
 pub use multifrontal::{PartialFactorisation, Spring, factor_partially};
 pub use symbolic::Symbolic;
 pub use symmetric::Symmetric;

@@ -6,11 +6,14 @@
 use crate::Sparse;
 use crate::dense::eliminate;
 use crate::factor::{Factor, store_columns, store_rest};
+use crate::kernels::add_scaled;
 use crate::symbolic::Symbolic;
 use crate::symmetric::Symmetric;
 
 /// A negative pivot that falls below this share of its diagonal entry marks a null vector.
 const NULL_PIVOT: f64 = 1e-11;
+/// Rows that follow each other in runs of this mean length are added as vectors.
+const LONG_RUN: usize = 8;
 
 /// An addition to one diagonal entry.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -89,11 +92,14 @@ struct Assembly<'a> {
     stack: Vec<f64>,
     updates: Vec<&'a [u32]>,
     rows: Vec<u32>,
+    /// Where each run of consecutive `rows` ends.
+    runs: Vec<usize>,
 }
 
 impl<'a> Assembly<'a> {
     fn new(matrix: &'a Sparse, unknowns: usize) -> Self {
-        Self { matrix, front: vec![], place: vec![0; unknowns], stack: vec![], updates: vec![], rows: vec![] }
+        let place = vec![0; unknowns];
+        Self { matrix, front: vec![], place, stack: vec![], updates: vec![], rows: vec![], runs: vec![] }
     }
 
     /// Starts a front from the matrix's columns of its pivots.
@@ -123,14 +129,27 @@ impl<'a> Assembly<'a> {
         let unknowns = self.updates.pop().expect("a child precedes its parent");
         self.rows.clear();
         self.rows.extend(unknowns.iter().map(|&unknown| self.place[unknown as usize]));
+        self.runs.clear();
+        if self.rows.len() >= 4 * LONG_RUN {
+            let ends = 1..=self.rows.len();
+            self.runs.extend(ends.filter(|&end| self.rows.get(end) != Some(&(self.rows[end - 1] + 1))));
+        }
+        let by_runs = (1..=self.rows.len() / LONG_RUN).contains(&self.runs.len());
         let start = self.stack.len() - Symmetric::packed_length(unknowns.len());
-        let mut update = &self.stack[start..];
+        let (mut update, mut runs) = (&self.stack[start..], &self.runs[..]);
         for (j, &column) in self.rows.iter().enumerate() {
             let target = &mut self.front[column as usize * size..][..size];
             let source;
             (source, update) = update.split_at(self.rows.len() - j);
-            for (&row, &value) in self.rows[j..].iter().zip(source) {
-                target[row as usize] += value;
+            if by_runs {
+                runs = &runs[usize::from(runs[0] == j)..];
+                let mut first = j;
+                for &end in runs {
+                    add_scaled(&mut target[self.rows[first] as usize..], 1.0, &source[first - j..end - j]);
+                    first = end;
+                }
+            } else {
+                self.rows[j..].iter().zip(source).for_each(|(&row, value)| target[row as usize] += value);
             }
         }
         self.stack.truncate(start);

@@ -15,44 +15,69 @@ pub struct Site {
 /// Orders the sites by nested dissection along the first `directions`. The sites at any height that is
 /// a multiple of `stride` must separate those below from those above.
 pub fn dissect_lattice(mut sites: Vec<Site>, directions: usize, stride: i32) -> Vec<u32> {
-    dissect(&mut sites, directions, stride, &mut Vec::new(), &mut Vec::new());
-    sites.iter().map(|site| site.unknown).collect()
+    let (mut order, mut spare) = (Vec::with_capacity(sites.len()), sites.clone());
+    Dissection { directions, stride, counts: Vec::new(), order: &mut order }.order(&mut sites, &mut spare);
+    order
 }
 
-fn dissect(sites: &mut [Site], directions: usize, stride: i32, counts: &mut Vec<u32>, spare: &mut Vec<Site>) {
-    if sites.len() <= LEAF {
-        return;
-    }
-    // The cut with the fewest sites for the pairs that it separates.
-    let mut best: Option<(f64, usize, i32)> = None;
-    for direction in 0..directions {
-        let heights = || sites.iter().map(|site| site.heights[direction]);
-        let (low, high) = heights().fold((i32::MAX, i32::MIN), |(low, high), h| (low.min(h), high.max(h)));
-        counts.clear();
-        counts.resize((high - low + 1) as usize, 0);
-        heights().for_each(|height| counts[(height - low) as usize] += 1);
-        let mut below = 0;
-        for (height, &count) in (low..).zip(counts.iter()) {
-            let above = sites.len() as u32 - below - count;
-            if height % stride == 0 && below > 0 && above > 0 {
-                let cost = (f64::from(count) + 0.5) / (f64::from(below) * f64::from(above));
-                if best.is_none_or(|(least, ..)| cost < least) {
-                    best = Some((cost, direction, height));
-                }
-            }
-            below += count;
+struct Dissection<'a> {
+    directions: usize,
+    stride: i32,
+    counts: Vec<u32>,
+    order: &'a mut Vec<u32>,
+}
+
+/// A direction, a height along it, and the numbers of sites below and above that.
+type Cut = (usize, i32, [usize; 2]);
+
+impl Dissection<'_> {
+    /// Appends the sites' unknowns. `spare` is as long as they are, and both are spoilt.
+    fn order(&mut self, sites: &mut [Site], spare: &mut [Site]) {
+        let Some((direction, cut, [below, above])) = self.best_cut(sites) else {
+            return self.order.extend(sites.iter().map(|site| site.unknown));
+        };
+        let mut next = [0, below + above, below];
+        for site in &*sites {
+            let slot = &mut next[(site.heights[direction].cmp(&cut) as i8 + 1) as usize];
+            spare[*slot] = *site;
+            *slot += 1;
         }
+        for half in [0..below, below..below + above] {
+            self.order(&mut spare[half.clone()], &mut sites[half]);
+        }
+        self.order.extend(spare[below + above..].iter().map(|site| site.unknown));
     }
-    let Some((_, direction, cut)) = best else { return };
-    spare.clear();
-    spare.extend(sites.iter().filter(|site| site.heights[direction] < cut));
-    let below = spare.len();
-    spare.extend(sites.iter().filter(|site| site.heights[direction] > cut));
-    let both = spare.len();
-    spare.extend(sites.iter().filter(|site| site.heights[direction] == cut));
-    sites.copy_from_slice(spare);
-    dissect(&mut sites[..below], directions, stride, counts, spare);
-    dissect(&mut sites[below..both], directions, stride, counts, spare);
+
+    /// The cut with the fewest sites for the pairs that it separates.
+    fn best_cut(&mut self, sites: &[Site]) -> Option<Cut> {
+        if sites.len() <= LEAF {
+            return None;
+        }
+        let (mut low, mut high) = ([i32::MAX; 4], [i32::MIN; 4]);
+        for site in sites {
+            for k in 0..4 {
+                (low[k], high[k]) = (low[k].min(site.heights[k]), high[k].max(site.heights[k]));
+            }
+        }
+        let (mut least, mut best) = (f64::INFINITY, None);
+        for direction in 0..self.directions {
+            let low = low[direction];
+            self.counts.clear();
+            self.counts.resize((high[direction] - low + 1) as usize, 0);
+            sites.iter().for_each(|site| self.counts[(site.heights[direction] - low) as usize] += 1);
+            let mut below = 0;
+            for (height, &count) in (low..).zip(&self.counts) {
+                let above = sites.len() as u32 - below - count;
+                let (sites, pairs) = (f64::from(count) + 0.5, f64::from(below) * f64::from(above));
+                if sites < least * pairs && height % self.stride == 0 {
+                    (least, best) =
+                        (sites / pairs, Some((direction, height, [below as usize, above as usize])));
+                }
+                below += count;
+            }
+        }
+        best
+    }
 }
 
 /// Orders unknowns that each join two cells, given as (unknown, cells), by bisecting the cells' centres.

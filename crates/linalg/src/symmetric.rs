@@ -2,9 +2,10 @@
 
 use faer::{Mat, MatRef};
 
-use pulp::{Simd, WithSimd};
+use pulp::Simd;
 
-use crate::kernels::{BUNDLE, add_scaled, packed, pass, split_bundle, vectorised};
+use crate::kernels::{BUNDLE, add_scaled, packed, split_bundle};
+use crate::lanes::{Entry, Kernel};
 
 const TILE: usize = 32;
 
@@ -102,55 +103,54 @@ impl Symmetric {
         }
     }
 
-    /// y = A x, in one pass over the matrix.
-    pub fn multiply(&self, x: &[f64], y: &mut [f64]) {
-        y.fill(0.0);
-        vectorised(Multiply { matrix: self, x, y });
+    /// x ← A x, for each of the vectors.
+    pub fn multiply(&self, vectors: &mut [&mut [f64]]) {
+        self.apply_to_each(vectors);
     }
-}
 
-struct Multiply<'a> {
-    matrix: &'a Symmetric,
-    x: &'a [f64],
-    y: &'a mut [f64],
-}
+    /// A x.
+    pub fn times(&self, x: &[f64]) -> Vec<f64> {
+        let mut product = x.to_vec();
+        self.multiply(&mut [&mut product]);
+        product
+    }
 
-impl Multiply<'_> {
+    /// y += what N columns from `first` on, and their mirror images, make of x.
     #[inline(always)]
-    fn columns<S: Simd, const N: usize>(&mut self, simd: S, first: usize) {
-        let height = self.matrix.size - first;
-        let (within, below) = split_bundle::<N>(&self.matrix.values[self.matrix.start(first)..], height);
-        let ((x, x_below), (y, y_below)) = (self.x[first..].split_at(N), self.y[first..].split_at_mut(N));
-        let products = pass::<S, N, true, true>(
-            simd,
-            below,
-            height - N,
-            std::array::from_fn(|k| x[k]),
-            x_below,
-            y_below,
-        );
+    fn add_columns<S: Simd, E: Entry, const N: usize>(&self, simd: S, first: usize, x: &[E], y: &mut [E]) {
+        let height = self.size - first;
+        let (within, below) = split_bundle::<N>(&self.values[self.start(first)..], height);
+        let ((x, x_below), (y, y_below)) = (x[first..].split_at(N), y[first..].split_at_mut(N));
+        let mut scales = [E::default(); N];
+        scales.copy_from_slice(x);
+        let products = E::pass::<S, N, true, true>(simd, below, scales, x_below, y_below);
         for k in 0..N {
-            y[k] += products[k] + within[k][0] * x[k];
+            y[k] = y[k].plus(simd, 1.0, products[k].plus(simd, within[k][0], x[k]));
             for i in k + 1..N {
-                y[i] += within[k][i - k] * x[k];
-                y[k] += within[k][i - k] * x[i];
+                y[i] = y[i].plus(simd, within[k][i - k], x[k]);
+                y[k] = y[k].plus(simd, within[k][i - k], x[i]);
             }
         }
     }
 }
 
-impl WithSimd for Multiply<'_> {
-    type Output = ();
+impl Kernel for &Symmetric {
+    fn space(self) -> usize {
+        self.size
+    }
 
     #[inline(always)]
-    fn with_simd<S: Simd>(mut self, simd: S) {
+    fn run<S: Simd, E: Entry>(self, simd: S, y: &mut [E], space: &mut [E]) {
+        let x = &mut space[..self.size];
+        x.copy_from_slice(y);
+        y.fill(E::default());
         // With the odd columns first, all others have whole vectors below their bundles.
-        let (odd, size) = (self.matrix.size % BUNDLE, self.matrix.size);
+        let odd = self.size % BUNDLE;
         for first in 0..odd {
-            self.columns::<S, 1>(simd, first);
+            self.add_columns::<S, E, 1>(simd, first, x, y);
         }
-        for first in (odd..size).step_by(BUNDLE) {
-            self.columns::<S, BUNDLE>(simd, first);
+        for first in (odd..self.size).step_by(BUNDLE) {
+            self.add_columns::<S, E, BUNDLE>(simd, first, x, y);
         }
     }
 }

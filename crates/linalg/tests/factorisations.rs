@@ -1,7 +1,7 @@
 //! Factorisations against the products that define them.
 
 use riverbed_linalg::ordering::{Site, dissect_lattice};
-use riverbed_linalg::{Element, Factor, Singular, Symbolic, Symmetric, factor_elements, factor_partially};
+use riverbed_linalg::{Element, Factor, Symbolic, Symmetric, Unknown, factor_elements, factor_partially};
 use sprs::TriMatI;
 
 fn wave(count: usize) -> Vec<f64> {
@@ -15,20 +15,29 @@ fn assert_close(found: &[f64], expected: &[f64]) {
 }
 
 #[test]
-fn dense_factors_solve_at_every_size() {
-    for size in [0, 1, 7, 8, 9, 17, 40, 131] {
-        let matrix = Symmetric::from_fn(size, |i, j| 0.8_f64.powi((i - j) as i32));
-        let (x, mut b) = (wave(size), vec![0.0; size]);
-        matrix.multiply(&x, &mut b);
-        Factor::of(&matrix).solve(&mut b);
-        assert_close(&b, &x);
+fn dense_matrices_multiply_and_solve_any_number_of_vectors_at_every_size() {
+    for (size, count) in
+        [0, 1, 7, 8, 9, 17, 40, 131].into_iter().flat_map(|n| [1, 2, 8, 9, 19].map(|k| (n, k)))
+    {
+        let matrix =
+            Symmetric::from_fn(size, |i, j| 0.8_f64.powi((i - j) as i32) + f64::from(i == j) * i as f64);
+        let given: Vec<Vec<f64>> = (0..count).map(|k| wave(size + k).split_off(k)).collect();
+        let mut work = given.clone();
+        let mut vectors: Vec<&mut [f64]> = work.iter_mut().map(Vec::as_mut_slice).collect();
+        matrix.multiply(&mut vectors);
+        for (found, x) in vectors.iter().zip(&given) {
+            let row = |i: usize| (0..size).map(|j| matrix.get(i, j) * x[j]).sum();
+            assert_close(found, &(0..size).map(row).collect::<Vec<f64>>());
+        }
+        Factor::of(&matrix).solve(&mut vectors);
+        vectors.iter().zip(&given).for_each(|(found, x)| assert_close(found, x));
     }
 }
 
 /// A square of unit resistors with its first and last rows kept conducts like `width` chains.
 #[test]
 fn a_schur_complement_has_the_conductance_of_its_network() {
-    let (width, height) = (23, 19);
+    let (width, height) = (43, 39);
     let inner = (width..width * (height - 1)).map(|node| Site {
         unknown: node as u32,
         heights: [(node % width) as i32, (node / width) as i32, 0, 0],
@@ -54,10 +63,9 @@ fn a_schur_complement_has_the_conductance_of_its_network() {
 
     let mut potential: Vec<f64> =
         order.iter().map(|&node| f64::from(node as usize >= width * (height - 1))).collect();
-    let mut current = vec![0.0; 2 * width];
-    partial.schur.multiply(&potential[eliminated..], &mut current);
+    let current = partial.schur.times(&potential[eliminated..]);
     assert_close(&current[width..], &vec![1.0 / (height - 1) as f64; width]);
-    partial.factor.backward(&mut potential);
+    partial.factor.backward(&mut [&mut potential]);
     let linear: Vec<f64> =
         order.iter().map(|&node| (node as usize / width) as f64 / (height - 1) as f64).collect();
     assert_close(&potential, &linear);
@@ -72,36 +80,44 @@ fn a_null_vector_gets_a_spring() {
 }
 
 /// A chain whose every link constrains the difference of its ends.
-fn chain(links: u32) -> (Vec<Element>, Vec<Option<f64>>) {
+fn chain(links: u32) -> (Vec<Element>, Vec<Unknown>) {
     let link = |k: u32| Element {
         unknowns: vec![k, k + 1, links + 1 + k],
         matrix: Symmetric::from_packed(3, vec![2.0, -0.5, 1.0, 3.0, -1.0, 0.0]),
         centre: [f64::from(k), 0.0, 0.0],
     };
-    (
-        (0..links).map(link).collect(),
-        (0..=2 * links).map(|unknown| (unknown > links).then_some(1.0)).collect(),
-    )
+    let unknown = |k: u32| Unknown { multiplier: (k > links).then_some(1.0), diagonal: 5.0, kept: false };
+    ((0..links).map(link).collect(), (0..=2 * links).map(unknown).collect())
 }
 
 #[test]
-fn a_saddle_sum_of_elements_is_solved() {
-    let (elements, multiplier) = chain(37);
-    let (x, mut b) = (wave(multiplier.len()), vec![0.0; multiplier.len()]);
-    for element in &elements {
-        for (i, &row) in element.unknowns.iter().enumerate() {
-            for (j, &column) in element.unknowns.iter().enumerate() {
-                b[row as usize] += element.matrix.get(i, j) * x[column as usize];
+fn a_saddle_sum_of_elements_is_solved_with_any_unknowns_kept_for_later() {
+    for kept in [&[][..], &[0], &[11, 12, 37]] {
+        let (elements, mut unknowns) = chain(37);
+        let (x, mut b) = (wave(unknowns.len()), vec![0.0; unknowns.len()]);
+        for element in &elements {
+            for (i, &row) in element.unknowns.iter().enumerate() {
+                for (j, &column) in element.unknowns.iter().enumerate() {
+                    b[row as usize] += element.matrix.get(i, j) * x[column as usize];
+                }
             }
         }
+        kept.iter().for_each(|&k: &u32| unknowns[k as usize].kept = true);
+        let (first, rest, matrix) = factor_elements(elements, &unknowns);
+        assert!(kept.iter().all(|k| rest.contains(k)) && rest.len() <= 2 * kept.len());
+        unknowns.iter_mut().for_each(|unknown| unknown.kept = false);
+        let (second, rest, _) =
+            factor_elements(vec![Element { unknowns: rest, matrix, centre: [0.0; 3] }], &unknowns);
+        assert_eq!(rest, []);
+        [&first, &second].iter().for_each(|factor| factor.forward(&mut [&mut b]));
+        [&second, &first].iter().for_each(|factor| factor.backward(&mut [&mut b]));
+        assert_close(&b, &x);
     }
-    factor_elements(elements, &multiplier).unwrap().solve(&mut b);
-    assert_close(&b, &x);
 }
 
 #[test]
-fn a_multiplier_that_constrains_nothing_is_reported() {
-    let (mut elements, multiplier) = chain(5);
+fn a_multiplier_that_constrains_nothing_is_left_over() {
+    let (mut elements, unknowns) = chain(5);
     elements[2].matrix = Symmetric::from_packed(3, vec![2.0, -0.5, 0.0, 3.0, 0.0, 0.0]);
-    assert_eq!(factor_elements(elements, &multiplier).unwrap_err(), Singular);
+    assert_eq!(factor_elements(elements, &unknowns).1, [8]);
 }

@@ -64,6 +64,7 @@ impl Grid {
     }
 
     /// The cells along each axis.
+    #[inline]
     pub fn counts(&self) -> Cell {
         [0, 1, 2].map(|axis| self.widths[axis].len())
     }

@@ -3,8 +3,7 @@
 //! Each step replaces one unknown, its pivot, by the value of a constraint: yₚ = wₚ + h·w. With T the
 //! product of the steps, w = T y.
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, Mat, Par};
+use faer::Mat;
 use riverbed_linalg::{add_scaled, dot};
 
 /// A constraint that has shrunk below this share of its size depends on the others.
@@ -69,22 +68,15 @@ impl Basis {
         }
     }
 
-    /// A ← Tᵀ A T, for a glob whose rows and columns begin at `start`.
-    pub fn transform(&self, matrix: &mut Mat<f64>, start: usize) {
-        let Some(size) = self.steps.first().map(|step| step.1.len()) else { return };
-        // T differs from the identity only in the pivots' rows.
-        let mut change = Mat::<f64>::zeros(self.steps.len(), size);
-        for (k, pivot) in self.pivots().enumerate() {
-            let mut row: Vec<f64> = (0..size).map(|j| f64::from(j == pivot)).collect();
-            self.test(&mut row);
-            row[pivot] -= 1.0;
-            change.row_mut(k).copy_from(faer::RowRef::from_slice(&row));
+    /// A ← Tᵀ A T.
+    pub fn transform(&self, matrix: &mut Mat<f64>) {
+        for (pivot, h) in &self.steps {
+            let column = matrix.col_as_slice(*pivot).to_vec();
+            h.iter()
+                .enumerate()
+                .for_each(|(j, share)| add_scaled(matrix.col_as_slice_mut(j), -share, &column));
         }
-        let pivots: Vec<usize> = self.pivots().map(|pivot| start + pivot).collect();
-        let columns = Mat::from_fn(matrix.nrows(), pivots.len(), |i, k| matrix[(i, pivots[k])]);
-        matmul(matrix.subcols_mut(start, size), Accum::Add, &columns, &change, 1.0, Par::Seq);
-        let rows = Mat::from_fn(pivots.len(), matrix.ncols(), |k, j| matrix[(pivots[k], j)]);
-        matmul(matrix.subrows_mut(start, size), Accum::Add, change.transpose(), &rows, 1.0, Par::Seq);
+        (0..matrix.ncols()).for_each(|j| self.test(matrix.col_as_slice_mut(j)));
     }
 
     pub fn to_words(&self) -> Vec<f64> {

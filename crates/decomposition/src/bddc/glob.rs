@@ -72,7 +72,7 @@ impl Average {
                 return share.block.clone();
             }
             let mut full = share.block.to_full();
-            balancing.transform(&mut full, 0);
+            balancing.transform(&mut full);
             for pivot in balancing.pivots() {
                 full.col_mut(pivot).fill(0.0);
                 full.row_mut(pivot).fill(0.0);
@@ -133,8 +133,7 @@ struct Pair<'a> {
 impl Pair<'_> {
     /// X ← X − X c cᵀ X / cᵀ X c.
     fn impose(&mut self, constraint: &[f64]) {
-        let mut jump = vec![0.0; constraint.len()];
-        self.compliance.multiply(constraint, &mut jump);
+        let jump = self.compliance.times(constraint);
         let energy = dot(constraint, &jump);
         if energy > 0.0 {
             self.compliance.add_outer(-1.0 / energy, &jump);
@@ -151,16 +150,16 @@ impl Pair<'_> {
                 * self.weights[0].get(j, j).min(self.weights[1].get(j, j)).abs().sqrt()
         };
         let mut constraint: Vec<f64> = (0..size).map(start).collect();
-        let (mut jump, mut work) = (vec![0.0; size], vec![0.0; size]);
+
         let mut estimate = 0.0;
         for step in 0..POWER_STEPS.end {
             self.balancing.pivots().for_each(|pivot| constraint[pivot] = 0.0);
-            self.compliance.multiply(&constraint, &mut jump);
+            let mut jump = self.compliance.times(&constraint);
             self.balancing.pivots().for_each(|pivot| jump[pivot] = 0.0);
             let before = dot(&constraint, &jump);
-            self.weights[1].multiply(&jump, &mut work);
-            self.total.solve(&mut work);
-            self.weights[0].multiply(&work, &mut constraint);
+            constraint = self.weights[1].times(&jump);
+            self.total.solve(&mut [&mut constraint]);
+            self.weights[0].multiply(&mut [&mut constraint]);
             let (previous, scale) = (estimate, largest(&constraint).recip());
             estimate = dot(&constraint, &jump) / before;
             if !(before > 0.0 && scale.is_finite()) {

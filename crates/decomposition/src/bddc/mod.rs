@@ -5,18 +5,22 @@
 
 mod basis;
 mod coarse;
+mod constrained;
 mod glob;
 mod model;
 
+use std::ops::Range;
 use std::sync::Arc;
 
-use riverbed_linalg::{Factor, Symmetric};
+use riverbed_linalg::Symmetric;
 
 use self::basis::Basis;
-use self::coarse::{Coarse, Part};
+use self::coarse::{Coarse, Part, Row};
+use self::constrained::Constrained;
 use self::glob::{Average, Share};
 pub(crate) use self::model::Model;
 use self::model::Modelled;
+use crate::batches::{Batches, parts, slices};
 use crate::cache::{Cache, Key};
 use crate::interface::InterfaceProblem;
 use crate::layout::Layout;
@@ -24,22 +28,17 @@ use crate::preconditioner::{Preconditioner, Undetermined};
 
 /// How a glob joins its sharers.
 struct Joining {
+    /// Equal for globs with one average.
     key: Key,
     average: Arc<Average>,
     adaptive: Arc<Basis>,
 }
 
-/// A subdomain's matrix with all but its constraints and amplitudes eliminated.
-struct Constrained {
-    factor: Factor,
-    /// The entries of the local vector that are left.
-    coarse: Vec<u32>,
-    element: Symmetric,
-}
-
 pub(crate) struct Bddc {
     globs: Vec<Joining>,
+    glob_batches: Batches,
     subdomains: Vec<Arc<Constrained>>,
+    batches: Batches,
     coarse: Coarse,
 }
 
@@ -49,41 +48,41 @@ impl Bddc {
         model: Model,
         centres: &[[f64; 3]],
     ) -> Result<Self, Undetermined> {
-        let InterfaceProblem { ranks, workers, layout, subdomains } = problem;
+        let InterfaceProblem { ranks, workers, layout, subdomains, .. } = problem;
         let modelled = |member: usize| Modelled { model, layout, member, coupled: &subdomains[member] };
         let keys = workers.map(subdomains.len(), |member| modelled(member).key());
-        let shares = {
-            let cache = Cache::default();
-            workers
-                .map(keys.len(), |member| cache.get(keys[member], || modelled(member).shares(keys[member])))
-        };
+        let classes = Batches::classes(keys.iter().copied().map(Some));
+        let shares = classes.map(workers, |members| {
+            vec![Arc::new(modelled(members[0]).shares(keys[members[0]])); members.len()]
+        });
         let globs = join(problem, model, &shares);
         drop(shares);
 
-        let cache = Cache::default();
-        let subdomains = workers.map(keys.len(), |member| {
-            let own: Vec<&Joining> = layout.members[member].globs.iter().map(|&glob| &globs[glob]).collect();
-            let key = keys[member].with(&own.iter().map(|glob| glob.key.0).collect::<Vec<_>>());
-            cache.get(key, || constrain(&modelled(member), &own))
+        // Equal subdomains stay so where their globs have the same constraints.
+        let bases = |member: usize| {
+            let own = layout.members[member].globs.iter().map(|&glob| &globs[glob]);
+            own.map(|glob| [&glob.average.balancing, &*glob.adaptive])
+        };
+        let keys = workers.map(keys.len(), |member| {
+            bases(member).flatten().fold(keys[member], |key, basis| key.with(&basis.to_words()))
+        });
+        let constrained = classes.map(workers, |members| {
+            let (matrix, cache) = (modelled(members[0]).matrix(), Cache::default());
+            workers.consume(members.to_vec(), |_, member| {
+                let globs: Vec<_> = layout.blocks(member).into_iter().zip(bases(member)).collect();
+                cache.get(keys[member], || Constrained::new(&matrix, &globs))
+            })
         });
 
         ranks.begin("coarse");
-        let part = |member: usize| {
-            let places: Vec<usize> = layout.ranges(member).flatten().collect();
-            let Constrained { coarse, element, .. } = &*subdomains[member];
-            let constraints =
-                coarse.iter().filter_map(|&entry| layout.ids.get(places[entry as usize]).copied()).collect();
-            let springs = problem.subdomains[member]
-                .local
-                .operator
-                .springs
-                .iter()
-                .map(|spring| spring.stiffness.abs())
-                .collect();
-            Part { constraints, springs, matrix: element, centre: centres[member] }
-        };
-        let coarse = Coarse::new(ranks, (0..subdomains.len()).map(part))?;
-        Ok(Self { globs, subdomains, coarse })
+        let part = |member: usize| coarse_part(problem, member, &constrained[member], centres[member]);
+        let coarse = Coarse::new(ranks, (0..subdomains.len()).map(part).collect())?;
+        // A batch rounds differently, and all copies of a shared glob must agree to the bit.
+        let glob_keys =
+            globs.iter().zip(&layout.globs).map(|(own, glob)| (!glob.is_shared()).then_some(own.key));
+        let glob_batches = Batches::new(glob_keys, workers);
+        let batches = Batches::new(keys.into_iter().map(Some), workers);
+        Ok(Self { globs, glob_batches, subdomains: constrained, batches, coarse })
     }
 
     /// A member's globs, each with its weight and its place in the local vector.
@@ -91,7 +90,7 @@ impl Bddc {
         &'a self,
         layout: &'a Layout,
         member: usize,
-    ) -> impl Iterator<Item = (&'a Joining, &'a Symmetric, std::ops::Range<usize>)> {
+    ) -> impl Iterator<Item = (&'a Joining, &'a Symmetric, Range<usize>)> {
         let own = &layout.members[member];
         own.globs.iter().zip(layout.blocks(member)).map(move |(&glob, block)| {
             let sharer = layout.globs[glob].sharers.partition_point(|&number| number < own.number);
@@ -99,17 +98,18 @@ impl Bddc {
         })
     }
 
-    /// Changes each glob's part of an interface vector.
+    /// Changes the globs' parts of an interface vector, for several globs with one average at a time.
     fn on_globs(
         &self,
         problem: &InterfaceProblem<'_>,
         vector: &mut [f64],
-        change: impl Fn(&Average, &mut [f64]) + Sync,
+        change: impl Fn(&Average, &mut [&mut [f64]]) + Sync,
     ) {
         let mut rest = vector;
-        let mut parts: Vec<&mut [f64]> =
+        let parts: Vec<&mut [f64]> =
             problem.layout.globs.iter().filter_map(|glob| rest.split_off_mut(..glob.range.len())).collect();
-        problem.workers.each(&mut parts, |glob, part| change(&self.globs[glob].average, part));
+        self.glob_batches
+            .each(problem.workers, parts, |glob, parts| change(&self.globs[glob].average, parts));
     }
 }
 
@@ -152,34 +152,22 @@ fn join(problem: &InterfaceProblem<'_>, model: Model, shares: &[Arc<Vec<Share>>]
     for ((joining, glob), words) in
         globs.iter_mut().zip(&layout.globs).zip(chosen).filter(|((_, glob), _)| !glob.owned)
     {
-        joining.key = joining.key.with(&words);
         joining.adaptive = Arc::new(Basis::from_words(&words, glob.range.len()));
     }
     globs
 }
 
-fn constrain(subdomain: &Modelled<'_>, globs: &[&Joining]) -> Constrained {
-    let (mut matrix, blocks) = (subdomain.matrix(), subdomain.layout.blocks(subdomain.member));
-    let (mortars, size) = (blocks.last().map_or(0, |block| block.end), matrix.ncols());
-    let (mut balancing, mut coarse) = (vec![false; mortars], Vec::new());
-    for (glob, block) in globs.iter().zip(&blocks) {
-        for basis in [&glob.average.balancing, &*glob.adaptive] {
-            basis.transform(&mut matrix, block.start);
-            coarse.extend(basis.pivots().map(|pivot| (block.start + pivot) as u32));
-        }
-        glob.average.balancing.pivots().for_each(|pivot| balancing[block.start + pivot] = true);
-    }
-    // Only the balancing unknowns exert a net force; the rest of G is rounding.
-    for (j, k) in (0..mortars).filter(|&j| !balancing[j]).flat_map(|j| (mortars..size).map(move |k| (j, k))) {
-        (matrix[(k, j)], matrix[(j, k)]) = (0.0, 0.0);
-    }
-    coarse.extend(mortars as u32..size as u32);
-    coarse.sort_unstable();
-    let mut order: Vec<u32> = (0..size as u32).filter(|entry| coarse.binary_search(entry).is_err()).collect();
-    let pivots = order.len();
-    order.extend(&coarse);
-    let (factor, element) = Factor::dense(&order, pivots, |i, j| matrix.col_as_slice(j)[i]);
-    Constrained { factor, coarse, element }
+fn coarse_part(problem: &InterfaceProblem<'_>, member: usize, own: &Constrained, centre: [f64; 3]) -> Part {
+    let (layout, blocks) = (&problem.layout, problem.layout.blocks(member));
+    let constraints = own.coarse.iter().map_while(|&entry| {
+        let index = blocks.partition_point(|block| block.end <= entry as usize);
+        let glob = &layout.globs[*layout.members[member].globs.get(index)?];
+        Some(Row::Constraint(layout.ids[glob.range.start + entry as usize - blocks[index].start], glob.ranks))
+    });
+    let springs = &problem.subdomains[member].local.operator.springs;
+    let rows = constraints.chain(springs.iter().map(|spring| Row::Amplitude(spring.stiffness.abs())));
+    let rows = rows.enumerate().map(|(j, row)| (row, own.element.get(j, j))).collect();
+    Part { rows, matrix: own.element.clone(), centre }
 }
 
 impl Preconditioner for Bddc {
@@ -187,44 +175,42 @@ impl Preconditioner for Bddc {
         let InterfaceProblem { ranks, workers, layout, .. } = problem;
         // rᵢ = Sᵢ (Σ Sᵢ)⁻¹ r, condensed on the constraints.
         let mut scaled = residual.to_vec();
-        self.on_globs(problem, &mut scaled, |average, part| {
-            average.balancing.test(part);
-            average.total.solve(part);
+        self.on_globs(problem, &mut scaled, |average, parts| {
+            parts.iter_mut().for_each(|part| average.balancing.test(part));
+            average.total.solve(parts);
         });
-        let mut locals = workers.map(self.subdomains.len(), |member| {
-            let scaled = layout.restrict(member, &scaled);
-            let mut local = scaled.clone();
+        let mut locals = workers.map(self.subdomains.len(), |member| layout.restrict(member, &scaled));
+        self.batches.each(workers, slices(&mut locals), |member, locals| {
             for (glob, weight, block) in self.weights(layout, member) {
-                weight.multiply(&scaled[block.clone()], &mut local[block.clone()]);
-                glob.adaptive.test(&mut local[block]);
+                let mut parts = parts(locals, block);
+                weight.multiply(&mut parts);
+                parts.iter_mut().for_each(|part| glob.adaptive.test(part));
             }
-            self.subdomains[member].factor.forward(&mut local);
-            local
+            self.subdomains[member].factor.forward(locals);
         });
 
-        let entries = || {
-            self.subdomains
-                .iter()
-                .enumerate()
-                .flat_map(|(member, sub)| sub.coarse.iter().map(move |&j| (member, j as usize)))
-        };
-        let mut coarse: Vec<f64> = entries().map(|(member, j)| locals[member][j]).collect();
-        self.coarse.solve(ranks, &mut coarse);
-        entries().zip(coarse).for_each(|((member, j), value)| locals[member][j] = value);
+        let pairs = self.subdomains.iter().zip(&locals);
+        let loads =
+            pairs.map(|(sub, local)| sub.coarse.iter().map(|&j| local[j as usize]).collect()).collect();
+        for ((sub, local), values) in
+            self.subdomains.iter().zip(&mut locals).zip(self.coarse.solve(ranks, loads))
+        {
+            sub.coarse.iter().zip(values).for_each(|(&j, value)| local[j as usize] = value);
+        }
 
         // z = (Σ Sᵢ)⁻¹ Σ Sᵢ wᵢ.
-        workers.each(&mut locals, |member, local| {
-            self.subdomains[member].factor.backward(local);
-            let mut values = local.clone();
+        self.batches.each(workers, slices(&mut locals), |member, locals| {
+            self.subdomains[member].factor.backward(locals);
             for (glob, weight, block) in self.weights(layout, member) {
-                glob.adaptive.expand(&mut values[block.clone()]);
-                weight.multiply(&values[block.clone()], &mut local[block]);
+                let mut parts = parts(locals, block);
+                parts.iter_mut().for_each(|part| glob.adaptive.expand(part));
+                weight.multiply(&mut parts);
             }
         });
         let mut result = layout.assemble(ranks, locals.iter().map(|local| &local[..]));
-        self.on_globs(problem, &mut result, |average, part| {
-            average.total.solve(part);
-            average.balancing.expand(part);
+        self.on_globs(problem, &mut result, |average, parts| {
+            average.total.solve(parts);
+            parts.iter_mut().for_each(|part| average.balancing.expand(part));
         });
         result
     }

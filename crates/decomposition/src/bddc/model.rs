@@ -6,7 +6,7 @@ use riverbed_linalg::{Symmetric, add_scaled, inverse_blocks};
 use super::basis::largest;
 use super::glob::Share;
 use crate::cache::Key;
-use crate::interface::Coupled;
+use crate::coupled::Coupled;
 use crate::layout::Layout;
 
 /// Sᵢ may be singular, so its diagonal grows by this share. That is just above its rounding.

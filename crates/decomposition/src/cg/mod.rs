@@ -1,13 +1,16 @@
 //! Preconditioned conjugate gradients, in cycles. Each cycle runs until the recurred residual meets
 //! the tolerance, and is then checked against the true residual, from which the next one starts.
 
+mod control;
 mod state;
 
 use riverbed_linalg::add_scaled;
 
+pub use self::control::{Monitor, Outcome, Reason, Request, Settings};
 pub use self::state::State;
-use crate::interface::{InterfaceProblem, Iterate, Product};
-use crate::local::{LocalSolution, Response};
+use crate::interface::{InterfaceProblem, Product};
+use crate::iterate::Iterate;
+use crate::local::Response;
 use crate::preconditioner::Preconditioner;
 use crate::spectrum::Lanczos;
 use crate::stopping::{Judge, Measure, Traffic};
@@ -25,84 +28,30 @@ const REPLACEMENT: f64 = 1e-6;
 /// That many such cycles end the solve.
 const IDLE_CYCLES: usize = 3;
 
-/// What to solve for, and how hard to try.
-#[derive(Clone, Debug)]
-pub struct Settings {
-    /// The flux mismatch allowed on each joint, relative to the flow beside it.
-    pub tolerance: f64,
-    /// The most iterations.
-    pub max_iterations: usize,
-    /// Per joint, the blocks on its two sides.
-    pub joints: Vec<[usize; 2]>,
-    /// Per joint, whether one side's faces are too few to feel all of its mortar.
-    pub rich: Vec<bool>,
-    /// Per block, whether only its neighbours set its pressure level.
-    pub enclosed: Vec<bool>,
-    /// Per subdomain of this rank, its block.
-    pub blocks: Vec<usize>,
-    /// The number of blocks.
-    pub block_count: usize,
-}
-
-/// What a rank wants done before the next iteration. The strongest wish of any rank holds for all.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Request {
-    /// Iterate.
-    Continue,
-    /// Save the state, and iterate.
-    Save,
-    /// Save the state, and stop.
-    Stop,
-}
-
-/// Watches a solve.
-pub trait Monitor {
-    /// Asked on every rank, before each iteration.
-    fn request(&mut self) -> Request;
-    /// Told on every rank.
-    fn progress(&mut self, iterations: usize, residual: f64);
-    /// Called on every rank, on request and when the iterations run out. The state is whole on rank 0, and empty elsewhere.
-    fn save(&mut self, iterations: usize, state: State);
-}
-
-/// Why a solve ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reason {
-    /// The true residual meets the tolerance.
-    Tolerance,
-    /// It does so but for the rounding of far larger terms, and further cycles change nothing.
-    Rounding,
-    /// The iterations ran out.
-    MaxIterations,
-    /// The true residual stopped falling.
-    Stagnation,
-    /// A rank asked to stop.
-    Interrupted,
-}
-
-/// The end of a solve.
-#[derive(Debug)]
-pub struct Outcome {
-    /// Why it ended.
-    pub reason: Reason,
-    /// Products with the interface operator.
-    pub iterations: usize,
-    /// The worst joint's true flux mismatch, relative to its flow.
-    pub residual: f64,
-    /// That measure at the start and after each iteration.
-    pub history: Vec<f64>,
-    /// The preconditioned norm of the residual before each iteration of CG.
-    pub norms: Vec<f64>,
-    /// The Lanczos estimate of the preconditioned operator's condition number.
-    pub condition: f64,
-    /// This rank's subdomains; none after an interruption.
-    pub solutions: Vec<LocalSolution>,
-}
-
 /// The search direction p, and the r·z that it was built with.
 pub(crate) struct Search {
     direction: Vec<f64>,
     product: f64,
+}
+
+/// What a cycle carries from step to step.
+struct Recurrence {
+    search: Option<Search>,
+    /// `None` where the cycle goes on from a saved direction.
+    lanczos: Option<Lanczos>,
+    /// The iteration at which the cycle began.
+    first: usize,
+    /// The least r·z so far, and its iteration.
+    least: (f64, usize),
+}
+
+/// Why no step was taken.
+#[derive(PartialEq)]
+enum Halt {
+    /// r·z or p·Sp is not positive.
+    Breakdown,
+    /// r·z has long stopped falling.
+    Stuck,
 }
 
 /// Solves the interface problem, from the start or from a saved state.
@@ -251,14 +200,14 @@ impl Solver<'_> {
         let (problem, mortars) = (self.problem, self.problem.layout.ids.len());
         problem.ranks.begin("iterate");
         let first = self.outcome.iterations;
-        let mut search = self.search.take();
+        let search = self.search.take();
         if self.floating && search.is_none() {
             // One full step balances every subdomain's forces, and CG then keeps them balanced.
             let direction = self.preconditioner.apply(problem, &self.residual);
             self.advance(1.0, &direction, &problem.apply(&direction));
         }
-        let mut lanczos = search.is_none().then(Lanczos::default);
-        let (mut least, mut least_at) = (f64::INFINITY, first);
+        let lanczos = search.is_none().then(Lanczos::default);
+        let mut cg = Recurrence { search, lanczos, first, least: (f64::INFINITY, first) };
         let (mut pending, mut largest) = (self.judge.lopsided && first == 0, start.total);
         let reached = loop {
             self.residual[mortars..].fill(0.0);
@@ -278,7 +227,7 @@ impl Solver<'_> {
             }
             let exhausted = self.outcome.iterations >= self.settings.max_iterations;
             if exhausted || wishes != [0.0; 2] {
-                let state = State::gather(problem, self.preconditioner, &self.x, search.as_ref());
+                let state = State::gather(problem, self.preconditioner, &self.x, cg.search.as_ref());
                 self.monitor.save(self.outcome.iterations, state);
                 if wishes[1] > 0.0 {
                     return None;
@@ -286,36 +235,44 @@ impl Solver<'_> {
             }
             if exhausted {
                 break false;
-            }
-
-            // z = M⁻¹ r;  p = z + (r·z / previous r·z) p.
-            let mut direction = self.preconditioner.apply(problem, &self.residual);
-            let product = problem.ranks.total(problem.own_dot(&self.residual, &direction));
-            if replaced && search.take_if(|previous| product > previous.product).is_some() {
-                // The true residual has little to do with the recurred one, so CG starts anew.
-                (lanczos, least) = (Some(Lanczos::default()), f64::INFINITY);
-            }
-            let beta = search.as_ref().map_or(0.0, |previous| product / previous.product);
-            search.inspect(|previous| add_scaled(&mut direction, beta, &previous.direction));
-            // step = r·z / p·Sp.
-            let image = problem.apply(&direction);
-            let step = product / problem.ranks.total(image.energy);
-            if product < least {
-                (least, least_at) = (product, self.outcome.iterations);
-            }
-            // CG's residual may rise for a while, but not for as long again as it has fallen.
-            let stuck = self.outcome.iterations - least_at > 50.max(least_at - first);
-            if !(product > 0.0 && step > 0.0 && step.is_finite()) || stuck {
+            } else if let Err(halt) = self.step(&mut cg, replaced) {
                 // Where nothing is left to correct, the recurred residual is rounding alone.
-                break !stuck && measure.rounded <= self.settings.tolerance;
+                break halt == Halt::Breakdown && measure.rounded <= self.settings.tolerance;
             }
-            self.advance(step, &direction, &image);
-            self.outcome.norms.push(product.sqrt());
-            lanczos.iter_mut().for_each(|lanczos| lanczos.push(step, beta));
-            search = Some(Search { direction, product });
         };
         self.outcome.condition =
-            lanczos.map_or(1.0, |lanczos| lanczos.condition()).max(self.outcome.condition);
+            cg.lanczos.map_or(1.0, |lanczos| lanczos.condition()).max(self.outcome.condition);
         Some(reached)
+    }
+
+    /// One step of CG, from a residual that may just have been `replaced`.
+    fn step(&mut self, cg: &mut Recurrence, replaced: bool) -> Result<(), Halt> {
+        let (problem, iterations) = (self.problem, self.outcome.iterations);
+        // z = M⁻¹ r;  p = z + (r·z / previous r·z) p.
+        let mut direction = self.preconditioner.apply(problem, &self.residual);
+        let product = problem.ranks.total(problem.own_dot(&self.residual, &direction));
+        if replaced && cg.search.take_if(|previous| product > previous.product).is_some() {
+            // The true residual has little to do with the recurred one, so CG starts anew.
+            (cg.lanczos, cg.least.0) = (Some(Lanczos::default()), f64::INFINITY);
+        }
+        let beta = cg.search.as_ref().map_or(0.0, |previous| product / previous.product);
+        cg.search.take().inspect(|previous| add_scaled(&mut direction, beta, &previous.direction));
+        // step = r·z / p·Sp.
+        let image = problem.apply(&direction);
+        let step = product / problem.ranks.total(image.energy);
+        if product < cg.least.0 {
+            cg.least = (product, iterations);
+        }
+        // CG's residual may rise for a while, but not for as long again as it has fallen.
+        if iterations - cg.least.1 > 50.max(cg.least.1 - cg.first) {
+            return Err(Halt::Stuck);
+        } else if !(product > 0.0 && step > 0.0 && step.is_finite()) {
+            return Err(Halt::Breakdown);
+        }
+        self.advance(step, &direction, &image);
+        self.outcome.norms.push(product.sqrt());
+        cg.lanczos.iter_mut().for_each(|lanczos| lanczos.push(step, beta));
+        cg.search = Some(Search { direction, product });
+        Ok(())
     }
 }

@@ -1,7 +1,8 @@
 //! The state of CG in a form that does not depend on the number of ranks.
 
 use super::Search;
-use crate::interface::{InterfaceProblem, Iterate};
+use crate::interface::InterfaceProblem;
+use crate::iterate::Iterate;
 use crate::preconditioner::Preconditioner;
 
 /// Marks an amplitude's name, which is otherwise its subdomain's number and its own.

@@ -16,6 +16,20 @@ pub(super) struct Pattern {
     pub traces: usize,
 }
 
+impl Pattern {
+    /// The largest size among the values of stresses, and among those of velocities.
+    pub fn largest(&self, values: &[f64]) -> [f64; 2] {
+        let mut largest = [0.0; 2];
+        for (role, value) in self.roles.iter().zip(values) {
+            let largest = &mut largest[usize::from(role.is_velocity())];
+            if value.abs() > *largest {
+                *largest = value.abs();
+            }
+        }
+        largest
+    }
+}
+
 /// What only the factorisation needs of a pattern.
 pub(super) struct Analysis {
     pub pattern: Arc<Pattern>,

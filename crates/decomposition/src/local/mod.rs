@@ -2,12 +2,15 @@
 
 mod analysis;
 mod operator;
+mod solve;
 
 use std::sync::Arc;
 
 use self::analysis::{Analysis, Pattern};
-use self::operator::{Field, Operator};
+use self::operator::Operator;
+use self::solve::{Field, Solve};
 use crate::cache::{Cache, Key};
+use crate::iterate::Iterate;
 use crate::subdomain::{Role, Subdomain, Trace};
 
 /// A subdomain's unknowns, in its own numbering.
@@ -38,7 +41,7 @@ pub(crate) struct Response {
 #[derive(Default)]
 pub(crate) struct Shared {
     analyses: Cache<Analysis>,
-    operators: Cache<Operator>,
+    operators: Cache<Result<Arc<Operator>, String>>,
 }
 
 pub(crate) struct Local {
@@ -54,19 +57,20 @@ pub(crate) struct Local {
 impl Local {
     /// Assembles and factors. Also returns the terms of B, with the traces counted from 0.
     pub fn new(subdomain: &impl Subdomain, shared: &Shared) -> Result<(Self, Vec<Trace>), String> {
-        let mut problem = subdomain.assemble()?;
+        let mut problem = subdomain.outline()?;
         let roles: Vec<u8> = problem.roles.iter().map(|&role| role as u8).collect();
-        let pattern = Key::default().with(&roles).with(&problem.places);
         let springs: Vec<[f64; 2]> =
             problem.springs.iter().map(|spring| [spring.unknown.into(), spring.stiffness]).collect();
-        let key = pattern.with(&problem.entries).with(&springs);
-        let operator = shared.operators.get(key, || {
+        let key = problem.interior.with(&roles).with(&problem.places).with(&problem.entries).with(&springs);
+        let operator = Result::clone(&shared.operators.get(key, || {
+            subdomain.fill(&mut problem)?;
+            let pattern = Key::default().with(&roles).with(&problem.places);
             let analysis = shared
                 .analyses
                 .get(pattern, || Analysis::new(&problem, subdomain.elimination_order(&problem)));
             problem.places = Vec::new();
-            Operator::new(key, &analysis, &problem)
-        });
+            Ok(Arc::new(Operator::new(key, &analysis, &problem)))
+        }))?;
 
         let Pattern { ref place, free, .. } = *operator.pattern;
         let (mut load, mut given) = (vec![0.0; place.len()], vec![0.0; place.len() - free]);
@@ -102,28 +106,28 @@ impl Local {
         residual.into_iter().zip(is_balance).filter(|entry| entry.1).map(|entry| entry.0).sum()
     }
 
-    /// Solves the subdomain for Bλ and the amplitudes in `values`. See [`Operator::solve`] for `remainders`.
-    pub fn respond(&self, values: &[f64], remainders: Option<&[f64]>) -> Response {
-        let Pattern { free, traces, .. } = *self.operator.pattern;
-        let mut high = vec![0.0; free];
-        high.extend(&self.given);
-        riverbed_linalg::add_scaled(&mut high[free..], 1.0, &values[..traces]);
-        let mut field = Field { high, low: Vec::new() };
-        let at_rest =
-            [&self.load, &field.high, values].iter().all(|part| part.iter().all(|&value| value == 0.0));
-        let residual = match at_rest {
-            true => vec![0.0; values.len()],
-            false => self.operator.solve(&self.load, &values[traces..], &mut field, remainders),
-        };
-        let (magnitudes, stress) = self.operator.magnitudes(&field.high, self.data_sizes);
-        Response { residual, magnitudes, stress, field }
+    /// Solves subdomains that share an operator, each for its Bλ and amplitudes.
+    pub fn respond(batch: &[(&Self, Iterate)], refined: bool) -> Vec<Response> {
+        let operator = &batch[0].0.operator;
+        let Pattern { free, traces, .. } = *operator.pattern;
+        let solves = batch.iter().map(|(local, Iterate { high, low })| {
+            let mut values = vec![0.0; local.load.len()];
+            values[free..].copy_from_slice(&local.given);
+            riverbed_linalg::add_scaled(&mut values[free..], 1.0, &high[..traces]);
+            Solve::new(&local.load, values, &high[traces..], &low[..traces])
+        });
+        let solved = operator.solve(solves.collect(), refined).into_iter().zip(batch);
+        let responses = solved.map(|((residual, field), (local, _))| {
+            let (magnitudes, stress) = operator.magnitudes(&field.high, local.data_sizes);
+            Response { residual, magnitudes, stress, field }
+        });
+        responses.collect()
     }
 
     /// The solution in a response, in the subdomain's own numbering.
     pub fn solution(&self, response: &Response) -> LocalSolution {
-        let restore = |x: &[f64]| {
-            self.operator.pattern.place.iter().filter_map(|&new| x.get(new as usize).copied()).collect()
-        };
+        let restore =
+            |x: &[f64]| self.operator.pattern.place[..x.len()].iter().map(|&new| x[new as usize]).collect();
         LocalSolution {
             values: restore(&response.field.high),
             corrections: restore(&response.field.low),

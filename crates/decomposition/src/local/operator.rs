@@ -1,4 +1,4 @@
-//! A subdomain's matrix, factored: its Schur complement on the traces, and its solution for given traces.
+//! A subdomain's matrix with its factor, and its Schur complement on the traces.
 //!
 //! A spring s at unknown k makes M′ = M + s eₖeₖᵀ invertible. The amplitude α takes the spring out
 //! again: the free rows read M′x = b + s α eₖ, and the equation s (xₖ − α) = 0 joins the interface problem.
@@ -9,12 +9,9 @@ use std::time::Instant;
 use riverbed_linalg::{Factor, Sparse, Spring, Symmetric, factor_partially};
 
 use super::analysis::{Analysis, Pattern};
+use super::solve::Solve;
 use crate::cache::Key;
 use crate::subdomain::{LocalProblem, Role};
-
-/// A solve is refined until its residual is this small beside the terms of the equations.
-const BACKWARD_ERROR: f64 = 2e-13;
-const MOST_REFINEMENTS: usize = 4;
 
 /// What subdomains with one matrix share.
 pub(crate) struct Operator {
@@ -25,7 +22,7 @@ pub(crate) struct Operator {
     /// Its entries in the rows of traces and given unknowns: row, column and value.
     border: Vec<(u32, u32, f64)>,
     diffusive: bool,
-    factor: Factor,
+    pub(super) factor: Factor,
     pub springs: Vec<Spring>,
     /// The Schur complement on the traces and then the amplitudes.
     pub schur: Symmetric,
@@ -69,14 +66,13 @@ impl Operator {
         if count == 0 {
             return;
         }
-        let response = |k: usize| {
-            let amplitudes: Vec<f64> = (0..count).map(|other| f64::from(other == k)).collect();
-            let mut field = Field { high: vec![0.0; size], low: Vec::new() };
-            self.solve(&vec![0.0; size], &amplitudes, &mut field, Some(&[]))
-        };
-        let responses: Vec<Vec<f64>> = (0..count).map(response).collect();
+        let zeros = vec![0.0; size];
+        let units: Vec<Vec<f64>> =
+            (0..count).map(|k| (0..count).map(|other| f64::from(other == k)).collect()).collect();
+        let solves = units.iter().map(|amplitudes| Solve::new(&zeros, zeros.clone(), amplitudes, &[]));
+        let responses = self.solve(solves.collect(), true);
         self.schur = Symmetric::from_fn(traces + count, |i, j| match i.checked_sub(traces) {
-            Some(k) => -responses[k][j],
+            Some(k) => -responses[k].0[j],
             None => self.schur.column(j)[i - j],
         });
     }
@@ -108,7 +104,7 @@ impl Operator {
     }
 
     /// residual −= M′x, and `terms` += the sizes of what was subtracted.
-    fn subtract(&self, x: &[f64], residual: &mut [f64], terms: &mut [f64]) {
+    pub(super) fn subtract(&self, x: &[f64], residual: &mut [f64], terms: &mut [f64]) {
         fn columns<const DIFFUSIVE: bool>(
             matrix: &Sparse,
             x: &[f64],
@@ -146,88 +142,12 @@ impl Operator {
         }
     }
 
-    /// The free unknowns that remove this residual.
-    fn correction(&self, mut correction: Vec<f64>) -> Vec<f64> {
-        self.factor.forward(&mut correction);
-        correction[self.pattern.free..].fill(0.0);
-        self.factor.backward(&mut correction);
-        correction
-    }
-
-    fn backward_error(&self, residual: &[f64], terms: &[f64]) -> f64 {
-        let mut largest = [[0.0_f64; 2]; 2];
-        for ((role, residual), terms) in
-            self.pattern.roles[..self.pattern.free].iter().zip(residual).zip(terms)
-        {
-            let [error, scale] = &mut largest[usize::from(role.is_velocity())];
-            (*error, *scale) = (error.max(residual.abs()), scale.max(*terms));
-        }
-        largest.iter().map(|[error, scale]| error / scale).fold(0.0, f64::max)
-    }
-
-    /// Fills in the free unknowns of `field`, and returns the residuals of the traces and amplitudes.
-    /// `remainders` asks for refinement, and holds what rounding took from the traces' values.
-    pub(super) fn solve(
-        &self,
-        load: &[f64],
-        amplitudes: &[f64],
-        field: &mut Field,
-        remainders: Option<&[f64]>,
-    ) -> Vec<f64> {
-        let Pattern { free, traces, .. } = *self.pattern;
-        let mut residual = load.to_vec();
-        for (spring, amplitude) in self.springs.iter().zip(amplitudes) {
-            residual[spring.unknown as usize] += spring.stiffness * amplitude;
-        }
-        let mut driving = residual.clone();
-        self.subtract_border(&field.high, &mut driving);
-        field.high[..free].copy_from_slice(&self.correction(driving)[..free]);
-        let mut terms: Vec<f64> =
-            remainders.map_or(Vec::new(), |_| load.iter().map(|load| load.abs()).collect());
-        match remainders {
-            Some(_) => self.subtract(&field.high, &mut residual, &mut terms),
-            None => self.subtract_border(&field.high, &mut residual),
-        }
-
-        let mut previous = f64::INFINITY;
-        for _ in 0..remainders.map_or(0, |_| MOST_REFINEMENTS) {
-            let error = self.backward_error(&residual, &terms);
-            if error <= BACKWARD_ERROR || error > 0.1 * previous {
-                break;
-            }
-            previous = error;
-            let mut unused = vec![0.0; load.len()];
-            if field.low.is_empty() {
-                field.low = vec![0.0; load.len()];
-                let remainders = remainders.unwrap_or_default();
-                field.low[free..][..remainders.len()].copy_from_slice(remainders);
-                self.subtract(&field.low, &mut residual, &mut unused);
-            }
-            let correction = self.correction(residual.clone());
-            self.subtract(&correction, &mut residual, &mut unused);
-            riverbed_linalg::add_scaled(&mut field.low, 1.0, &correction);
-        }
-        let imbalance = |(spring, amplitude): (&Spring, &f64)| {
-            let k = spring.unknown as usize;
-            spring.stiffness * (field.high[k] - amplitude + field.low.get(k).unwrap_or(&0.0))
-        };
-        residual[free..free + traces]
-            .iter()
-            .copied()
-            .chain(self.springs.iter().zip(amplitudes).map(imbalance))
-            .collect()
-    }
-
     /// Per trace and amplitude, the size of the terms whose rounding limits its residual; and the largest stress.
     /// `least` holds a stress and a speed that count even where they have cancelled in x.
     pub(super) fn magnitudes(&self, x: &[f64], least: [f64; 2]) -> (Vec<f64>, f64) {
         let Pattern { ref roles, free, traces, .. } = *self.pattern;
-        let mut largest = least;
-        for (role, value) in roles.iter().zip(x) {
-            let largest = &mut largest[usize::from(role.is_velocity())];
-            *largest = largest.max(value.abs());
-        }
-        let [stress, speed] = largest;
+        let largest = self.pattern.largest(x);
+        let [stress, speed] = [0, 1].map(|kind| least[kind].max(largest[kind]));
         let mut sizes: Vec<f64> = (0..traces).map(|j| self.schur.get(j, j).abs() * stress).collect();
         for &(i, j, value) in &self.border {
             let (i, j) = (i as usize, j as usize);
@@ -245,12 +165,4 @@ impl Operator {
         sizes.extend(forces);
         (sizes, stress)
     }
-}
-
-/// A vector to more than double precision, which strong contrasts need: high + low.
-#[derive(Default)]
-pub(super) struct Field {
-    pub high: Vec<f64>,
-    /// Empty where it is zero.
-    pub low: Vec<f64>,
 }

@@ -25,7 +25,8 @@ trait Transport {
     fn reduce(&self, values: &mut [f64], reduction: Reduction);
     fn broadcast(&self, root: usize, words: &mut [u64]);
     fn gather(&self, words: &[u64], counts: &[usize]) -> Vec<u64>;
-    fn scatter(&self, words: &[u64], counts: &[usize], own: &mut [u64]);
+    fn send(&self, to: usize, words: &[u64]);
+    fn receive(&self, from: usize) -> Vec<u64>;
     fn all_to_all(&self, messages: &[Vec<u64>]) -> Vec<Vec<u64>>;
     fn exchange(&self, neighbours: &[usize], sent: &[&[u64]], received: &mut [Vec<u64>]);
     #[cfg(feature = "mpi")]
@@ -38,13 +39,15 @@ pub struct Ranks {
     size: usize,
     /// `None` for a rank that is alone.
     transport: Option<Box<dyn Transport>>,
+    /// The message that this rank has sent to itself.
+    memo: RefCell<Vec<u64>>,
     profile: RefCell<Profile>,
 }
 
 impl Ranks {
     /// One rank, without MPI.
     pub fn alone() -> Self {
-        Self { rank: 0, size: 1, transport: None, profile: RefCell::default() }
+        Self { rank: 0, size: 1, transport: None, memo: RefCell::default(), profile: RefCell::default() }
     }
 
     /// This rank's number.
@@ -121,17 +124,26 @@ impl Ranks {
     }
 
     /// Every rank's words in a row, on a root that knows their `counts`.
-    pub(crate) fn gather_known<T: Pod>(&self, words: &[T], counts: &[usize]) -> Vec<T> {
+    fn gather_known<T: Pod>(&self, words: &[T], counts: &[usize]) -> Vec<T> {
         self.collective()
             .map_or_else(|| words.to_vec(), |transport| cast_vec(transport.gather(cast_slice(words), counts)))
     }
 
-    /// The reverse of [`Self::gather_known`].
-    pub(crate) fn scatter(&self, words: &[f64], counts: &[usize], own: &mut [f64]) {
-        match self.collective() {
-            Some(transport) => transport.scatter(cast_slice(words), counts, bytemuck::cast_slice_mut(own)),
-            None => own.copy_from_slice(words),
+    /// Sends a message, and may wait until it is received. A rank can hold one message for itself.
+    pub(crate) fn send<T: Pod>(&self, to: usize, words: Vec<T>) {
+        match self.transport.as_deref().filter(|_| to != self.rank) {
+            Some(transport) => {
+                self.profile.borrow_mut().count_message(words.len());
+                transport.send(to, cast_slice(&words));
+            }
+            None => *self.memo.borrow_mut() = cast_vec(words),
         }
+    }
+
+    /// The next message from a rank.
+    pub(crate) fn receive<T: Pod>(&self, from: usize) -> Vec<T> {
+        let transport = self.transport.as_deref().filter(|_| from != self.rank);
+        cast_vec(transport.map_or_else(|| self.memo.take(), |transport| transport.receive(from)))
     }
 
     /// Sends message r to rank r, and returns what each rank sent here.

@@ -90,13 +90,12 @@ impl Transport for SimpleCommunicator {
         all
     }
 
-    fn scatter(&self, words: &[u64], counts: &[usize], own: &mut [u64]) {
-        let root = self.process_at_rank(0);
-        if self.rank() != 0 {
-            return root.scatter_varcount_into(own);
-        }
-        let (counts, starts) = partition(counts.iter().copied());
-        root.scatter_varcount_into_root(&Partition::new(words, counts, starts), own);
+    fn send(&self, to: usize, words: &[u64]) {
+        self.process_at_rank(to as Count).send(words);
+    }
+
+    fn receive(&self, from: usize) -> Vec<u64> {
+        self.process_at_rank(from as Count).receive_vec().0
     }
 
     fn all_to_all(&self, messages: &[Vec<u64>]) -> Vec<Vec<u64>> {

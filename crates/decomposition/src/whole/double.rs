@@ -2,7 +2,7 @@
 
 use std::ops::{Add, AddAssign, Mul, Sub};
 
-use crate::interface::two_sum;
+use crate::iterate::two_sum;
 
 /// `high + low`, with `low` below the rounding of `high`.
 #[derive(Clone, Copy, Debug, Default)]

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use riverbed_case::Tensor;
-use riverbed_decomposition::MortarId;
+use riverbed_decomposition::{Key, MortarId};
 use riverbed_linalg::ordering::dissect_cells;
 use riverbed_mesh::{Body, Point};
 use riverbed_unstructured::{CellKind, Mesh};
@@ -20,6 +20,7 @@ pub struct Listed<'a> {
     mesh: &'a Mesh,
     /// The mesh's number for each cell, in increasing order.
     cells: &'a [u32],
+    volumes: Vec<f64>,
     faces: Vec<[u32; 4]>,
     /// Per face, the cells on its sides; one cell twice on the rim.
     ends: Vec<[u32; 2]>,
@@ -34,6 +35,7 @@ impl<'a> Listed<'a> {
             block,
             mesh,
             cells,
+            volumes: cells.iter().map(|&cell| mesh.cell_volume(cell as usize)).collect(),
             faces: vec![[0; 4]; cells.len()],
             ends: Vec::new(),
             rim: Vec::new(),
@@ -138,8 +140,12 @@ impl Cells for Listed<'_> {
         }
     }
 
-    fn volume(&self, number: usize) -> f64 {
-        self.mesh.cell_volume(self.cells[number] as usize)
+    fn volumes(&self) -> &[f64] {
+        &self.volumes
+    }
+
+    fn geometry(&self) -> Key {
+        Key::default().with(&[self.block]).with(self.cells)
     }
 
     fn rim(&self) -> &[Rim<'_>] {

@@ -4,7 +4,7 @@ mod listed;
 mod window;
 
 use riverbed_case::{Expression, Tensor};
-use riverbed_decomposition::MortarId;
+use riverbed_decomposition::{Key, MortarId};
 use riverbed_mesh::Point;
 
 pub use self::listed::Listed;
@@ -81,7 +81,15 @@ pub trait Cells: Send + Sync {
 
     fn shape(&self, cell: usize) -> Shape;
 
-    fn volume(&self, cell: usize) -> f64;
+    fn volumes(&self) -> &[f64];
+
+    /// Whether two cells are known to differ only in where they lie.
+    fn are_congruent(&self, _: [usize; 2]) -> bool {
+        false
+    }
+
+    /// A digest that is equal only for subdomains with the same cells and faces, wherever they lie.
+    fn geometry(&self) -> Key;
 
     fn rim(&self) -> &[Rim<'_>];
 
@@ -112,8 +120,9 @@ pub trait Cells: Send + Sync {
     }
 
     /// The paper's edge norm of a velocity's error, squared: Σ |E| Σ mean over each face of (e·n)².
-    fn square_flux_error(&self, velocity: &[Expression; 3], outflows: &[PerFace], points: usize) -> f64 {
-        let in_cell = |(cell, outflows): (usize, &PerFace)| {
+    /// It is given by each of the [`ERROR_RULES`].
+    fn square_flux_errors(&self, velocity: &[Expression; 3], outflows: &[PerFace]) -> [f64; 2] {
+        let in_cell = |cell: usize, outflows: &PerFace, points: usize| {
             let shape = self.shape(cell);
             let on_face = |face: usize| {
                 let error = |point| {
@@ -124,7 +133,8 @@ pub trait Cells: Send + Sync {
             };
             shape.volume * (0..shape.faces()).map(on_face).sum::<f64>()
         };
-        outflows.iter().enumerate().map(in_cell).sum()
+        ERROR_RULES
+            .map(|points| outflows.iter().enumerate().map(|(cell, own)| in_cell(cell, own, points)).sum())
     }
 }
 

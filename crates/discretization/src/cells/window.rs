@@ -1,12 +1,12 @@
 //! The cells of a grid that lie in a box of indices. Expressions are evaluated over the whole box at once.
 
 use riverbed_case::{Expression, Tensor};
-use riverbed_decomposition::MortarId;
-use riverbed_linalg::add_scaled;
+use riverbed_decomposition::{Key, MortarId};
 use riverbed_linalg::ordering::{Site, dissect_lattice};
+use riverbed_linalg::{add_scaled, dot};
 use riverbed_mesh::{Cell, Grid, Point, Polygon, Side, cells_in, plane_axes};
 
-use super::{Beyond, Cells, PerFace, Rim, Shape};
+use super::{Beyond, Cells, ERROR_RULES, PerFace, Rim, Shape};
 use crate::boundary::Outer;
 use crate::model::Model;
 use crate::quadrature::{Span, cube};
@@ -26,6 +26,7 @@ pub struct Window<'a> {
     numbers: Vec<u32>,
     /// Per number, the cell.
     cells: Vec<[u32; 3]>,
+    volumes: Vec<f64>,
     faces: Vec<u32>,
     face_count: usize,
     rim: Vec<Rim<'a>>,
@@ -48,6 +49,7 @@ impl<'a> Window<'a> {
             high,
             numbers,
             cells,
+            volumes: Vec::with_capacity(size),
             faces,
             face_count: 0,
             rim: Vec::new(),
@@ -55,7 +57,10 @@ impl<'a> Window<'a> {
         cells_in(low, high).for_each(|cell| {
             let own = grid.piece(cell) == Some(piece);
             window.numbers.push(if own { window.cells.len() as u32 } else { ABSENT });
-            window.cells.extend(own.then(|| cell.map(|index| index as u32)));
+            if own {
+                window.cells.push(cell.map(|index| index as u32));
+                window.volumes.push(grid.size(cell).iter().product());
+            }
         });
         for number in 0..window.cells.len() {
             let cell = window.cell(number);
@@ -107,6 +112,16 @@ impl<'a> Window<'a> {
     pub fn name(&self, axis: usize, corner: Cell) -> u64 {
         let counts = self.grid.counts();
         [2, 1, 0].into_iter().fold(axis as u64, |name, k| name * (counts[k] as u64 + 1) + corner[k] as u64)
+    }
+
+    /// Whether it has every cell of its box.
+    pub fn is_whole(&self) -> bool {
+        self.cells.len() == self.numbers.len()
+    }
+
+    #[inline]
+    pub fn volume(&self, number: usize) -> f64 {
+        self.volumes[number]
     }
 
     pub fn in_piece(&self, cell: Cell) -> bool {
@@ -202,21 +217,23 @@ impl<'a> Window<'a> {
         sums
     }
 
-    /// ∫ (expression − approximation)² by a rule; `approximation` takes a cell and a place in it.
-    pub fn square_distance(
+    /// ∫ (expression − approximation)² by a rule; `approximation` gives each cell's value at a place in it.
+    pub fn square_distance<I: Iterator<Item = f64>>(
         &self,
         expression: &Expression,
         rule: impl Iterator<Item = (Point, f64)>,
-        approximation: impl Fn(usize, Point) -> f64,
+        approximation: impl Fn(Point) -> I,
     ) -> f64 {
-        let (mut squares, mut values) = (vec![0.0; self.count()], Vec::new());
-        for (shares, weight) in rule {
+        let mut values = Vec::new();
+        let at_place = |(shares, weight): (Point, f64)| {
             self.sample(expression, shares, &mut values);
-            for (number, (square, value)) in squares.iter_mut().zip(&values).enumerate() {
-                *square += weight * (value - approximation(number, shares)).powi(2);
-            }
-        }
-        squares.iter().enumerate().map(|(number, square)| square * self.volume(number)).sum()
+            values
+                .iter_mut()
+                .zip(approximation(shares))
+                .for_each(|(value, own)| *value = (*value - own).powi(2));
+            weight * dot(&values, &self.volumes)
+        };
+        rule.map(at_place).sum()
     }
 }
 
@@ -253,8 +270,17 @@ impl Cells for Window<'_> {
         Shape { span, volume: x * y * z, normals }
     }
 
-    fn volume(&self, number: usize) -> f64 {
-        self.grid.size(self.cell(number)).iter().product()
+    fn volumes(&self) -> &[f64] {
+        &self.volumes
+    }
+
+    fn are_congruent(&self, [a, b]: [usize; 2]) -> bool {
+        self.grid.size(self.cell(a)) == self.grid.size(self.cell(b))
+    }
+
+    fn geometry(&self) -> Key {
+        let widths = (0..3).map(|axis| &self.grid.widths[axis][self.low[axis]..self.high[axis]]);
+        widths.fold(Key::default(), Key::with).with(&self.numbers)
     }
 
     fn rim(&self) -> &[Rim<'_>] {
@@ -315,24 +341,27 @@ impl Cells for Window<'_> {
     }
 
     fn square_error(&self, expression: &Expression, values: &[f64], points: usize) -> f64 {
-        self.square_distance(expression, cube(self.grid.dimension, points), |number, _| values[number])
+        self.square_distance(expression, cube(self.grid.dimension, points), |_| values.iter().copied())
     }
 
-    fn square_flux_error(&self, velocity: &[Expression; 3], outflows: &[PerFace], points: usize) -> f64 {
-        let on_side = |side: Side| {
-            let [u, v] = plane_axes(side.axis);
-            let rule = cube(self.grid.dimension - 1, points).map(|([a, b, _], weight)| {
-                let mut shares = [f64::from(side.high); 3];
-                (shares[u], shares[v]) = (a, b);
-                (shares, weight)
-            });
-            let speed = |(number, outflows): (usize, &PerFace)| {
-                let size = self.grid.size(self.cell(number));
-                side.sign() * outflows[side.number()] / (size[u] * size[v])
-            };
-            let speeds: Vec<f64> = outflows.iter().enumerate().map(speed).collect();
-            self.square_distance(&velocity[side.axis], rule, |number, _| speeds[number])
-        };
-        Side::all(self.grid.dimension).map(on_side).sum()
+    fn square_flux_errors(&self, velocity: &[Expression; 3], outflows: &[PerFace]) -> [f64; 2] {
+        let mut errors = [0.0; 2];
+        for side in Side::all(self.grid.dimension) {
+            let ([u, v], widths) = (plane_axes(side.axis), &self.grid.widths[side.axis]);
+            let per_volume =
+                outflows.iter().zip(&self.volumes).map(|(own, volume)| own[side.number()] / volume);
+            let speeds: Vec<f64> = (per_volume.zip(&self.cells))
+                .map(|(outflow, cell)| side.sign() * outflow * widths[cell[side.axis] as usize])
+                .collect();
+            for (error, points) in errors.iter_mut().zip(ERROR_RULES) {
+                let rule = cube(self.grid.dimension - 1, points).map(|([a, b, _], weight)| {
+                    let mut shares = [f64::from(side.high); 3];
+                    (shares[u], shares[v]) = (a, b);
+                    (shares, weight)
+                });
+                *error += self.square_distance(&velocity[side.axis], rule, |_| speeds.iter().copied());
+            }
+        }
+        errors
     }
 }

@@ -19,7 +19,7 @@ use crate::cells::{PerFace, Shape};
 use crate::vector::{along, apply, difference, dot, inverse};
 
 /// What drives the flow in a cell.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub struct Drive {
     /// f̄.
     pub force: Point,
@@ -33,9 +33,11 @@ pub struct Element {
     /// Per face, K n |face| / μ.
     conduction: [Point; 6],
     normals: [Point; 6],
-    volume: f64,
+    per_volume: f64,
     /// cₘ.
     spreading: [f64; 3],
+    /// 1 / Σ cₘ.
+    balance: f64,
     modes: usize,
     /// The faces of each mode.
     width: usize,
@@ -101,8 +103,9 @@ impl Element {
         Self {
             conduction,
             normals: shape.normals,
-            volume: shape.volume,
+            per_volume: shape.volume.recip(),
             spreading,
+            balance: spreading.iter().sum::<f64>().recip(),
             modes: shape.modes(),
             width: shape.mode_faces(0).len(),
         }
@@ -125,8 +128,8 @@ impl Element {
     /// The cell's pressure is held, or else keeps its mass balanced.
     pub fn couplings(&self, held: bool, mut entry: impl FnMut(usize, usize, f64)) {
         let leaks = self.leaks();
-        let balance = if held { 0.0 } else { self.spreading.iter().sum::<f64>().recip() };
-        let (per_volume, per_face) = (self.volume.recip(), (self.width as f64).recip());
+        let balance = if held { 0.0 } else { self.balance };
+        let (per_volume, per_face) = (self.per_volume, (self.width as f64).recip());
         for i in 0..self.faces() {
             for j in 0..i {
                 let own = if self.modes == 1 || i / 2 == j / 2 { leaks[i] * per_face } else { 0.0 };
@@ -142,24 +145,34 @@ impl Element {
 
     /// The cell's pressure and outflows for these face pressures; `held` gives the cell's pressure.
     pub fn respond(&self, pressures: &PerFace, drive: &Drive, held: Option<f64>) -> (f64, PerFace) {
-        // Only differences matter, and they are exact where the pressures are close.
-        let level = pressures[0];
-        let (mut push, mut excess) = (drive.force, drive.moments);
-        let (per_volume, per_face) = (self.volume.recip(), (self.width as f64).recip());
-        for mode in 0..self.modes {
-            for face in mode * self.width..(mode + 1) * self.width {
-                push = along(push, (level - pressures[face]) * per_volume, self.normals[face]);
-                excess[mode] += (level - pressures[face]) * per_face;
-            }
+        // With constant counts the loops unroll, which makes them several times faster.
+        match (self.modes, self.width) {
+            (1, 3) => self.respond_with::<1, 3>(pressures, drive, held),
+            (1, _) => self.respond_with::<1, 4>(pressures, drive, held),
+            (2, _) => self.respond_with::<2, 2>(pressures, drive, held),
+            _ => self.respond_with::<3, 2>(pressures, drive, held),
         }
-        let balanced = || (drive.source - dot(self.spreading, excess)) / self.spreading.iter().sum::<f64>();
+    }
+
+    fn respond_with<const MODES: usize, const WIDTH: usize>(
+        &self,
+        pressures: &PerFace,
+        drive: &Drive,
+        held: Option<f64>,
+    ) -> (f64, PerFace) {
+        // Only differences matter, and they are exact where the pressures are close.
+        let (level, per_face) = (pressures[0], (WIDTH as f64).recip());
+        let (mut push, mut excess) = (drive.force, drive.moments);
+        for face in 0..MODES * WIDTH {
+            push = along(push, (level - pressures[face]) * self.per_volume, self.normals[face]);
+            excess[face / WIDTH] += (level - pressures[face]) * per_face;
+        }
+        let balanced = || (drive.source - dot(self.spreading, excess)) * self.balance;
         let pressure = held.map_or_else(balanced, |held| held - level);
         let mut outflows = [0.0; 6];
-        for mode in 0..self.modes {
-            for face in mode * self.width..(mode + 1) * self.width {
-                outflows[face] = dot(self.conduction[face], push)
-                    + self.spreading[mode] * (excess[mode] + pressure) * per_face;
-            }
+        for face in 0..MODES * WIDTH {
+            let spread = self.spreading[face / WIDTH] * (excess[face / WIDTH] + pressure);
+            outflows[face] = dot(self.conduction[face], push) + spread * per_face;
         }
         (level + pressure, outflows)
     }

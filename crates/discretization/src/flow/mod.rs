@@ -80,12 +80,12 @@ impl<'a> Flow<'a> {
     }
 
     fn integral(&self, means: &[f64]) -> f64 {
-        means.iter().enumerate().map(|(cell, mean)| mean * self.subdomain.cells().volume(cell)).sum()
+        riverbed_linalg::dot(means, self.subdomain.cells().volumes())
     }
 
     /// The subdomain's volume.
     pub fn volume(&self) -> f64 {
-        self.integral(&vec![1.0; self.pressures.len()])
+        self.subdomain.cells().volumes().iter().sum()
     }
 
     /// ∫ p.
@@ -206,7 +206,7 @@ impl<'a> Flow<'a> {
         };
         let pressures: Vec<f64> = self.pressures.iter().map(|pressure| pressure + shift).collect();
         let pressure = ERROR_RULES.map(|points| cells.square_error(&exact.pressure, &pressures, points));
-        let flux = ERROR_RULES.map(|points| cells.square_flux_error(&exact.velocity, &self.outflows, points));
+        let flux = cells.square_flux_errors(&exact.velocity, &self.outflows);
         Ok([pressure[0], flux[0] + gradient[0], pressure[1], flux[1] + gradient[1]])
     }
 }

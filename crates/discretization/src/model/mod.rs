@@ -280,6 +280,7 @@ impl Model {
     }
 
     /// Passes a finite value of a block's `key` on.
+    #[inline]
     pub(crate) fn finite(
         &self,
         value: f64,

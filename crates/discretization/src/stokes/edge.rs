@@ -20,7 +20,7 @@ const TIE_BREAK: f64 = 1e-10;
 
 /// An edge, as one subdomain sees it. Quadrant q lies on the high side of the first axis if q & 1, and
 /// of the second if q & 2. Component c is the velocity along axis c of the two.
-pub struct Edge {
+pub struct Edge<'a> {
     pub axes: [usize; 2],
     /// The quadrants' numbers in the subdomain, or [`ABSENT`].
     pub cells: [u32; 4],
@@ -29,7 +29,7 @@ pub struct Edge {
     /// Per component, the subdomain's faces on the low and high side with their coefficients in Γ.
     pub terms: [[(u32, f64); 2]; 2],
     /// What is not so for an edge within the subdomain.
-    pub rim: Option<Box<RimEdge>>,
+    pub rim: Option<&'a RimEdge>,
 }
 
 pub struct RimEdge {
@@ -45,23 +45,48 @@ pub struct RimEdge {
     first: u32,
 }
 
-/// Visits every edge of the subdomain's cells.
-pub fn visit(site: &Site<'_>, window: &Window<'_>, mut visitor: impl FnMut(&Edge)) -> Result<(), String> {
-    let mut next = (window.face_count() + window.count()) as u32;
-    for along in if window.grid.dimension == 2 { 2..3 } else { 0..3 } {
-        let axes = plane_axes(along);
-        let mut high = window.high;
-        axes.iter().for_each(|&axis| high[axis] += 1);
-        cells_in(window.low, high).try_for_each(|corner| {
-            let quadrants: [Cell; 4] = [0, 1, 2, 3].map(|q| {
-                let mut cell = corner;
-                (0..2).for_each(|c| cell[axes[c]] = (cell[axes[c]] + (q >> c & 1)).wrapping_sub(1));
-                cell
-            });
+/// The cells around the edge at a cell's low corner.
+#[inline]
+fn quadrants(axes: [usize; 2], corner: Cell) -> [Cell; 4] {
+    let before = |cell: Cell, c: usize| [0, 1, 2].map(|k| cell[k].wrapping_sub(usize::from(k == axes[c])));
+    [before(before(corner, 0), 1), before(corner, 1), before(corner, 0), corner]
+}
+
+/// The directions that edges run in.
+fn directions(window: &Window<'_>) -> std::ops::Range<usize> {
+    if window.grid.dimension == 2 { 2..3 } else { 0..3 }
+}
+
+/// Visits the edges whose quadrants are all the subdomain's.
+pub fn visit_inner(window: &Window<'_>, mut visitor: impl FnMut(&Edge)) {
+    for axes in directions(window).map(plane_axes) {
+        let mut low = window.low;
+        axes.iter().for_each(|&axis| low[axis] += 1);
+        for corner in cells_in(low, window.high) {
+            let quadrants = quadrants(axes, corner);
             let cells = quadrants.map(|cell| window.number(cell));
             if !cells.contains(&ABSENT) {
                 visitor(&Edge::new(window, axes, &quadrants, cells, [true; 4]));
-                return Ok(());
+            }
+        }
+    }
+}
+
+/// Visits the other edges of its cells.
+pub fn visit_rim(site: &Site<'_>, window: &Window<'_>, mut visitor: impl FnMut(&Edge)) -> Result<(), String> {
+    let mut next = (window.face_count() + window.count()) as u32;
+    for along in directions(window) {
+        let axes = plane_axes(along);
+        let mut high = window.high;
+        axes.iter().for_each(|&axis| high[axis] += 1);
+        let within =
+            |corner: &Cell| axes.iter().all(|&k| window.low[k] < corner[k] && corner[k] < window.high[k]);
+        let whole = window.is_whole();
+        for corner in cells_in(window.low, high).filter(|corner| !(whole && within(corner))) {
+            let quadrants = quadrants(axes, corner);
+            let cells = quadrants.map(|cell| window.number(cell));
+            if !cells.contains(&ABSENT) {
+                continue;
             }
             // Quadrants that touch only along the edge have an edge each.
             let present = quadrants.map(|cell| window.in_piece(cell));
@@ -82,14 +107,10 @@ pub fn visit(site: &Site<'_>, window: &Window<'_>, mut visitor: impl FnMut(&Edge
                     };
                     next += 2 * rim.joined().count() as u32
                         + u32::from(rim.shared.is_some() && rim.given_stress().is_none());
-                    visitor(&Edge {
-                        rim: Some(Box::new(rim)),
-                        ..Edge::new(window, axes, &quadrants, cells, members)
-                    });
+                    visitor(&Edge { rim: Some(&rim), ..Edge::new(window, axes, &quadrants, cells, members) });
                 }
             }
-            Ok::<(), String>(())
-        })?;
+        }
     }
     Ok(())
 }
@@ -119,8 +140,8 @@ impl RimEdge {
     }
 }
 
-impl Edge {
-    #[inline]
+impl Edge<'_> {
+    #[inline(always)]
     fn new(
         window: &Window<'_>,
         axes: [usize; 2],

@@ -4,13 +4,14 @@
 use riverbed_case::Expression;
 use riverbed_decomposition::{LocalSolution, MortarId};
 
-use super::edge::{Edge, visit};
+use super::edge::{Edge, visit_inner, visit_rim};
 use super::{sides, value};
 use crate::cells::{ABSENT, Cells, ERROR_RULES, Window};
 use crate::quadrature::cube;
 use crate::subdomain::Site;
 
 /// Per component, what the subdomain's unknowns add to Γ.
+#[inline]
 fn own_parts(edge: &Edge, solution: &LocalSolution) -> [f64; 2] {
     let mut parts = edge.terms.map(|terms| {
         terms
@@ -32,7 +33,7 @@ pub fn shared_terms(
     solution: &LocalSolution,
 ) -> Result<Vec<(MortarId, f64)>, String> {
     let mut terms = Vec::new();
-    visit(site, window, |edge| {
+    visit_rim(site, window, |edge| {
         if let Some((joint, name)) = edge.rim.as_ref().and_then(|rim| rim.shared) {
             terms.extend(
                 [MortarId::pressure(joint, name), MortarId::shear(joint, name)]
@@ -45,6 +46,7 @@ pub fn shared_terms(
 }
 
 /// ∂ⱼuᵢ and ∂ᵢuⱼ on an edge, and whether more than their sum is known.
+#[inline]
 fn derivatives(edge: &Edge, mut parts: [f64; 2], viscosity: f64) -> ([f64; 2], bool) {
     let mut free = [false; 2];
     if let Some(rim) = &edge.rim {
@@ -75,7 +77,7 @@ pub fn square_gradient_errors(
     // Per plane of axes, cell and corner of it.
     let mut corners = vec![vec![[[0.0; 2]; 4]; window.count()]; 2 * dimension - 3];
     let (mut sums, mut unknown) = (sums.as_chunks::<2>().0.iter(), Vec::new());
-    visit(site, window, |edge| {
+    let mut spread = |edge: &Edge| {
         let shared = edge.rim.as_ref().and_then(|rim| rim.shared).and_then(|_| sums.next().copied());
         let (values, known) =
             derivatives(edge, shared.unwrap_or_else(|| own_parts(edge, solution)), site.model.case.viscosity);
@@ -84,7 +86,9 @@ pub fn square_gradient_errors(
             corners[plane][edge.cells[q] as usize][3 - q] = values;
             unknown.extend((!known).then_some((plane, edge.cells[q] as usize, 3 - q)));
         }
-    })?;
+    };
+    visit_inner(window, &mut spread);
+    visit_rim(site, window, spread)?;
     // Between two tractions or mortars no equation holds the rotation, so it is taken from the opposite corner.
     for (plane, cell, corner) in unknown {
         let ([a, b], [c, d]) = (corners[plane][cell][corner], corners[plane][cell][3 - corner]);
@@ -103,13 +107,12 @@ pub fn square_gradient_errors(
         for (error, points) in errors.iter_mut().zip(ERROR_RULES) {
             *error += match i == j {
                 true => window.square_error(&derivative, &stretches, points),
-                false => window.square_distance(&derivative, cube(dimension, points), |cell, shares| {
-                    let ([a, b, c, d], s, t) = (
-                        corners[i + j - 1][cell].map(|both| both[usize::from(i > j)]),
-                        shares[i.min(j)],
-                        shares[i.max(j)],
-                    );
-                    (1.0 - t) * (a + s * (b - a)) + t * (c + s * (d - c))
+                false => window.square_distance(&derivative, cube(dimension, points), |shares| {
+                    let (s, t, component) = (shares[i.min(j)], shares[i.max(j)], usize::from(i > j));
+                    corners[i + j - 1].iter().map(move |corners| {
+                        let [a, b, c, d] = [0, 1, 2, 3].map(|corner| corners[corner][component]);
+                        (1.0 - t) * (a + s * (b - a)) + t * (c + s * (d - c))
+                    })
                 }),
             };
         }

@@ -29,10 +29,10 @@ fn sides(axis: usize) -> [Side; 2] {
     [false, true].map(|high| Side { axis, high })
 }
 
-pub fn assemble(site: &Site<'_>, window: &Window<'_>) -> Result<LocalProblem, String> {
-    let (dimension, viscosity) = (window.grid.dimension, site.model.case.viscosity);
-    let mut problem =
-        LocalProblem::with_capacity((window.count() + window.rim().len()) * 4 * dimension * dimension);
+/// The data, and the matrix's entries on the rim.
+pub fn outline(site: &Site<'_>, window: &Window<'_>) -> Result<LocalProblem, String> {
+    let (viscosity, mut problem) = (site.model.case.viscosity, LocalProblem::default());
+    problem.interior = window.geometry().with(&[viscosity]);
     problem.extend(Role::Velocity, window.face_count());
     let first_pressure = problem.extend(Role::Pressure, window.count());
     problem.load[first_pressure as usize..].copy_from_slice(&site.sources(window, ORDER)?);
@@ -40,21 +40,8 @@ pub fn assemble(site: &Site<'_>, window: &Window<'_>) -> Result<LocalProblem, St
         (problem.roles[first_pressure as usize], problem.datum) = (Role::GivenPressure, Some(0.0));
     }
 
-    for (cell, pressure) in (0..window.count()).zip(first_pressure..) {
-        let (size, volume) = (window.grid.size(window.cell(cell)), window.volume(cell));
-        for axis in 0..dimension {
-            let [low, high] = sides(axis).map(|side| window.face(cell, side));
-            let area = volume / size[axis];
-            let stiffness = 2.0 * viscosity * area / size[axis];
-            problem.add(low, low, -stiffness);
-            problem.add(high, high, -stiffness);
-            problem.add(high, low, stiffness);
-            problem.add(pressure, low, -area);
-            problem.add(pressure, high, area);
-        }
-    }
     add_force(site, window, &mut problem)?;
-    edge::visit(site, window, |edge| edge.assemble(&mut problem, viscosity))?;
+    edge::visit_rim(site, window, |edge| edge.assemble(&mut problem, viscosity))?;
 
     for rim in window.rim() {
         let side = Side::from_number(rim.slot);
@@ -76,6 +63,26 @@ pub fn assemble(site: &Site<'_>, window: &Window<'_>) -> Result<LocalProblem, St
     }
     rigid::hold(window, viscosity, &mut problem);
     Ok(problem)
+}
+
+/// Adds the entries of the cells, and of the edges within the subdomain.
+pub fn fill(window: &Window<'_>, problem: &mut LocalProblem) {
+    let (dimension, viscosity) = (window.grid.dimension, window.model.case.viscosity);
+    problem.reserve(window.count() * 3 * dimension * dimension);
+    for (cell, pressure) in (0..window.count()).zip(window.face_count() as u32..) {
+        let (size, volume) = (window.grid.size(window.cell(cell)), window.volume(cell));
+        for axis in 0..dimension {
+            let [low, high] = sides(axis).map(|side| window.face(cell, side));
+            let area = volume / size[axis];
+            let stiffness = 2.0 * viscosity * area / size[axis];
+            problem.add(low, low, -stiffness);
+            problem.add(high, high, -stiffness);
+            problem.add(high, low, stiffness);
+            problem.add(pressure, low, -area);
+            problem.add(pressure, high, area);
+        }
+    }
+    edge::visit_inner(window, |edge| edge.assemble(problem, viscosity));
 }
 
 /// Integrates the force over each face's control volume, which is half of each cell beside it.

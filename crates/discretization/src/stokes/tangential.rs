@@ -58,6 +58,9 @@ pub fn along_boundary(
     members: [bool; 4],
 ) -> Result<[Tangential; 2], String> {
     let mut both: [Tangential; 2] = Default::default();
+    if members == [true; 4] {
+        return Ok(both);
+    }
     let mut across = [None; 2];
     for (c, q) in
         (0..2).flat_map(|c| (0..4).map(move |q| (c, q))).filter(|&(c, q)| members[q] && !members[q ^ 2 >> c])

@@ -1,0 +1,53 @@
+//! A dense term of the coarse matrix, in a form that any rank can read.
+
+use riverbed_linalg::Symmetric;
+
+use crate::subdomain::MortarId;
+
+/// What a row stands for.
+#[derive(Clone, Copy)]
+pub enum Row {
+    /// A constraint, named by its pivot, with the lowest and the highest rank that have it.
+    Constraint(MortarId, [usize; 2]),
+    /// An amplitude, with the size of its spring.
+    Amplitude(f64),
+}
+
+/// A subdomain's element, or what a node of the tree leaves of its subdomains' elements.
+pub struct Part {
+    /// Each with what these subdomains add to its diagonal entry.
+    pub rows: Vec<(Row, f64)>,
+    pub matrix: Symmetric,
+    pub centre: [f64; 3],
+}
+
+/// Stands in the place of a rank, in an amplitude's words.
+const NO_RANK: u64 = u64::MAX;
+
+impl Part {
+    pub fn to_words(&self) -> Vec<u64> {
+        let rows = self.rows.iter().flat_map(|&(row, diagonal)| match row {
+            Row::Constraint(id, [low, high]) => [id.0, low as u64, high as u64, diagonal.to_bits()],
+            Row::Amplitude(spring) => [spring.to_bits(), NO_RANK, NO_RANK, diagonal.to_bits()],
+        });
+        let values = self.matrix.values().iter().map(|value| value.to_bits());
+        [self.rows.len() as u64].into_iter().chain(rows).chain(values).collect()
+    }
+
+    pub fn from_words(words: &[u64]) -> Self {
+        let size = words[0] as usize;
+        let (rows, values) = words[1..].split_at(4 * size);
+        let row = |&[first, low, high, diagonal]: &[u64; 4]| {
+            let row = match low {
+                NO_RANK => Row::Amplitude(f64::from_bits(first)),
+                _ => Row::Constraint(MortarId(first), [low as usize, high as usize]),
+            };
+            (row, f64::from_bits(diagonal))
+        };
+        Self {
+            rows: rows.as_chunks().0.iter().map(row).collect(),
+            matrix: Symmetric::from_packed(size, bytemuck::cast_slice(values).to_vec()),
+            centre: [0.0; 3],
+        }
+    }
+}
