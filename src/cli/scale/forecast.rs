@@ -1,13 +1,14 @@
 //! A model of the time on P ranks, from a study's measurements. The iterations stay as they are.
 //!
 //! ```text
-//! local    = the measured time outside the coarse set-up, in proportion to the subdomains of a rank
+//! local    = the measured time, in proportion to the subdomains of a rank
 //! exchange = latency × (messages + reductions × log₂ P) + bytes / bandwidth
-//! coarse   = the measured set-up × (m / m₀)^γ + iterations × 16 bytes × factor entries / bandwidth
+//! coarse   = the sum, over the log₂ P levels of the ranks' tree, of the time of one front
 //! ```
 //!
-//! Rank 0 dissects a coarse problem of m subdomains with b unknowns each. In 2D that has γ = 3/2 and
-//! about m b² log₂ m entries, and in 3D γ = 2 and m^(4/3) b².
+//! A node with m subdomains of b coarse unknowns each eliminates a cut of s = (b / d) m^(1 − 1/d), beside
+//! t others on its sides. It has one side more at each level, up to 2d. One rank factors that front in
+//! s³/3 + s²t + st² operations, sends t²/2 values, and reads s²/2 + st twice an iteration.
 
 use super::record::Record;
 use super::study::Study;
@@ -26,6 +27,9 @@ pub struct Machine {
     /// For the model: the bytes a second of the network, and of one core's memory
     #[arg(long, value_name = "B", default_value = "1e10", value_parser = positive)]
     pub bandwidth: f64,
+    /// For the model: one core's operations a second in a dense factorisation
+    #[arg(long, value_name = "F", default_value = "2e10", value_parser = positive)]
+    pub flops: f64,
 }
 
 fn positive(text: &str) -> Result<f64, &'static str> {
@@ -55,23 +59,19 @@ pub struct Forecast<'a> {
     pub timed: &'a Record,
     /// The largest of all, whose ranks have the most neighbours.
     pub counted: &'a Record,
-    /// The coarse set-up of `timed`.
-    set_up: f64,
 }
 
 impl<'a> Forecast<'a> {
     /// `None` if no run was timed, or the solver had no coarse phase.
     pub fn new(study: &'a Study, machine: &'a Machine) -> Option<Self> {
         let timed = &study.runs.iter().rfind(|run| run.timed)?.record;
-        // The rank that spends least in the phase has not waited for the others to reach it.
-        let set_up = timed.phase("coarse")?.seconds.min;
-        Some(Self { weak: study.weak, machine, timed, counted: &study.runs.last()?.record, set_up })
+        timed.phase("coarse")?;
+        Some(Self { weak: study.weak, machine, timed, counted: &study.runs.last()?.record })
     }
 
     pub fn times(&self, ranks: usize) -> Times {
-        let Self { weak, machine: &Machine { latency, bandwidth }, timed, counted, set_up } = *self;
-        let (dimension, growth) =
-            (timed.dimension as f64, if weak { ranks as f64 / timed.ranks as f64 } else { 1.0 });
+        let Self { weak, machine: &Machine { latency, bandwidth, .. }, timed, counted } = *self;
+        let dimension = timed.dimension as f64;
         // The busiest rank's subdomains, beside those that it had in a run.
         let load = |run: &Record| match weak {
             true => 1.0,
@@ -81,16 +81,27 @@ impl<'a> Forecast<'a> {
             + counted.busiest(|phase| phase.reductions) * (ranks as f64).log2();
         let bytes = counted.busiest(|phase| phase.bytes) * load(counted).powf(1.0 - 1.0 / dimension);
 
-        let subdomains = growth * timed.subdomains as f64;
-        let each = counted.coarse_unknowns as f64 / counted.subdomains as f64;
-        let (exponent, fill) =
-            if timed.dimension == 2 { (1.5, subdomains.log2()) } else { (2.0, subdomains.cbrt()) };
-        let entries = subdomains * each * each * fill;
         Times {
-            local: (timed.seconds - set_up) * load(timed),
+            local: timed.seconds * load(timed),
             exchange: latency * steps + bytes / bandwidth,
-            coarse: set_up * growth.powf(exponent) + counted.iterations as f64 * 16.0 * entries / bandwidth,
+            coarse: self.coarse(ranks),
         }
+    }
+
+    /// The longest path through the tree above the ranks' own fronts.
+    fn coarse(&self, ranks: usize) -> f64 {
+        let Self { weak, machine: &Machine { latency, bandwidth, flops }, timed, counted } = *self;
+        let (dimension, iterations) = (timed.dimension as f64, counted.iterations as f64);
+        let subdomains = timed.subdomains as f64 * if weak { ranks as f64 / timed.ranks as f64 } else { 1.0 };
+        let each = counted.coarse_unknowns as f64 / counted.subdomains as f64;
+        let front = |level: i32| {
+            let cut = each / dimension * (subdomains / 2_f64.powi(level)).powf(1.0 - 1.0 / dimension);
+            let sides = cut * f64::from(level).min(2.0 * dimension);
+            let operations = cut * (cut * cut / 3.0 + cut * sides + sides * sides);
+            let values = sides * sides / 2.0 + 2.0 * iterations * cut * (cut / 2.0 + sides);
+            operations / flops + 8.0 * values / bandwidth + (1.0 + 2.0 * iterations) * latency
+        };
+        (0..subdomains.min(ranks as f64).log2().ceil() as i32).map(front).fold(0.0, |sum, time| sum + time)
     }
 
     /// About the fewest ranks on which the coarse problem takes half of the time.
@@ -107,19 +118,19 @@ mod tests {
     use super::*;
     use crate::summary::{Phase, Spread};
 
-    const PERFECT: Machine = Machine { latency: 0.0, bandwidth: f64::INFINITY };
+    const PERFECT: Machine = Machine { latency: 0.0, bandwidth: f64::INFINITY, flops: f64::INFINITY };
 
-    /// One rank takes 8 s for 1,024 subdomains and 1 s for their coarse problem, with 100 reductions.
+    /// One rank takes 8 s for 1,024 subdomains with 4 coarse unknowns each, and 100 reductions.
     fn study(weak: bool, dimension: usize, timed: bool) -> Study {
         let all = |value| Spread { max: value, min: value, ..Spread::default() };
-        let coarse = Phase { seconds: all(1.0), reductions: all(100.0), ..Phase::default() };
+        let coarse = Phase { reductions: all(100.0), ..Phase::default() };
         let record = Record {
             dimension,
             ranks: 1,
             subdomains: 1024,
             coarse_unknowns: 4096,
             iterations: 10,
-            seconds: 9.0,
+            seconds: 8.0,
             phases: vec![("coarse".into(), coarse)],
             ..Record::default()
         };
@@ -127,29 +138,40 @@ mod tests {
     }
 
     #[test]
-    fn a_strong_study_follows_amdahl_until_the_subdomains_run_out() {
+    fn a_strong_study_on_a_perfect_machine_scales_until_the_subdomains_run_out() {
         let study = study(false, 2, true);
         let forecast = Forecast::new(&study, &PERFECT).unwrap();
-        assert_eq!(forecast.times(16).total(), 1.0 + 8.0 / 16.0);
-        assert_eq!(forecast.times(100_000).total(), 1.0 + 8.0 / 1024.0);
-        assert_eq!(forecast.takeover(), Some(8));
+        assert_eq!(forecast.times(16).total(), 8.0 / 16.0);
+        assert_eq!(forecast.times(100_000).total(), 8.0 / 1024.0);
+        assert_eq!(forecast.takeover(), None);
+    }
+
+    /// The cut through 32 × 32 subdomains has 32 faces, and each subdomain has two faces of 2 unknowns.
+    #[test]
+    fn two_ranks_share_one_front() {
+        let study = study(false, 2, true);
+        let coarse = |machine: Machine| Forecast::new(&study, &machine).unwrap().times(2).coarse;
+        assert_eq!(coarse(Machine { flops: 1.0, ..PERFECT }), 64_f64.powi(3) / 3.0);
+        assert_eq!(coarse(Machine { bandwidth: 8.0, ..PERFECT }), 10.0 * 64.0 * 64.0);
+        assert_eq!(coarse(Machine { latency: 1.0, ..PERFECT }), 21.0);
     }
 
     #[test]
-    fn in_a_weak_study_the_coarse_problem_grows_as_nested_dissection_does() {
-        // 4^(3/2) = 8, and 3² is the first square above it.
-        for (dimension, takeover) in [(2, 4), (3, 3)] {
-            let study = study(true, dimension, true);
-            assert_eq!(Forecast::new(&study, &PERFECT).unwrap().takeover(), Some(takeover));
+    fn in_a_weak_study_the_coarse_problem_grows_as_nested_dissection_does_and_takes_over() {
+        for (dimension, exponent) in [(2, 1.5), (3, 2.0)] {
+            let (study, machine) = (study(true, dimension, true), Machine { flops: 1e10, ..PERFECT });
+            let forecast = Forecast::new(&study, &machine).unwrap();
+            let growth = forecast.times(1 << 21).coarse / forecast.times(1 << 20).coarse;
+            assert!((growth.log2() - exponent).abs() < 1e-3, "{growth}");
+            let ranks = forecast.takeover().unwrap();
+            assert!(forecast.times(ranks).coarse >= 8.0 && forecast.times(ranks * 9 / 10).coarse < 8.0);
         }
     }
 
     #[test]
-    fn reductions_pay_latency_and_coarse_solves_bandwidth() {
-        let (study, machine) = (study(false, 2, true), Machine { latency: 0.5, bandwidth: 1024.0 });
-        let times = Forecast::new(&study, &machine).unwrap().times(8);
-        assert_eq!(times.exchange, 0.5 * 100.0 * 3.0);
-        assert_eq!(times.coarse, 1.0 + 10.0 * 16.0 * (4.0 * 4.0 * 10.0));
+    fn reductions_pay_latency_on_each_level() {
+        let (study, machine) = (study(false, 2, true), Machine { latency: 0.5, ..PERFECT });
+        assert_eq!(Forecast::new(&study, &machine).unwrap().times(8).exchange, 0.5 * 100.0 * 3.0);
     }
 
     #[test]

@@ -90,12 +90,14 @@ fn model(study: &Study, forecast: &Forecast<'_>, machine: &Machine) -> String {
         None => format!("takes less than half of the time up to {}", counted(forecast::MOST_RANKS, "rank")),
     };
     format!(
-        "A model, not a measurement: times from {}, counts from {}, {:e} s a message, {:e} bytes a second\n\
-         {}In this model the coarse solve on rank 0 {takeover}.\n",
+        "A model, not a measurement: times from {}, counts from {}, {:e} s a message, {:e} bytes and {:e} \
+         operations a second\n\
+         {}In this model the coarse solve {takeover}.\n",
         counted(forecast.timed.ranks, "rank"),
         counted(forecast.counted.ranks, "rank"),
         machine.latency,
         machine.bandwidth,
+        machine.flops,
         table([header].into_iter().chain(forecast::RANKS.map(row))),
     )
 }
