@@ -21,11 +21,8 @@ mod linked {
     use serde_json::{Value, json};
     use tempfile::TempDir;
 
-    use super::support::{PROGRAM, assert_same_outflows, mpirun, number, riverbed, shipped};
+    use super::support::{PROGRAM, assert_same_outflows, data, mpirun, number, riverbed, shipped};
     use super::{PETSC, Run, base};
-
-    /// Shipped cases with more unknowns than this are left to the benchmarks.
-    const MOST_UNKNOWNS: f64 = 2e5;
 
     /// The base case through PETSc, with a command for the program and these `PETSC_OPTIONS`.
     fn with_options(mut command: Command, options: &str) -> Run {
@@ -36,23 +33,27 @@ mod linked {
         Run { output: command.output().unwrap(), folder }
     }
 
-    /// The arguments that make a shipped case small, or `None` if it is too large or needs outside data.
-    fn shrunk(path: &Path) -> Option<Vec<&'static str>> {
-        let arguments = match path.file_name()?.to_str()? {
-            "benchmark.json" => vec!["--set=blocks.fluid.cells=[48,48]", "--set=blocks.porous.cells=[48,48]"],
-            "benchmark-3d.json" => {
-                vec!["--set=blocks.fluid.cells=[8,8,8]", "--set=blocks.porous.cells=[8,8,8]"]
-            }
-            _ if std::fs::read_to_string(path).unwrap().contains("spe_perm.dat") => return None,
-            _ => vec![],
+    /// The arguments that make a shipped case small and find its data, or `None` if those are not here.
+    fn shrunk(path: &Path) -> Option<Vec<String>> {
+        let case: Value = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
+        let changes: &[&str] = match path.file_name()?.to_str()? {
+            "benchmark.json" => &["blocks.fluid.cells=[48,48]", "blocks.porous.cells=[48,48]"],
+            "benchmark-3d.json" => &["blocks.fluid.cells=[8,8,8]", "blocks.porous.cells=[8,8,8]"],
+            "benchmark-spe10.json" => &[
+                r#"blocks.fluid.cells=[{"cells":48,"ratio":2},{"cells":48,"ratio":4}]"#,
+                "blocks.porous.cells=[48,48]",
+            ],
+            "spe10-3d.json" => &["constants.nx=12", "constants.ny=16", "constants.nz=12"],
+            _ => &[],
         };
-        let check = Command::new(PROGRAM).arg("check").arg(path).args(&arguments).output().unwrap();
-        assert!(check.status.success(), "{}", String::from_utf8_lossy(&check.stderr));
-        let report = String::from_utf8_lossy(&check.stdout).replace(',', "");
-        let words: Vec<&str> = report.split_whitespace().collect();
-        let counts = words.windows(2).filter(|pair| pair[1].starts_with("unknowns"));
-        let unknowns = counts.filter_map(|pair| pair[0].parse::<f64>().ok()).reduce(f64::max);
-        (unknowns.expect("check tells the unknowns") <= MOST_UNKNOWNS).then_some(arguments)
+        let mut changes: Vec<String> = changes.iter().map(|&change| change.into()).collect();
+        for block in
+            case["blocks"].as_array()?.iter().filter(|block| block["permeability"]["format"] == "spe10")
+        {
+            let (name, file) = (block["name"].as_str()?, data("spe10/spe_perm.dat")?);
+            changes.push(format!("blocks.{name}.permeability.file={}", json!(file)));
+        }
+        Some(changes.iter().map(|change| format!("--set={change}")).collect())
     }
 
     /// Compares each block's outflows to 1e-6 of its largest. A manufactured solution may have no net
@@ -79,7 +80,8 @@ mod linked {
         let files = std::fs::read_dir(shipped("")).unwrap().map(|entry| entry.unwrap().path());
         let mut compared = 0;
         for path in files.filter(|path| path.extension().is_some_and(|extension| extension == "json")) {
-            let Some(mut arguments) = shrunk(&path) else { continue };
+            let Some(changes) = shrunk(&path) else { continue };
+            let mut arguments: Vec<&str> = changes.iter().map(String::as_str).collect();
             println!("{}", path.display());
             arguments.push("--set=output.fields=false");
             let expected = Run::of_file(&path, 1, &arguments).summary();
@@ -89,7 +91,7 @@ mod linked {
             }
             compared += 1;
         }
-        assert!(compared >= 5);
+        assert!(compared >= 11);
     }
 
     /// Darcy's law, for a lake at 100,001 over half a metre of clay that drains at 100,000.
