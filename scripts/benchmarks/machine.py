@@ -1,4 +1,4 @@
-"""One core's arithmetic and memory rates, as OpenBLAS reaches them."""
+"""One core's arithmetic and memory rates, as OpenBLAS reaches them, and our kernels' beside them."""
 
 import argparse
 import ctypes
@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from . import blas
-from .program import positive
+from .program import build_target, output_of, positive
 
 COLUMN_MAJOR, AS_IS = 102, 111
 
@@ -36,12 +36,17 @@ def filled(length: int) -> "ctypes.Array[ctypes.c_double]":
 
 def run(options: argparse.Namespace) -> None:
     """Prints the rates."""
+    kernels = build_target("rates", "--example=rates")
     library, description = blas.load("libopenblas.so.0", options.blas_kernel)
     print(f"{processor()}; {description}")
 
+    # Per unit, the first rate that is measured in it.
+    peaks: dict[str, float] = {}
+
     def report(name: str, amount: float, unit: str, work: Callable[[], object]) -> None:
-        seconds = min(timeit.repeat(work, number=1, repeat=options.repeats))
-        print(f"{name:<14}{amount / seconds / 1e9:7.1f} {unit}")
+        rate = 1e-9 * amount / min(timeit.repeat(work, number=1, repeat=options.repeats))
+        peaks.setdefault(unit, rate)
+        print(f"{name:<18}{rate:7.1f} {unit}")
 
     n, one = options.order, ctypes.c_double(1)
     a, b, c = (filled(n * n) for _ in range(3))
@@ -52,3 +57,7 @@ def run(options: argparse.Namespace) -> None:
     x, y = filled(length), filled(length)
     report("memory, read", 16 * length, "GB/s", lambda: library.cblas_ddot(length, x, 1, y, 1))
     report("memory, y += x", 24 * length, "GB/s", lambda: library.cblas_daxpy(length, one, x, 1, y, 1))
+
+    print("Riverbed's kernels, and their share of the dense product's or the read's rate")
+    for name, rate, unit in (line.split("\t") for line in output_of([kernels]).splitlines()):
+        print(f"{name:<18}{float(rate):7.1f} {unit:<8}{float(rate) / peaks[unit]:5.0%}")

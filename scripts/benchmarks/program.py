@@ -69,14 +69,19 @@ def output_of(command: Sequence[str | Path]) -> str:
     return done.stdout
 
 
+def build_target(name: str, *arguments: str) -> Path:
+    """The program of that name, among those that cargo builds with these arguments."""
+    command = ["cargo", "build", "--release", "--workspace", "--message-format=json-render-diagnostics"]
+    messages = map(json.loads, output_of([*command, *arguments]).splitlines())
+    programs = (Path(message.get("executable") or "") for message in messages)
+    return next(program for program in programs if program.name == name)
+
+
 def build(given: Path | None, *, petsc: bool = False) -> Path:
     """The program that was given, or else a fresh build, copied to where the next leaves it alone."""
     if given is not None:
         return given.resolve()
-    command = ["cargo", "build", "--release", "--workspace", "--message-format=json-render-diagnostics"]
-    messages = map(json.loads, output_of(command + ["--features=petsc"] * petsc).splitlines())
-    programs = (Path(message.get("executable") or "") for message in messages)
-    built = next(program for program in programs if program.name == "riverbed")
+    built = build_target("riverbed", *["--features=petsc"] * petsc)
     return Path(shutil.copy(built, built.with_name("riverbed-petsc" if petsc else "riverbed-cg")))
 
 

@@ -74,6 +74,8 @@ def run(options: argparse.Namespace) -> None:
 def report(results: dict[tuple[str, int, str], list[Result]]) -> None:
     """Prints the medians, and their ratios to CG's, to one rank's and to case a's."""
     seconds = {key: median(run.seconds for run in runs) for key, runs in results.items()}
+    # The summary's own clock leaves out the launcher and the start of MPI.
+    inside = {key: median(run.summary["seconds"] for run in runs) for key, runs in results.items()}
     memory = {key: median(run.mebibytes for run in runs) for key, runs in results.items()}
 
     def ratio(
@@ -83,12 +85,12 @@ def report(results: dict[tuple[str, int, str], list[Result]]) -> None:
         return f"{figures[above] / figures[below]:.2f}" if known else "-"
 
     names = ["case", "ranks", "solver", "unknowns", "iterations", "seconds", "MiB"]
-    print_row([*names, "time/cg", "memory/cg", "speed-up"], 10)
+    print_row([*names, "time/cg", "memory/cg", "speed-up", "w/o start"], 10)
     for key, runs in results.items():
         name, ranks, solver = key
         counts = [runs[0].summary["unknowns"], runs[0].summary["iterations"]]
         ratios = [ratio(figures, key, (name, ranks, "cg")) for figures in (seconds, memory)]
-        ratios.append(ratio(seconds, (name, 1, solver), key))
+        ratios += [ratio(figures, (name, 1, solver), key) for figures in (seconds, inside)]
         print_row([*key, *counts, f"{seconds[key]:.3f}", f"{memory[key]:.0f}", *ratios], 10)
     for name, ranks, solver in results:
         if name == "d" and ("a", ranks, solver) in results:
