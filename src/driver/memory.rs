@@ -102,8 +102,8 @@ impl Sizes {
         let distinct = 8.0 * self.factor(self.cells) + 12.0 * entries + 4.0 * square;
         let preconditioned = 4.0 * square * (1.0 + 2.0 / self.dimension);
         let constraints = self.dimension * self.dimension * self.fields + 3.0;
-        let fill = if self.dimension == 2.0 { self.count.log2() / 3.0 } else { self.count.cbrt() };
-        let coarse = 60.0 * constraints * constraints * fill;
+        let fill = if self.dimension == 2.0 { 20.0 * self.count.log2() } else { 12.0 * self.count.cbrt() };
+        let coarse = constraints * constraints * fill;
         let working = 40.0 * entries + 24.0 * square;
         self.count * (each + coarse)
             + self.distinct[0] * distinct
