@@ -9,12 +9,13 @@ use std::ops::Range;
 
 use faer::linalg::matmul::matmul;
 use faer::linalg::matmul::triangular::{self, BlockStructure};
-use faer::linalg::triangular_inverse::invert_unit_lower_triangular;
-use faer::{Accum, Mat, MatMut, MatRef, Par};
+use faer::linalg::triangular_solve::solve_unit_lower_triangular_in_place;
+use faer::{Accum, MatMut, MatRef, Par};
 
 use pulp::{Simd, WithSimd};
 
 use crate::kernels::{BUNDLE, pass, vectorised};
+use crate::square::Square;
 use crate::symmetric::Symmetric;
 
 /// Panels of at most this many columns are factored column by column.
@@ -151,30 +152,33 @@ impl WithSimd for SmallUpdate<'_> {
 
 /// The diagonal blocks of the inverse of a positive definite matrix, given in the lower triangle of
 /// `matrix`'s leading rows and columns. The `blocks` follow each other from row 0.
-pub fn inverse_blocks(matrix: MatRef<'_, f64>, blocks: &[Range<usize>]) -> Vec<Symmetric> {
-    let size = blocks.last().map_or(0, |block| block.end);
-    let mut factor = vec![0.0; size * size];
-    MatMut::from_column_major_slice_mut(&mut factor, size, size)
-        .copy_from_triangular_lower(matrix.submatrix(0, 0, size, size));
-    eliminate(&mut factor, size, 0..size, &mut Vec::new(), |j, pivot| keep_positive(pivot, matrix[(j, j)]));
+pub fn inverse_blocks(mut matrix: Square, blocks: &[Range<usize>]) -> Vec<Symmetric> {
+    let (size, whole) = (blocks.last().map_or(0, |block| block.end), matrix.size());
+    let diagonal: Vec<f64> = (0..size).map(|j| matrix.column(j)[j]).collect();
+    eliminate(matrix.values_mut(), whole, 0..size, &mut Vec::new(), |j, pivot| {
+        keep_positive(pivot, diagonal[j])
+    });
+    let scales: Vec<f64> = (0..size).map(|j| matrix.column(j)[j].sqrt().recip()).collect();
 
-    // A⁻¹ = WᵀW with W = D^(-1/2) L⁻¹.
-    let mut root = Mat::<f64>::identity(size, size);
-    invert_unit_lower_triangular(
-        root.as_mut(),
-        MatRef::from_column_major_slice(&factor, size, size),
-        Par::Seq,
-    );
-    let scales: Vec<f64> = (0..size).map(|j| factor[j * (size + 1)].sqrt().recip()).collect();
-    for j in 0..size {
-        root.col_as_slice_mut(j)[j..].iter_mut().zip(&scales[j..]).for_each(|(value, scale)| *value *= scale);
-    }
+    // A⁻¹ = WᵀW with W = D^(-1/2) L⁻¹, of which a block needs only its own columns.
+    let mut values = Vec::new();
     let block = |block: &Range<usize>| {
-        let columns = root.submatrix(block.start, block.start, size - block.start, block.len());
-        let mut product = Mat::<f64>::zeros(block.len(), block.len());
+        let (height, width) = (size - block.start, block.len());
+        values.clear();
+        values.resize(height * width, 0.0);
+        values.iter_mut().step_by(height + 1).for_each(|value| *value = 1.0);
+        let mut columns = MatMut::from_column_major_slice_mut(&mut values, height, width);
+        let factor = matrix.view().submatrix(block.start, block.start, height, height);
+        solve_unit_lower_triangular_in_place(factor, columns.as_mut(), Par::Seq);
+        for column in values.chunks_exact_mut(height.max(1)) {
+            column.iter_mut().zip(&scales[block.start..]).for_each(|(value, scale)| *value *= scale);
+        }
+        let columns = MatRef::from_column_major_slice(&values, height, width);
+        let mut product = Square::from_columns(width, |_, values| values.resize(values.len() + width, 0.0));
+        let target = MatMut::from_column_major_slice_mut(product.values_mut(), width, width);
         let (lower, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
         triangular::matmul(
-            &mut product,
+            target,
             lower,
             Accum::Replace,
             columns.transpose(),
@@ -184,7 +188,7 @@ pub fn inverse_blocks(matrix: MatRef<'_, f64>, blocks: &[Range<usize>]) -> Vec<S
             1.0,
             Par::Seq,
         );
-        Symmetric::from_lower(product.as_ref())
+        Symmetric::from_lower(&product, 0..width)
     };
     blocks.iter().map(block).collect()
 }

@@ -8,6 +8,7 @@ mod kernels;
 mod lanes;
 mod multifrontal;
 pub mod ordering;
+mod square;
 mod symbolic;
 mod symmetric;
 
@@ -17,6 +18,7 @@ pub use factor::Factor;
 pub use kernels::{add_scaled, dot};
 pub use lanes::BATCH;
 pub use multifrontal::{PartialFactorisation, Spring, factor_partially};
+pub use square::Square;
 pub use symbolic::Symbolic;
 pub use symmetric::Symmetric;
 

@@ -1,5 +1,6 @@
 //! The structure of a multifrontal factorisation: elimination tree, supernodes and their fronts.
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 
 use crate::factor::Fronts;
@@ -24,10 +25,12 @@ pub struct Symbolic {
 #[derive(Default)]
 struct Node {
     pivots: Vec<u32>,
-    /// The unknowns below the pivots, sorted.
+    /// The unknowns below the pivots, in falling order.
     rest: Vec<u32>,
     children: Vec<u32>,
     zeros: usize,
+    /// The next node that waits for the same column.
+    sibling: u32,
 }
 
 impl Symbolic {
@@ -35,10 +38,11 @@ impl Symbolic {
     /// `eliminated` unknowns go, the next `kept` form the Schur complement, and later ones are ignored.
     pub fn new(starts: &[u32], rows: &[u32], eliminated: usize, kept: usize) -> Self {
         let end = (eliminated + kept) as u32;
-        let mut nodes: Vec<Node> = Vec::new();
+        // Most nodes are absorbed at once, and later ones take over their places and their memory.
+        let (mut nodes, mut vacant) = (Vec::<Node>::new(), Vec::<u32>::new());
         // Per column, a linked list of the nodes whose first remaining unknown it is.
-        let (mut first_child, mut sibling) = (vec![NONE; eliminated], Vec::<u32>::new());
-        let (mut seen, mut mark) = (vec![NONE; end as usize], 0);
+        let mut first_child = vec![NONE; eliminated];
+        let (mut seen, mut mark, mut previous) = (vec![NONE; end as usize], 0, NONE);
         let (mut roots, mut children, mut extra) = (Vec::new(), Vec::new(), Vec::new());
 
         for column in 0..eliminated as u32 {
@@ -46,59 +50,53 @@ impl Symbolic {
             let mut child = first_child[column as usize];
             while child != NONE {
                 children.push(child);
-                child = sibling[child as usize];
+                child = nodes[child as usize].sibling;
             }
-            children.sort_by_key(|&child| std::cmp::Reverse(nodes[child as usize].rest.len()));
+            children.sort_by_key(|&child| Reverse(nodes[child as usize].rest.len()));
 
             // The column's structure: that of its largest child, and whatever the others and A add.
-            let largest = children.first().map(|&child| child as usize);
-            let mut rest = largest.map_or(Vec::new(), |child| std::mem::take(&mut nodes[child].rest));
+            let largest = children.first().copied();
+            let inherited = largest.map_or(&[][..], |child| &nodes[child as usize].rest);
             // Along a chain of columns, the marks of the one before still hold.
-            if largest != nodes.len().checked_sub(1) || largest.is_none() {
+            if largest != Some(previous) {
                 mark = column;
-                rest.iter().for_each(|&row| seen[row as usize] = mark);
+                inherited.iter().for_each(|&row| seen[row as usize] = mark);
             }
             seen[column as usize] = mark;
             let own = &rows[starts[column as usize] as usize..starts[column as usize + 1] as usize];
             let others = children.iter().skip(1).flat_map(|&child| &nodes[child as usize].rest);
             extra.clear();
-            for &row in own.iter().chain(others) {
+            own.iter().chain(others).for_each(|&row| {
                 if row < end && std::mem::replace(&mut seen[row as usize], mark) != mark {
                     extra.push(row);
                 }
-            }
-
-            let mut node = match largest {
-                // With nothing added, the column only extends its child.
-                Some(child) if extra.is_empty() => {
-                    let mut node = std::mem::take(&mut nodes[child]);
-                    node.pivots.push(rest.remove(0));
-                    children.remove(0);
-                    Node { rest, ..node }
-                }
-                _ => {
-                    let mut all = [rest.get(1..).unwrap_or_default(), &extra].concat();
-                    all.sort();
-                    largest.into_iter().for_each(|child| nodes[child].rest = std::mem::take(&mut rest));
-                    Node { pivots: vec![column], rest: all, ..Node::default() }
-                }
-            };
-            for &child in &children {
-                if !node.absorb(&mut nodes[child as usize]) {
-                    node.children.push(child);
-                }
-            }
-            let index = nodes.len() as u32;
-            sibling.push(match node.rest.first() {
-                Some(&parent) if (parent as usize) < eliminated => {
-                    std::mem::replace(&mut first_child[parent as usize], index)
-                }
-                _ => {
-                    roots.push(index);
-                    NONE
-                }
             });
-            nodes.push(node);
+
+            // With nothing added, the column only extends its child.
+            let extended = largest.filter(|_| extra.is_empty());
+            let index = extended.or_else(|| vacant.pop()).unwrap_or(nodes.len() as u32);
+            nodes.resize_with(nodes.len().max(index as usize + 1), Node::default);
+            let mut node = std::mem::take(&mut nodes[index as usize]);
+            node.pivots.push(column);
+            if extended.is_some() {
+                node.rest.pop();
+            } else {
+                let inherited = largest.and_then(|child| nodes[child as usize].rest.split_last());
+                extra.sort_unstable_by_key(|&row| Reverse(row));
+                merge_falling(inherited.map_or(&[], |(_, rest)| rest), &extra, &mut node.rest);
+            }
+            for &child in &children[usize::from(extended.is_some())..] {
+                if node.absorb(&mut nodes[child as usize]) {
+                    vacant.push(child)
+                } else {
+                    node.children.push(child)
+                }
+            }
+            match node.rest.last().and_then(|&parent| first_child.get_mut(parent as usize)) {
+                Some(first) => node.sibling = std::mem::replace(first, index),
+                None => roots.push(index),
+            }
+            (nodes[index as usize], previous) = (node, index);
         }
         Self::in_postorder(nodes, roots, eliminated, kept)
     }
@@ -109,14 +107,14 @@ impl Symbolic {
             pending.extend(&nodes[index as usize].children);
             parents_first.push(index);
         }
-        let (mut fronts, mut children) = (Fronts::default(), Vec::new());
+        let (mut fronts, mut children, mut unknowns) = (Fronts::default(), Vec::new(), Vec::new());
         for &index in parents_first.iter().rev() {
-            let Node { mut pivots, rest, children: own, .. } = std::mem::take(&mut nodes[index as usize]);
-            let count = pivots.len();
-            pivots.sort_unstable();
-            pivots.extend(rest);
-            fronts.push(count, &pivots);
-            children.push(own.len() as u32);
+            let node = std::mem::take(&mut nodes[index as usize]);
+            unknowns.clone_from(&node.pivots);
+            unknowns.sort_unstable();
+            unknowns.extend(node.rest.iter().rev());
+            fronts.push(node.pivots.len(), &unknowns);
+            children.push(node.children.len() as u32);
         }
         Self { fronts: Arc::new(fronts), children, eliminated, kept }
     }
@@ -128,7 +126,7 @@ impl Symbolic {
 }
 
 impl Node {
-    /// Takes over the child's pivots if that stores few enough zeros.
+    /// Takes over the child's pivots, and leaves it empty, if that stores few enough zeros.
     fn absorb(&mut self, child: &mut Node) -> bool {
         let added = child.pivots.len() * (self.pivots.len() + self.rest.len() - child.rest.len());
         let pivots = self.pivots.len() + child.pivots.len();
@@ -138,10 +136,25 @@ impl Node {
         if added > 0 && !RELAXATION.iter().any(few) {
             return false;
         }
-        let mut child = std::mem::take(child);
         child.pivots.append(&mut self.pivots);
         child.children.append(&mut self.children);
-        (self.pivots, self.children, self.zeros) = (child.pivots, child.children, zeros);
+        std::mem::swap(&mut self.pivots, &mut child.pivots);
+        std::mem::swap(&mut self.children, &mut child.children);
+        child.rest.clear();
+        (self.zeros, child.zeros) = (zeros, 0);
         true
     }
+}
+
+/// Appends the union of two falling lists that have nothing in common.
+fn merge_falling(mut long: &[u32], short: &[u32], union: &mut Vec<u32>) {
+    union.reserve(long.len() + short.len());
+    for &row in short {
+        while let Some((&first, rest)) = long.split_first().filter(|(first, _)| **first > row) {
+            union.push(first);
+            long = rest;
+        }
+        union.push(row);
+    }
+    union.extend_from_slice(long);
 }

@@ -1,13 +1,12 @@
 //! A dense symmetric matrix that stores its lower triangle, column by column.
 
-use faer::{Mat, MatRef};
+use std::ops::Range;
 
 use pulp::Simd;
 
 use crate::kernels::{BUNDLE, add_scaled, packed, split_bundle};
 use crate::lanes::{Entry, Kernel};
-
-const TILE: usize = 32;
+use crate::square::Square;
 
 /// A dense symmetric matrix in packed form.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -26,12 +25,11 @@ impl Symmetric {
         Self { size, values }
     }
 
-    /// The matrix with this lower triangle.
-    pub fn from_lower(matrix: MatRef<'_, f64>) -> Self {
-        let size = matrix.nrows();
-        let mut values = Vec::with_capacity(Self::packed_length(size));
-        (0..size).for_each(|j| values.extend(matrix.col(j).subrows(j, size - j).iter()));
-        Self { size, values }
+    /// The matrix with the lower triangle of a block on the diagonal.
+    pub fn from_lower(matrix: &Square, block: Range<usize>) -> Self {
+        let mut values = Vec::with_capacity(Self::packed_length(block.len()));
+        block.clone().for_each(|j| values.extend_from_slice(&matrix.column(j)[j..block.end]));
+        Self { size: block.len(), values }
     }
 
     /// The matrix with these [`values`](Self::values).
@@ -72,22 +70,20 @@ impl Symmetric {
         self.values[self.start(i.min(j)) + i.abs_diff(j)]
     }
 
+    /// Appends a whole column.
+    pub fn append_column(&self, column: usize, values: &mut Vec<f64>) {
+        let mut place = column;
+        values.extend((0..column).map(|row| {
+            let value = self.values[place];
+            place += self.size - row - 1;
+            value
+        }));
+        values.extend_from_slice(self.column(column));
+    }
+
     /// Both triangles.
-    pub fn to_full(&self) -> Mat<f64> {
-        let mut full = Mat::zeros(self.size, self.size);
-        (0..self.size).for_each(|j| full.col_as_slice_mut(j)[j..].copy_from_slice(self.column(j)));
-        // Mirror in tiles that stay in the cache.
-        for first in (0..self.size).step_by(TILE) {
-            let columns: Vec<&[f64]> = (first..self.size.min(first + TILE)).map(|j| self.column(j)).collect();
-            for i in first..self.size {
-                for (k, (entry, column)) in
-                    full.col_as_slice_mut(i)[first..i].iter_mut().zip(&columns).enumerate()
-                {
-                    *entry = column[i - first - k];
-                }
-            }
-        }
-        full
+    pub fn to_full(&self) -> Square {
+        Square::from_columns(self.size, |j, values| self.append_column(j, values))
     }
 
     /// A += B.

@@ -121,3 +121,23 @@ fn a_multiplier_that_constrains_nothing_is_left_over() {
     elements[2].matrix = Symmetric::from_packed(3, vec![2.0, -0.5, 0.0, 3.0, 0.0, 0.0]);
     assert_eq!(factor_elements(elements, &unknowns).1, [8]);
 }
+
+/// The matrix with entries r^|i − j| has a tridiagonal inverse.
+#[test]
+fn the_blocks_of_an_inverse_are_those_of_the_known_one() {
+    let (r, blocks) = (0.8_f64, [0..1, 1..40, 40..47]);
+    // Rows beyond the blocks do not count.
+    let matrix = Symmetric::from_fn(50, |i, j| r.powi((i - j) as i32)).to_full();
+    for (block, found) in blocks.iter().zip(riverbed_linalg::inverse_blocks(matrix, &blocks)) {
+        let entry = |i: usize, j: usize| match i - j {
+            0 if [0, 46].contains(&(block.start + i)) => 1.0,
+            0 => 1.0 + r * r,
+            1 => -r,
+            _ => 0.0,
+        };
+        assert_close(
+            found.values(),
+            Symmetric::from_fn(block.len(), |i, j| entry(i, j) / (1.0 - r * r)).values(),
+        );
+    }
+}

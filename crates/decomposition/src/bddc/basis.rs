@@ -3,8 +3,7 @@
 //! Each step replaces one unknown, its pivot, by the value of a constraint: yₚ = wₚ + h·w. With T the
 //! product of the steps, w = T y.
 
-use faer::Mat;
-use riverbed_linalg::{add_scaled, dot};
+use riverbed_linalg::{Square, add_scaled, dot};
 
 /// A constraint that has shrunk below this share of its size depends on the others.
 const DEPENDENT: f64 = 1e-10;
@@ -69,14 +68,12 @@ impl Basis {
     }
 
     /// A ← Tᵀ A T.
-    pub fn transform(&self, matrix: &mut Mat<f64>) {
+    pub fn transform(&self, matrix: &mut Square) {
         for (pivot, h) in &self.steps {
-            let column = matrix.col_as_slice(*pivot).to_vec();
-            h.iter()
-                .enumerate()
-                .for_each(|(j, share)| add_scaled(matrix.col_as_slice_mut(j), -share, &column));
+            let column = matrix.column(*pivot).to_vec();
+            h.iter().enumerate().for_each(|(j, share)| add_scaled(matrix.column_mut(j), -share, &column));
         }
-        (0..matrix.ncols()).for_each(|j| self.test(matrix.col_as_slice_mut(j)));
+        (0..matrix.size()).for_each(|j| self.test(matrix.column_mut(j)));
     }
 
     pub fn to_words(&self) -> Vec<f64> {

@@ -3,8 +3,7 @@
 
 use std::ops::Range;
 
-use faer::Mat;
-use riverbed_linalg::{Factor, Symmetric, add_scaled};
+use riverbed_linalg::{Factor, Square, Symmetric, add_scaled};
 
 use super::basis::Basis;
 
@@ -20,8 +19,8 @@ pub(super) struct Constrained {
 }
 
 impl Constrained {
-    pub fn new(matrix: &Mat<f64>, globs: &[Bases<'_>]) -> Self {
-        let (mortars, size) = (globs.last().map_or(0, |(block, _)| block.end), matrix.ncols());
+    pub fn new(matrix: &Square, globs: &[Bases<'_>]) -> Self {
+        let (mortars, size) = (globs.last().map_or(0, |(block, _)| block.end), matrix.size());
         let pivots = |kind: usize| {
             globs.iter().flat_map(move |(block, bases)| bases[kind].pivots().map(|pivot| block.start + pivot))
         };
@@ -49,17 +48,17 @@ impl Constrained {
 }
 
 /// Column j of Tᵀ A T.
-fn transformed_column(matrix: &Mat<f64>, globs: &[Bases<'_>], j: usize, column: &mut [f64]) {
+fn transformed_column(matrix: &Square, globs: &[Bases<'_>], j: usize, column: &mut [f64]) {
     match globs.iter().find(|(block, _)| block.contains(&j)) {
         Some((block, bases)) => {
             let mut shares: Vec<f64> = block.clone().map(|i| f64::from(i == j)).collect();
             bases.iter().rev().for_each(|basis| basis.expand(&mut shares));
             column.fill(0.0);
             for (i, share) in block.clone().zip(shares).filter(|&(_, share)| share != 0.0) {
-                add_scaled(column, share, matrix.col_as_slice(i));
+                add_scaled(column, share, matrix.column(i));
             }
         }
-        None => column.copy_from_slice(matrix.col_as_slice(j)),
+        None => column.copy_from_slice(matrix.column(j)),
     }
     for (block, bases) in globs {
         bases.iter().for_each(|basis| basis.test(&mut column[block.clone()]));

@@ -74,11 +74,10 @@ impl Average {
             let mut full = share.block.to_full();
             balancing.transform(&mut full);
             for pivot in balancing.pivots() {
-                full.col_mut(pivot).fill(0.0);
-                full.row_mut(pivot).fill(0.0);
-                full[(pivot, pivot)] = 1.0;
+                full.column_mut(pivot).fill(0.0);
+                (0..size).for_each(|j| full.column_mut(j)[pivot] = f64::from(j == pivot));
             }
-            Symmetric::from_lower(full.as_ref())
+            Symmetric::from_lower(&full, 0..size)
         };
         let weights: Vec<Symmetric> = shares.iter().map(weight).collect();
         let total = Factor::of(&sum(weights.iter()));

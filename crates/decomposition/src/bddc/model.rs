@@ -1,7 +1,8 @@
 //! The dense matrix that stands for a subdomain in the preconditioner, and its blocks on the globs.
 
-use faer::Mat;
-use riverbed_linalg::{Symmetric, add_scaled, inverse_blocks};
+use std::ops::Range;
+
+use riverbed_linalg::{Square, Symmetric, add_scaled, inverse_blocks};
 
 use super::basis::largest;
 use super::glob::Share;
@@ -54,47 +55,46 @@ impl Modelled<'_> {
     }
 
     /// `[Sᵢ Gᵢ; Gᵢᵀ −Eᵢ]`, in full.
-    pub fn matrix(&self) -> Mat<f64> {
+    pub fn matrix(&self) -> Square {
         let Coupled { local, projection, .. } = self.coupled;
-        let (schur, size) = (local.operator.schur.to_full(), projection.cols());
+        let (schur, size) = (&local.operator.schur, projection.cols());
         // Most entries of the local vector act on one trace; the other terms are added after.
         let (mut leading, mut further) = (Vec::with_capacity(size), Vec::new());
         for (i, mut terms) in self.coupled.columns().enumerate() {
             leading.push(terms.next().unwrap_or((0, 0.0)));
             further.extend(terms.map(|term| (i, term)));
         }
-        let mut matrix = Mat::<f64>::zeros(size, size);
-        let mut sum = vec![0.0; schur.nrows()];
-        for (j, terms) in self.coupled.columns().enumerate() {
-            let response = if leading[j].1 == 1.0 && further.binary_search_by_key(&j, |term| term.0).is_err()
-            {
-                schur.col_as_slice(leading[j].0)
-            } else {
-                sum.fill(0.0);
-                terms.for_each(|(trace, weight)| add_scaled(&mut sum, weight, schur.col_as_slice(trace)));
-                &sum
-            };
-            let column = matrix.col_as_slice_mut(j);
-            column
-                .iter_mut()
-                .zip(&leading)
-                .for_each(|(entry, &(trace, weight))| *entry = weight * response[trace]);
-            further.iter().for_each(|&(i, (trace, weight))| column[i] += weight * response[trace]);
-        }
+        let (mut response, mut other) = (Vec::new(), Vec::new());
+        let mut matrix = Square::from_columns(size, |j, values| {
+            let (trace, weight) = leading[j];
+            response.clear();
+            schur.append_column(trace, &mut response);
+            response.iter_mut().for_each(|value| *value *= weight);
+            let own = &further[further.partition_point(|term| term.0 < j)..];
+            for &(_, (trace, weight)) in own.iter().take_while(|term| term.0 == j) {
+                other.clear();
+                schur.append_column(trace, &mut other);
+                add_scaled(&mut response, weight, &other);
+            }
+            values.extend(leading.iter().map(|&(trace, weight)| weight * response[trace]));
+            further.iter().for_each(|&(i, (trace, weight))| values[j * size + i] += weight * response[trace]);
+        });
 
         let mortars = size - local.operator.amplitudes();
         match self.model {
             Model::Operator { .. } => {
-                let stiffest = (0..mortars).map(|j| matrix[(j, j)]).fold(0.0, f64::max);
+                let stiffest = (0..mortars).map(|j| matrix.column(j)[j]).fold(0.0, f64::max);
                 for j in 0..mortars {
-                    matrix[(j, j)] +=
-                        REGULARISATION * if matrix[(j, j)] > 0.0 { matrix[(j, j)] } else { stiffest };
+                    let diagonal = &mut matrix.column_mut(j)[j];
+                    *diagonal += REGULARISATION * if *diagonal > 0.0 { *diagonal } else { stiffest };
                 }
             }
             Model::Identity { scale } => {
-                matrix.submatrix_mut(0, 0, mortars, mortars).fill(0.0);
                 for (block, sharers) in self.layout.blocks(self.member).into_iter().zip(self.sharers()) {
-                    block.for_each(|j| matrix[(j, j)] = scale / sharers as f64);
+                    for j in block {
+                        matrix.column_mut(j)[..mortars].fill(0.0);
+                        matrix.column_mut(j)[j] = scale / sharers as f64;
+                    }
                 }
             }
         }
@@ -105,29 +105,25 @@ impl Modelled<'_> {
     pub fn shares(&self, key: Key) -> Vec<Share> {
         let (matrix, blocks) = (self.matrix(), self.layout.blocks(self.member));
         let mortars = blocks.last().map_or(0, |block| block.end);
-        let inverses = match self.model {
-            Model::Operator { .. } => inverse_blocks(matrix.as_ref(), &blocks),
-            Model::Identity { .. } => vec![Symmetric::default(); blocks.len()],
-        };
-        let forces: Vec<(&[f64], f64)> = (mortars..matrix.ncols())
-            .map(|k| &matrix.col_as_slice(k)[..mortars])
+        let forces: Vec<(&[f64], f64)> = (mortars..matrix.size())
+            .map(|k| &matrix.column(k)[..mortars])
             .map(|column| (column, largest(column)))
+            .filter(|(_, size)| *size > 0.0)
             .collect();
-        let share = |(block, inverse): (std::ops::Range<usize>, Symmetric)| Share {
+        let share = |block: &Range<usize>| Share {
             key: key.with(&[block.start]),
-            block: Symmetric::from_lower(matrix.submatrix(
-                block.start,
-                block.start,
-                block.len(),
-                block.len(),
-            )),
-            inverse,
+            block: Symmetric::from_lower(&matrix, block.clone()),
+            inverse: Symmetric::default(),
             forces: forces
                 .iter()
-                .filter(|(_, size)| *size > 0.0)
                 .map(|(column, size)| column[block.clone()].iter().map(|force| force / size).collect())
                 .collect(),
         };
-        blocks.into_iter().zip(inverses).map(share).collect()
+        let mut shares: Vec<Share> = blocks.iter().map(share).collect();
+        if let Model::Operator { .. } = self.model {
+            let inverses = inverse_blocks(matrix, &blocks);
+            shares.iter_mut().zip(inverses).for_each(|(share, inverse)| share.inverse = inverse);
+        }
+        shares
     }
 }

@@ -1,0 +1,45 @@
+//! A dense square matrix in full.
+
+use faer::MatRef;
+
+/// A square matrix, column by column.
+#[derive(Clone, Debug)]
+pub struct Square {
+    size: usize,
+    values: Vec<f64>,
+}
+
+impl Square {
+    /// The matrix to whose values `append(j, values)` adds column j. No time goes into zeros.
+    pub fn from_columns(size: usize, mut append: impl FnMut(usize, &mut Vec<f64>)) -> Self {
+        let mut values = Vec::with_capacity(size * size);
+        (0..size).for_each(|j| append(j, &mut values));
+        assert_eq!(values.len(), size * size);
+        Self { size, values }
+    }
+
+    /// The number of rows.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// A column.
+    #[inline]
+    pub fn column(&self, j: usize) -> &[f64] {
+        &self.values[j * self.size..][..self.size]
+    }
+
+    /// A column, to be changed.
+    #[inline]
+    pub fn column_mut(&mut self, j: usize) -> &mut [f64] {
+        &mut self.values[j * self.size..][..self.size]
+    }
+
+    pub(crate) fn view(&self) -> MatRef<'_, f64> {
+        MatRef::from_column_major_slice(&self.values, self.size, self.size)
+    }
+
+    pub(crate) fn values_mut(&mut self) -> &mut [f64] {
+        &mut self.values
+    }
+}
