@@ -25,8 +25,10 @@ const SETTLED: f64 = 1e-3;
 const SINGULAR: f64 = 1e20;
 /// The residual is replaced once it has fallen to this share.
 const REPLACEMENT: f64 = 1e-6;
-/// That many such cycles end the solve.
+/// That many cycles that achieve nothing end the solve.
 const IDLE_CYCLES: usize = 3;
+/// A cycle that comes within rounding and then ends this much worse has run away on that rounding.
+const RUNAWAY: f64 = 1e3;
 
 /// The search direction p, and the r·z that it was built with.
 pub(crate) struct Search {
@@ -209,6 +211,7 @@ impl Solver<'_> {
         let lanczos = search.is_none().then(Lanczos::default);
         let mut cg = Recurrence { search, lanczos, first, least: (f64::INFINITY, first) };
         let (mut pending, mut largest) = (self.judge.lopsided && first == 0, start.total);
+        let mut best: Option<(f64, Iterate)> = None;
         let reached = loop {
             self.residual[mortars..].fill(0.0);
             let request = self.monitor.request();
@@ -223,6 +226,10 @@ impl Solver<'_> {
                 self.record(measure.strict);
                 if measure.strict <= MARGIN * self.settings.tolerance {
                     break true;
+                } else if measure.rounded <= self.settings.tolerance
+                    && best.as_ref().is_none_or(|best| measure.strict < best.0)
+                {
+                    best = Some((measure.strict, self.x.clone()));
                 }
             }
             let exhausted = self.outcome.iterations >= self.settings.max_iterations;
@@ -236,6 +243,9 @@ impl Solver<'_> {
             if exhausted {
                 break false;
             } else if let Err(halt) = self.step(&mut cg, replaced) {
+                if let Some((_, x)) = best.take_if(|best| measure.strict > RUNAWAY * best.0) {
+                    self.x = x;
+                }
                 // Where nothing is left to correct, the recurred residual is rounding alone.
                 break halt == Halt::Breakdown && measure.rounded <= self.settings.tolerance;
             }
