@@ -80,7 +80,7 @@ impl<'a> Flow<'a> {
     }
 
     fn integral(&self, means: &[f64]) -> f64 {
-        riverbed_linalg::dot(means, self.subdomain.cells().volumes())
+        means.iter().zip(self.subdomain.cells().volumes()).map(|(mean, volume)| mean * volume).sum()
     }
 
     /// The subdomain's volume.
