@@ -37,6 +37,8 @@ class Result:
     seconds: float
     """From the start of the process, or of its launcher, to its end."""
     summary: Json
+    stolen: float
+    """The time for which a virtual machine's host withheld its cores, as a share of the run's."""
 
     @property
     def mebibytes(self) -> float:
@@ -93,6 +95,12 @@ def spe10_file() -> str:
     return str(path.resolve())
 
 
+def stolen_seconds() -> float:
+    """The time so far that all cores together have waited for the host."""
+    ticks = Path("/proc/stat").read_text().split()[8]
+    return int(ticks) / os.sysconf("SC_CLK_TCK")
+
+
 def timed(
     command: Sequence[str | Path], ranks: int, variables: Mapping[str, str]
 ) -> tuple[float, subprocess.CompletedProcess[str]]:
@@ -114,9 +122,11 @@ def solve(
         path, out = Path(name, "case.json"), Path(name, "out")
         path.write_text(json.dumps(case))
         command: list[str | Path] = [program, "run", path, "--out", out, "--threads", "1"]
+        before = stolen_seconds()
         seconds, done = timed(command, ranks, {"PETSC_OPTIONS": petsc_options})
+        stolen = (stolen_seconds() - before) / seconds
         summary = out / "summary.json"
         missed = may_miss and done.returncode == NOT_CONVERGED and summary.exists()
         if done.returncode != 0 and not missed:
             raise BenchmarkError(f"{program.name} ended with status {done.returncode}:\n{done.stderr}")
-        return Result(seconds, json.loads(summary.read_text()))
+        return Result(seconds, json.loads(summary.read_text()), stolen)

@@ -85,13 +85,14 @@ def report(results: dict[tuple[str, int, str], list[Result]]) -> None:
         return f"{figures[above] / figures[below]:.2f}" if known else "-"
 
     names = ["case", "ranks", "solver", "unknowns", "iterations", "seconds", "MiB"]
-    print_row([*names, "time/cg", "memory/cg", "speed-up", "w/o start"], 10)
+    print_row([*names, "time/cg", "memory/cg", "speed-up", "w/o start", "stolen"], 10)
     for key, runs in results.items():
         name, ranks, solver = key
         counts = [runs[0].summary["unknowns"], runs[0].summary["iterations"]]
         ratios = [ratio(figures, key, (name, ranks, "cg")) for figures in (seconds, memory)]
         ratios += [ratio(figures, (name, 1, solver), key) for figures in (seconds, inside)]
-        print_row([*key, *counts, f"{seconds[key]:.3f}", f"{memory[key]:.0f}", *ratios], 10)
+        stolen = f"{median(run.stolen for run in runs):.0%}"
+        print_row([*key, *counts, f"{seconds[key]:.3f}", f"{memory[key]:.0f}", *ratios, stolen], 10)
     for name, ranks, solver in results:
         if name == "d" and ("a", ranks, solver) in results:
             time, size = (ratio(of, ("d", ranks, solver), ("a", ranks, solver)) for of in (seconds, memory))
