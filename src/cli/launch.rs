@@ -69,7 +69,7 @@ fn skip_network_probes(size: usize) {
         ["pml", "mtl", "btl"].iter().any(|layer| std::env::var_os(format!("OMPI_MCA_{layer}")).is_some());
     let local = variable(&["OMPI_COMM_WORLD_LOCAL_SIZE"]) == Some(size);
     if local && !chosen && !["infiniband", "cxi"].into_iter().any(has_device) {
-        // SAFETY: the program has started no thread yet.
+        // SAFETY: this early, no other thread reads the environment.
         unsafe { std::env::set_var("OMPI_MCA_pml", "ob1") };
     }
 }

@@ -53,7 +53,8 @@ impl Bddc {
         let keys = workers.map(subdomains.len(), |member| modelled(member).key());
         let classes = Batches::classes(keys.iter().copied().map(Some));
         let shares = classes.map(workers, |members| {
-            vec![Arc::new(modelled(members[0]).shares(keys[members[0]])); members.len()]
+            let shares = Arc::new(modelled(members[0]).shares(keys[members[0]]));
+            vec![shares; members.len()]
         });
         let globs = join(problem, model, &shares);
         drop(shares);
