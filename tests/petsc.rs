@@ -141,6 +141,31 @@ mod linked {
         }
     }
 
+    /// The cut-out parts the interface of the two rocks into patches, whose mortars have a function that no
+    /// face feels. Once the residual is down to the fluid's rounding, CG runs away along it.
+    #[test]
+    fn cg_that_runs_away_on_rounding_calls_no_wrong_answer_converged() {
+        let tensor = |k: f64, off: f64| [[k, off, off], [off, k, off], [off, off, k]];
+        let force =
+            |sizes: [f64; 3]| [0, 1, 2].map(|k| format!("{} * sin(2*{} + 1)", sizes[k], ["y", "x", "x"][k]));
+        let case = json!({ "viscosity": 1e-3, "slip": 0.1, "blocks": [
+            { "name": "floor", "physics": "darcy", "box": [[0, 0, 0], [2, 1, 1]], "cells": [2, 2, 4], "split": [2, 1, 3],
+              "force": force([-0.02, 0.28, -0.24]), "permeability": tensor(1e-14, 4e-15),
+              "exclude": [[[1, 0.5, 0.75], [2, 1, 1]]] },
+            { "name": "wall", "physics": "darcy", "box": [[0, 0, 1], [1, 1, 2]], "cells": [2, 3, 4], "split": [2, 1, 2],
+              "force": force([0.67, -0.53, -0.31]), "permeability": tensor(1e-15, 0.4 * 1e-15) },
+            { "name": "cave", "physics": "stokes", "box": [[1, 0, 1], [2, 1, 2]], "cells": [2, 4, 3], "split": [1, 2, 3],
+              "force": force([-0.2, -0.93, -0.38]) }
+        ] });
+        let seepage = |run: Run| number(&run.summary(), "blocks.wall.outflow.zmin");
+        let (expected, run) = (seepage(Run::of(&case, 1, &PETSC)), Run::of(&case, 1, &["--threads", "1"]));
+        if run.output.status.success() {
+            assert!((seepage(run) / expected - 1.0).abs() < 1e-6);
+        } else {
+            assert!(run.failure(3).contains("not converged"));
+        }
+    }
+
     #[test]
     fn ranks_without_rows_take_part() {
         let mut case = base();
