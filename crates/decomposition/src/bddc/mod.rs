@@ -15,7 +15,7 @@ use std::sync::Arc;
 use riverbed_linalg::Symmetric;
 
 use self::basis::Basis;
-use self::coarse::{Coarse, Part, Row};
+use self::coarse::{Coarse, Part, Row, pick};
 use self::constrained::Constrained;
 use self::glob::{Average, Share};
 pub(crate) use self::model::Model;
@@ -70,8 +70,10 @@ impl Bddc {
         let constrained = classes.map(workers, |members| {
             let (matrix, cache) = (modelled(members[0]).matrix(), Cache::default());
             workers.consume(members.to_vec(), |_, member| {
-                let globs: Vec<_> = layout.blocks(member).into_iter().zip(bases(member)).collect();
-                cache.get(keys[member], || Constrained::new(&matrix, &globs))
+                cache.get(keys[member], || {
+                    let globs: Vec<_> = layout.blocks(member).into_iter().zip(bases(member)).collect();
+                    Constrained::new(&matrix, &globs)
+                })
             })
         });
 
@@ -190,9 +192,8 @@ impl Preconditioner for Bddc {
             self.subdomains[member].factor.forward(locals);
         });
 
-        let pairs = self.subdomains.iter().zip(&locals);
         let loads =
-            pairs.map(|(sub, local)| sub.coarse.iter().map(|&j| local[j as usize]).collect()).collect();
+            self.subdomains.iter().zip(&locals).map(|(sub, local)| pick(local, &sub.coarse)).collect();
         for ((sub, local), values) in
             self.subdomains.iter().zip(&mut locals).zip(self.coarse.solve(ranks, loads))
         {

@@ -135,7 +135,7 @@ impl Cells for Listed<'_> {
         }
         Shape {
             span: Span { origin: point(0), edges, dimension: mesh.dimension(), simplex },
-            volume: mesh.cell_volume(cell),
+            volume: self.volumes[number],
             normals,
         }
     }

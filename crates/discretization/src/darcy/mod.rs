@@ -40,14 +40,11 @@ impl<'a> Medium<'a> {
 
     fn element(&mut self, cell: usize) -> &Element {
         let (k, viscosity) = (&self.permeabilities[cell], self.site.model.case.viscosity);
-        if !matches!(self.last, Some((other, _)) if self.permeabilities[other] == *k && self.cells.are_congruent([other, cell]))
-        {
-            self.last = None;
-        }
-        &self
-            .last
-            .get_or_insert_with(|| (cell, Element::new(&self.cells.shape(cell), k, viscosity, self.lumped)))
-            .1
+        self.last.take_if(|(other, _)| {
+            self.permeabilities[*other] != *k || !self.cells.are_congruent([*other, cell])
+        });
+        let new = || (cell, Element::new(&self.cells.shape(cell), k, viscosity, self.lumped));
+        &self.last.get_or_insert_with(new).1
     }
 }
 

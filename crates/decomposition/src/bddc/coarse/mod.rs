@@ -79,7 +79,8 @@ impl Stage {
     }
 }
 
-fn pick(x: &[f64], unknowns: &[u32]) -> Vec<f64> {
+/// These entries of x.
+pub(super) fn pick(x: &[f64], unknowns: &[u32]) -> Vec<f64> {
     unknowns.iter().map(|&unknown| x[unknown as usize]).collect()
 }
 
