@@ -76,6 +76,7 @@ fn sigterm_to_the_launcher_leaves_a_checkpoint() {
     assert!(checkpoint(&site).expect("a checkpoint").iterations >= 49);
     let quickly = ["--refine", "2", "--set", "solver.preconditioner=auto"];
     let resumed = site.solve(1, &[&quickly[..], &["--resume"]].concat());
+    assert_eq!(checkpoint(&site), None);
     assert_same_outflows(&resumed, &site.solve(1, &quickly), 1e-6);
 }
 
