@@ -1,6 +1,9 @@
 //! Starting and ending, with or without a launcher. MPI starts only under one, and a failure on any
 //! rank ends all of them with one message.
 
+#[cfg(feature = "mpi")]
+mod open_mpi;
+
 use std::io::Write;
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -54,24 +57,6 @@ pub fn end_all(size: usize, status: i32) -> ! {
     }
     // Exit handlers would tear down libraries that other threads are still using.
     signal_hook::low_level::exit(status)
-}
-
-/// Open MPI takes as long to look for fast networks as for all the rest of its start. Where there is none,
-/// all ranks are here, and the user has chosen no transport, it is told what it would settle on.
-#[cfg(feature = "mpi")]
-#[allow(unsafe_code)]
-fn skip_network_probes(size: usize) {
-    let has_device = |class: &str| {
-        std::fs::read_dir(std::path::Path::new("/sys/class").join(class))
-            .is_ok_and(|mut all| all.next().is_some())
-    };
-    let chosen =
-        ["pml", "mtl", "btl"].iter().any(|layer| std::env::var_os(format!("OMPI_MCA_{layer}")).is_some());
-    let local = variable(&["OMPI_COMM_WORLD_LOCAL_SIZE"]) == Some(size);
-    if local && !chosen && !["infiniband", "cxi"].into_iter().any(has_device) {
-        // SAFETY: this early, no other thread reads the environment.
-        unsafe { std::env::set_var("OMPI_MCA_pml", "ob1") };
-    }
 }
 
 /// The processes of this run.
@@ -136,8 +121,9 @@ impl Launch {
         if library.starts_with("Open MPI") && !pmix && variable(&["SLURM_STEP_NUM_TASKS"]).is_none() {
             return Err(mismatch());
         }
-        skip_network_probes(size);
+        open_mpi::skip_network_probes(size);
         let session = Session::start().ok_or_else(|| Error::input("MPI has been started before"))?;
+        open_mpi::hasten_launcher_connection();
         let launch = Self { ranks: session.ranks(), launched: true, _session: Some(session) };
         if launch.ranks.size() == 1 && size > 1 { Err(mismatch()) } else { Ok(launch) }
     }
