@@ -10,7 +10,7 @@ use std::ops::Range;
 use riverbed_linalg::add_scaled;
 
 use crate::ranks::Ranks;
-use crate::rendezvous::{find_sharers, home};
+use crate::rendezvous::group_by_sharers;
 use crate::subdomain::MortarId;
 
 pub(crate) struct Glob {
@@ -55,29 +55,11 @@ pub(crate) struct Layout {
 impl Layout {
     /// `own` lists this rank's subdomains: number, sorted mortar unknowns and count of amplitudes.
     pub fn new(ranks: &Ranks, owners: &[u32], own: &[(u32, &[MortarId], usize)]) -> Self {
-        let answers = find_sharers(ranks, own);
-        let mut answers: Vec<&[u64]> = answers.iter().map(|words| &words[..]).collect();
-        let mut by_sharers: BTreeMap<&[u64], Vec<MortarId>> = BTreeMap::new();
-        for &(_, ids, _) in own {
-            let mut globs: Vec<(&[u64], Vec<MortarId>)> = Vec::new();
-            for &id in ids {
-                let answer = &mut answers[home(id, ranks.size())];
-                let (sharers, rest) = answer[1..].split_at(answer[0] as usize);
-                *answer = rest;
-                match globs.iter_mut().rev().find(|glob| glob.0.iter().eq(sharers)) {
-                    Some(glob) => glob.1.push(id),
-                    None => globs.push((sharers, vec![id])),
-                }
-            }
-            by_sharers.extend(globs);
-        }
-
         let mut members: Vec<Member> =
             own.iter().map(|&(number, ..)| Member { number, globs: Vec::new(), amplitudes: 0..0 }).collect();
         let (mut globs, mut ids) = (Vec::new(), Vec::new());
         let mut common: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-        for (index, (sharers, unknowns)) in by_sharers.into_iter().enumerate() {
-            let sharers: Vec<u32> = sharers.iter().map(|&number| number as u32).collect();
+        for (index, (sharers, unknowns)) in group_by_sharers(ranks, own).into_iter().enumerate() {
             let mut span = [ranks.rank(); 2];
             for &number in &sharers {
                 match members.binary_search_by_key(&number, |member| member.number) {
