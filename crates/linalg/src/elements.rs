@@ -69,14 +69,26 @@ struct Sum<'a> {
     scratch: Vec<f64>,
 }
 
+/// The order of the unknowns in a front.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Stage {
+    /// An unknown of S whose elements have all met.
+    Complete,
+    Multiplier,
+    /// One that other elements still add to.
+    Incomplete,
+}
+
 type Update = (Vec<u32>, Symmetric);
 
 impl Sum<'_> {
     /// Eliminates all that it can from these elements, and returns the rest.
     fn reduce(&mut self, elements: &mut [Element]) -> Update {
         if let [element] = elements {
-            return self
-                .merge(vec![(std::mem::take(&mut element.unknowns), std::mem::take(&mut element.matrix))]);
+            let waits = |&unknown: &u32| self.stage(unknown) == Stage::Incomplete;
+            let idle = element.unknowns.iter().all(waits);
+            let update = (std::mem::take(&mut element.unknowns), std::mem::take(&mut element.matrix));
+            return if idle { update } else { self.merge(vec![update]) };
         }
         let cuts = [0, 1, 2].map(|axis| {
             let middle = sort_along(elements, axis);
@@ -89,6 +101,14 @@ impl Sum<'_> {
         let (low, high) = elements.split_at_mut(middle);
         let updates = vec![self.reduce(low), self.reduce(high)];
         self.merge(updates)
+    }
+
+    fn stage(&self, unknown: u32) -> Stage {
+        match (self.unknowns[unknown as usize].multiplier, self.missing[unknown as usize]) {
+            (Some(_), _) => Stage::Multiplier,
+            (None, 1) => Stage::Complete,
+            (None, _) => Stage::Incomplete,
+        }
     }
 
     fn shared(&mut self, low: &[Element], high: &[Element]) -> usize {
@@ -107,18 +127,9 @@ impl Sum<'_> {
             self.missing[*a as usize] -= u32::from(a == b);
             a == b
         });
-        // Complete unknowns of S, then multipliers, then those that other elements still add to.
-        let rank = |&unknown: &u32| match (
-            self.unknowns[unknown as usize].multiplier,
-            self.missing[unknown as usize],
-        ) {
-            (Some(_), _) => 1,
-            (None, 1) => 0,
-            (None, _) => 2,
-        };
-        unknowns.sort_by_key(rank);
-        let [mut pivots, waiting] =
-            [1, 2].map(|limit| unknowns.partition_point(|unknown| rank(unknown) < limit));
+        unknowns.sort_by_key(|&unknown| self.stage(unknown));
+        let [mut pivots, waiting] = [Stage::Multiplier, Stage::Incomplete]
+            .map(|stage| unknowns.partition_point(|&unknown| self.stage(unknown) < stage));
         let size = unknowns.len();
         self.assemble(&unknowns, updates);
 
@@ -145,8 +156,11 @@ impl Sum<'_> {
 
     fn assemble(&mut self, unknowns: &[u32], updates: Vec<Update>) {
         let size = unknowns.len();
-        self.front.clear();
-        self.front.resize(size * size, 0.0);
+        if self.front.len() < size * size {
+            self.front = vec![0.0; size * size];
+        } else {
+            (0..size).for_each(|j| self.front[j * size..][j..size].fill(0.0));
+        }
         unknowns.iter().enumerate().for_each(|(j, &unknown)| self.place[unknown as usize] = j);
         for (rows, matrix) in updates {
             let rows: Vec<usize> = rows.iter().map(|&unknown| self.place[unknown as usize]).collect();
