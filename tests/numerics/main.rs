@@ -7,6 +7,7 @@ mod balances;
 mod closed_domains;
 mod common;
 mod darcy;
+mod few_subdomains;
 mod gravity;
 mod iterations;
 mod layouts;

@@ -1,6 +1,6 @@
 //! The choice of preconditioner.
 
-use crate::bddc::{Bddc, Model};
+use crate::bddc::{Bddc, Exact, Model};
 use crate::interface::InterfaceProblem;
 
 /// An approximate inverse of the interface operator that is exact in the rows of the amplitudes, so
@@ -48,6 +48,9 @@ pub fn precondition(
     centres: &[[f64; 3]],
 ) -> Result<Box<dyn Preconditioner>, Undetermined> {
     let model = match method {
+        Method::Bddc { threshold } if Exact::is_cheaper(problem) => {
+            return Ok(Box::new(Exact::new(problem, Model::Operator { threshold }, centres)?));
+        }
         Method::Bddc { threshold } => Model::Operator { threshold },
         Method::None => {
             // BDDC for a multiple of the identity is exactly the projection. The amplitudes converge only

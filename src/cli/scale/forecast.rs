@@ -18,6 +18,9 @@ pub const RANKS: [usize; 4] = [100, 1_000, 10_000, 100_000];
 /// The search for the coarse problem's takeover ends here.
 pub const MOST_RANKS: usize = 10_000_000;
 
+/// A subdomain's usual coarse unknowns, in 2D and in 3D.
+const USUAL_COARSE: [f64; 2] = [8.0, 20.0];
+
 /// What the model assumes.
 #[derive(clap::Args)]
 pub struct Machine {
@@ -93,7 +96,11 @@ impl<'a> Forecast<'a> {
         let Self { weak, machine: &Machine { latency, bandwidth, flops }, timed, counted } = *self;
         let (dimension, iterations) = (timed.dimension as f64, counted.iterations as f64);
         let subdomains = timed.subdomains as f64 * if weak { ranks as f64 / timed.ranks as f64 } else { 1.0 };
-        let each = counted.coarse_unknowns as f64 / counted.subdomains as f64;
+        let each = match counted.coarse_unknowns < counted.mortar_unknowns {
+            true => counted.coarse_unknowns as f64 / counted.subdomains as f64,
+            // A few subdomains factor their whole interface, which many would not.
+            false => USUAL_COARSE[timed.dimension - 2],
+        };
         let front = |level: i32| {
             let cut = each / dimension * (subdomains / 2_f64.powi(level)).powf(1.0 - 1.0 / dimension);
             let sides = cut * f64::from(level).min(2.0 * dimension);
@@ -128,6 +135,7 @@ mod tests {
             dimension,
             ranks: 1,
             subdomains: 1024,
+            mortar_unknowns: 40_960,
             coarse_unknowns: 4096,
             iterations: 10,
             seconds: 8.0,
@@ -154,6 +162,13 @@ mod tests {
         assert_eq!(coarse(Machine { flops: 1.0, ..PERFECT }), 64_f64.powi(3) / 3.0);
         assert_eq!(coarse(Machine { bandwidth: 8.0, ..PERFECT }), 10.0 * 64.0 * 64.0);
         assert_eq!(coarse(Machine { latency: 1.0, ..PERFECT }), 21.0);
+    }
+
+    #[test]
+    fn an_interface_that_was_factored_whole_counts_with_the_usual_coarse_unknowns() {
+        let (mut study, machine) = (study(false, 2, true), Machine { flops: 1.0, ..PERFECT });
+        study.runs[0].record.coarse_unknowns = 40_960;
+        assert_eq!(Forecast::new(&study, &machine).unwrap().times(2).coarse, 128_f64.powi(3) / 3.0);
     }
 
     #[test]

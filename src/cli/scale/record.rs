@@ -18,6 +18,7 @@ pub struct Record {
     pub ranks: usize,
     pub subdomains: usize,
     pub unknowns: u64,
+    pub mortar_unknowns: u64,
     pub coarse_unknowns: u64,
     pub iterations: usize,
     pub seconds: f64,

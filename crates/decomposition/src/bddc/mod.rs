@@ -6,6 +6,7 @@
 mod basis;
 mod coarse;
 mod constrained;
+mod exact;
 mod glob;
 mod model;
 
@@ -15,8 +16,9 @@ use std::sync::Arc;
 use riverbed_linalg::Symmetric;
 
 use self::basis::Basis;
-use self::coarse::{Coarse, Part, Row, pick};
+use self::coarse::{Coarse, Part, pick};
 use self::constrained::Constrained;
+pub(crate) use self::exact::Exact;
 use self::glob::{Average, Share};
 pub(crate) use self::model::Model;
 use self::model::Modelled;
@@ -78,7 +80,16 @@ impl Bddc {
         });
 
         ranks.begin("coarse");
-        let part = |member: usize| coarse_part(problem, member, &constrained[member], centres[member]);
+        let part = |member: usize| {
+            let Constrained { coarse, element, .. } = &*constrained[member];
+            Part::of(
+                problem,
+                member,
+                coarse.iter().map(|&entry| entry as usize),
+                element.clone(),
+                centres[member],
+            )
+        };
         let coarse = Coarse::new(ranks, (0..subdomains.len()).map(part).collect())?;
         // A batch rounds differently, and all copies of a shared glob must agree to the bit.
         let glob_keys =
@@ -158,19 +169,6 @@ fn join(problem: &InterfaceProblem<'_>, model: Model, shares: &[Arc<Vec<Share>>]
         joining.adaptive = Arc::new(Basis::from_words(&words, glob.range.len()));
     }
     globs
-}
-
-fn coarse_part(problem: &InterfaceProblem<'_>, member: usize, own: &Constrained, centre: [f64; 3]) -> Part {
-    let (layout, blocks) = (&problem.layout, problem.layout.blocks(member));
-    let constraints = own.coarse.iter().map_while(|&entry| {
-        let index = blocks.partition_point(|block| block.end <= entry as usize);
-        let glob = &layout.globs[*layout.members[member].globs.get(index)?];
-        Some(Row::Constraint(layout.ids[glob.range.start + entry as usize - blocks[index].start], glob.ranks))
-    });
-    let springs = &problem.subdomains[member].local.operator.springs;
-    let rows = constraints.chain(springs.iter().map(|spring| Row::Amplitude(spring.stiffness.abs())));
-    let rows = rows.enumerate().map(|(j, row)| (row, own.element.get(j, j))).collect();
-    Part { rows, matrix: own.element.clone(), centre }
 }
 
 impl Preconditioner for Bddc {

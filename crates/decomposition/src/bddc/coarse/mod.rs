@@ -10,7 +10,8 @@ use std::collections::HashMap;
 
 use riverbed_linalg::{Element, Factor, Unknown, factor_elements};
 
-pub(super) use self::part::{Part, Row};
+pub(super) use self::part::Part;
+use self::part::Row;
 use self::tree::Node;
 use crate::preconditioner::Undetermined;
 use crate::ranks::Ranks;

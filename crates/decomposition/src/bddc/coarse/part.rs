@@ -2,6 +2,7 @@
 
 use riverbed_linalg::Symmetric;
 
+use crate::interface::InterfaceProblem;
 use crate::subdomain::MortarId;
 
 /// What a row stands for.
@@ -25,13 +26,33 @@ pub struct Part {
 const NO_RANK: u64 = u64::MAX;
 
 impl Part {
+    /// A member's element. Its rows are these rising entries of the local vector, which end with all amplitudes.
+    pub fn of(
+        problem: &InterfaceProblem<'_>,
+        member: usize,
+        entries: impl Iterator<Item = usize>,
+        matrix: Symmetric,
+        centre: [f64; 3],
+    ) -> Self {
+        let (layout, blocks) = (&problem.layout, problem.layout.blocks(member));
+        let constraints = entries.map_while(|entry| {
+            let index = blocks.partition_point(|block| block.end <= entry);
+            let glob = &layout.globs[*layout.members[member].globs.get(index)?];
+            Some(Row::Constraint(layout.ids[glob.range.start + entry - blocks[index].start], glob.ranks))
+        });
+        let springs = &problem.subdomains[member].local.operator.springs;
+        let rows = constraints.chain(springs.iter().map(|spring| Row::Amplitude(spring.stiffness.abs())));
+        let rows = rows.enumerate().map(|(j, row)| (row, matrix.get(j, j))).collect();
+        Self { rows, matrix, centre }
+    }
+
     pub fn to_words(&self) -> Vec<u64> {
         let rows = self.rows.iter().flat_map(|&(row, diagonal)| match row {
             Row::Constraint(id, [low, high]) => [id.0, low as u64, high as u64, diagonal.to_bits()],
             Row::Amplitude(spring) => [spring.to_bits(), NO_RANK, NO_RANK, diagonal.to_bits()],
         });
-        let values = self.matrix.values().iter().map(|value| value.to_bits());
-        [self.rows.len() as u64].into_iter().chain(rows).chain(values).collect()
+        let head: Vec<u64> = [self.rows.len() as u64].into_iter().chain(rows).collect();
+        [&head, bytemuck::cast_slice(self.matrix.values())].concat()
     }
 
     pub fn from_words(words: &[u64]) -> Self {
