@@ -141,10 +141,9 @@ mod linked {
         }
     }
 
-    /// The cut-out parts the interface of the two rocks into patches, whose mortars have a function that no
-    /// face feels. Once the residual is down to the fluid's rounding, CG runs away along it.
+    /// The cut-out parts the interface of floor and wall in two strips, with a row of the wall's faces across both.
     #[test]
-    fn cg_that_runs_away_on_rounding_calls_no_wrong_answer_converged() {
+    fn they_agree_on_seepage_through_a_seam_in_tight_rock() {
         let tensor = |k: f64, off: f64| [[k, off, off], [off, k, off], [off, off, k]];
         let force =
             |sizes: [f64; 3]| [0, 1, 2].map(|k| format!("{} * sin(2*{} + 1)", sizes[k], ["y", "x", "x"][k]));
@@ -158,12 +157,8 @@ mod linked {
               "force": force([-0.2, -0.93, -0.38]) }
         ] });
         let seepage = |run: Run| number(&run.summary(), "blocks.wall.outflow.zmin");
-        let (expected, run) = (seepage(Run::of(&case, 1, &PETSC)), Run::of(&case, 1, &["--threads", "1"]));
-        if run.output.status.success() {
-            assert!((seepage(run) / expected - 1.0).abs() < 1e-6);
-        } else {
-            assert!(run.failure(3).contains("not converged"));
-        }
+        let [expected, found] = [&PETSC[..], &[]].map(|arguments| seepage(Run::of(&case, 1, arguments)));
+        assert!((found / expected - 1.0).abs() < 1e-6);
     }
 
     #[test]

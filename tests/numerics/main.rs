@@ -22,6 +22,7 @@ mod references;
 mod refusals;
 mod samples;
 mod scales;
+mod seams;
 mod slip;
 mod splitting;
 mod stokes;

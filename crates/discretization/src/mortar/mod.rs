@@ -8,11 +8,14 @@
 //!
 //! P0 between grids that do not match turns a linear field into a staircase, at the cost of half an order.
 
+mod seams;
 mod space;
 mod stability;
 
+use std::collections::BTreeMap;
+
 use riverbed_case::MortarChoice;
-use riverbed_mesh::{Patch, Tiling, plane_axes};
+use riverbed_mesh::{Body, Patch, Tiling, plane_axes};
 
 use self::space::Basis;
 pub use self::space::Space;
@@ -30,6 +33,8 @@ pub struct Mortar {
     pub rich: bool,
     /// The side whose faces are its grid, if there is one.
     pub carrier: Option<usize>,
+    /// Whether one side determines it with faces that lie wholly on the patch.
+    contained: bool,
 }
 
 impl Mortar {
@@ -79,6 +84,7 @@ pub fn choose(model: &Model, mistakes: &mut Vec<String>) -> Vec<Vec<Mortar>> {
         }
         mortars.push(own);
     }
+    seams::merge_unfelt(model, &mut mortars);
     mortars
 }
 
@@ -92,6 +98,8 @@ struct Sides<'a> {
     /// How many axes the patch has.
     axes: usize,
     blur: [f64; 2],
+    /// Per side, whether none of its faces reaches beyond the patch.
+    whole: [bool; 2],
 }
 
 impl<'a> Sides<'a> {
@@ -118,8 +126,24 @@ impl<'a> Sides<'a> {
             }
         };
         let lines = traces.each_ref().map(|trace| [0, 1].map(|k| lines(trace, k)));
+        let whole = [0, 1].map(|end| {
+            let sheet = &patch.sheets[end];
+            let on_line = |corner: usize, k: usize| {
+                let place = patch.bounds[corner][k];
+                let line = match bodies[end] {
+                    Body::Grid(grid) => {
+                        let lines = &grid.lines[plane_axes(sheet.side.axis)[k]];
+                        lines[lines.partition_point(|&line| line < place - blur[k]).min(lines.len() - 1)]
+                    }
+                    Body::Mesh(..) => sheet.bounds[corner][k],
+                };
+                (line - place).abs() <= blur[k]
+            };
+            (0..2).all(|k| on_line(0, k) && on_line(1, k))
+        });
         Self {
             patch,
+            whole,
             stokes: blocks.map(|block| model.is_stokes(block)),
             traces,
             lines,
@@ -194,10 +218,11 @@ impl<'a> Sides<'a> {
             }
         }
         let rich = wholly_felt(&axes) != [true; 2] || (0..2).any(|end| self.is_unstructured(end));
+        let contained = wholly_felt(&axes).into_iter().zip(self.whole).any(|(felt, whole)| felt && whole);
         let [(u, along), (v, across)] = axes;
         let lines = [u, v];
         let mut space = |tiling: Tiling| {
-            let space = Space { tiling, bases: [along, across], first };
+            let space = Space { tiling, bases: [along, across], first, merged: BTreeMap::new() };
             first += space.unknowns();
             space
         };
@@ -209,12 +234,11 @@ impl<'a> Sides<'a> {
         let shear = (0..if self.stokes == [true; 2] { self.axes } else { 0 }).map(|k| {
             let mut lines = lines.clone();
             if on_traces(k) {
-                let centres = lines[k].windows(2).map(|pair| 0.5 * (pair[0] + pair[1]));
-                lines[k] = [low[k]].into_iter().chain(centres).chain([high[k]]).collect();
+                lines[k] = dual(&lines[k]);
             }
             space(Tiling::Tensor(lines))
         });
-        Mortar { normal, shear: shear.collect(), traces: self.traces, rich, carrier }
+        Mortar { normal, shear: shear.collect(), traces: self.traces, rich, carrier, contained }
     }
 
     /// Why neither side can determine the user's mortar, if so.
@@ -246,6 +270,12 @@ impl<'a> Sides<'a> {
             show(&most)
         ))
     }
+}
+
+/// The lines of the cells around each of these: the centres, and both ends.
+fn dual(lines: &[f64]) -> Vec<f64> {
+    let centres = lines.windows(2).map(|pair| 0.5 * (pair[0] + pair[1]));
+    [lines[0]].into_iter().chain(centres).chain([lines[lines.len() - 1]]).collect()
 }
 
 fn uniform(low: f64, high: f64, cells: usize) -> Vec<f64> {

@@ -1,6 +1,11 @@
 //! Piecewise polynomials on a patch of an interface.
 
-use riverbed_mesh::{Polygon, Tiling};
+use std::collections::BTreeMap;
+
+use riverbed_mesh::{Polygon, Rectangle, Tiling};
+
+/// Further than this many cells or functions from a patch's edge, its own faces determine the mortar.
+const NEAR: usize = 2;
 
 /// The functions along one axis of a mortar grid.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +43,8 @@ pub struct Space {
     pub bases: [Basis; 2],
     /// The number of its first unknown on the interface.
     pub first: u64,
+    /// Those of its unknowns that have given way to others, at a [seam](super::seams).
+    pub merged: BTreeMap<u64, u64>,
 }
 
 impl Space {
@@ -50,15 +57,39 @@ impl Space {
 
     /// The functions that do not vanish on a tile, with their values at a point.
     pub fn values(&self, tile: usize, point: [f64; 2]) -> Vec<(u64, f64)> {
-        let Tiling::Tensor(lines) = &self.tiling else { return vec![(self.first + tile as u64, 1.0)] };
+        let unknown = |index: usize| {
+            let own = self.first + index as u64;
+            self.merged.get(&own).copied().unwrap_or(own)
+        };
+        let Tiling::Tensor(lines) = &self.tiling else { return vec![(unknown(tile), 1.0)] };
         let columns = lines[0].len() - 1;
         let [along, across] = [(0, tile % columns), (1, tile / columns)].map(|(k, cell)| {
             self.bases[k].in_cell(cell, (point[k] - lines[k][cell]) / (lines[k][cell + 1] - lines[k][cell]))
         });
         let stride = self.bases[0].count(columns);
-        across
-            .flat_map(|(j, v)| along.clone().map(move |(i, u)| (self.first + (i + j * stride) as u64, u * v)))
-            .collect()
+        across.flat_map(|(j, v)| along.clone().map(move |(i, u)| (unknown(i + j * stride), u * v))).collect()
+    }
+
+    /// The tiles near the edge of a patch with that many axes.
+    pub fn tiles_near_edge(&self, [low, high]: Rectangle, axes: usize) -> Vec<usize> {
+        let near = |&tile: &usize| match &self.tiling {
+            Tiling::Tensor(lines) => is_near(tile, [0, 1].map(|k| lines[k].len() - 1), axes),
+            Tiling::Facets(_) => {
+                let [from, to] = self.tiling.tile(tile).bounds();
+                (0..axes).any(|k| from[k] < low[k] || high[k] < to[k])
+            }
+        };
+        (0..self.tiling.count()).filter(near).collect()
+    }
+
+    /// Whether a function on those tiles vanishes on all others.
+    pub fn is_near_edge(&self, unknown: u64, axes: usize) -> bool {
+        let Tiling::Tensor(lines) = &self.tiling else { return true };
+        is_near(
+            (unknown - self.first) as usize,
+            [0, 1].map(|k| self.bases[k].count(lines[k].len() - 1)),
+            axes,
+        )
     }
 
     /// Adds `scale` times each function's mean over a polygon to `terms`.
@@ -85,4 +116,10 @@ impl Space {
             }
         }
     }
+}
+
+/// Whether an entry of a table, numbered with the first axis fastest, is near an end of one of its first `axes`.
+fn is_near(entry: usize, counts: [usize; 2], axes: usize) -> bool {
+    let place = [entry % counts[0], entry / counts[0]];
+    (0..axes).any(|k| place[k] < NEAR || place[k] + NEAR >= counts[k])
 }

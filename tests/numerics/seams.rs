@@ -1,0 +1,38 @@
+//! Interfaces of several patches, whose mortars would have functions that no face feels.
+
+use serde_json::json;
+
+use crate::common::*;
+use crate::layouts::random_case;
+use crate::splitting::assert_split_changes_nothing;
+use crate::support::number;
+
+/// A step takes a quarter from the 4 × 4 faces between two Stokes blocks. Of the L that is left, each of 12
+/// faces has a normal stress, and each of 2 × 16 edges a shear stress.
+#[test]
+fn matching_stokes_blocks_have_one_stress_for_each_face_and_edge_and_the_flow_of_one_block() {
+    let fluid = |name: &str, low: f64, high: f64| {
+        json!({ "name": name, "physics": "stokes", "box": [[0, 0, low], [1, 1, high]], "split": [1, 1, 1],
+            "cells": [4, 4, (2.0 * (high - low)) as usize], "force": ["y * z", "x", 0],
+            "boundary": { "xmin": { "pressure": 1, "tangential_velocity": 0 },
+                          "xmax": { "pressure": 0, "tangential_velocity": 0 } } })
+    };
+    let stepped = |block| with(block, [("exclude", json!([[[0.5, 0.5, 0.5], [1, 1, 1]]]))]);
+    let pair = solve(
+        &json!({ "viscosity": 1, "blocks": [stepped(fluid("lower", 0.0, 1.0)), fluid("upper", 1.0, 2.0)] }),
+    );
+    let whole = solve(&json!({ "viscosity": 1, "blocks": [stepped(fluid("whole", 0.0, 2.0))] }));
+
+    assert_eq!(number(&pair.summary(), "mortar_unknowns"), 12.0 + 2.0 * 16.0);
+    let outflow = ["lower", "upper"].map(|block| pair.outflow(block, "xmax").unwrap());
+    assert_within_share(outflow[0] + outflow[1], whole.outflow("whole", "xmax").unwrap(), 1e-7);
+}
+
+/// Each has such functions: in a pressure, in a shear stress, or across two interfaces. CG would stall on
+/// them, or in the last two end on another flow.
+#[test]
+fn split_changes_no_outflow_of_random_layouts_with_seams() {
+    for seed in [5578, 10101, 10184, 11082, 11379, 11767, 24135, 24790] {
+        assert_split_changes_nothing(&random_case(seed));
+    }
+}
