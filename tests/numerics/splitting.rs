@@ -75,6 +75,12 @@ fn subdomains_of_one_cell_change_nothing() {
     assert_split_changes_nothing(&with(crate::support::base(), splits));
 }
 
+/// One subdomain of this layout is a single cell with walls on three sides, where no trace feels its spring.
+#[test]
+fn a_subdomain_may_be_a_dead_end() {
+    assert_split_changes_nothing(&random_case(10554));
+}
+
 #[test]
 fn a_cut_may_end_on_a_stokes_interface_that_does_not_match() {
     assert_split_changes_nothing(&json!({ "viscosity": 1, "blocks": [

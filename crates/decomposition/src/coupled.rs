@@ -100,6 +100,13 @@ impl Coupled {
         traces
     }
 
+    /// The largest mortar value in a local vector `high + low`, counted from the level.
+    pub fn spread(&self, high: &[f64], low: &[f64]) -> f64 {
+        let (level, mortars) = (self.level(high, low).0, high.len() - self.local.operator.amplitudes());
+        let values = high[..mortars].iter().zip(&self.pressures);
+        values.map(|(value, pressure)| (value - level * pressure).abs()).fold(0.0, f64::max)
+    }
+
     /// Bᵀ y.
     pub fn collect(&self, y: &[f64]) -> Vec<f64> {
         self.columns().map(|terms| terms.map(|(trace, weight)| weight * y[trace]).sum()).collect()

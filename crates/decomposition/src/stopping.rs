@@ -3,6 +3,7 @@
 
 use crate::cg::Settings;
 use crate::interface::InterfaceProblem;
+use crate::iterate::Iterate;
 use crate::local::Response;
 
 /// A sum is not known better than this share of the sizes of its terms.
@@ -19,6 +20,10 @@ const HIDDEN: f64 = 1e-14;
 const LOPSIDED: f64 = 1e-6;
 /// The error that a step leaves, as a share of the change that it made.
 const REMAINING: f64 = 0.3;
+
+/// Mortar values that are this much larger than any stress have grown along a function that no face feels.
+/// The rounding of its means then passes for a stress, and the residual is that of another problem.
+const UNFELT: f64 = 1e8;
 
 /// What passes through one subdomain's traces.
 pub(crate) struct Traffic {
@@ -116,9 +121,9 @@ impl<'a> Judge<'a> {
         sums
     }
 
-    /// Takes the sizes of the terms from a true residual. Returns the worst imbalance of a subdomain's
-    /// forces, relative to these.
-    pub fn calibrate(&mut self, responses: &[Response]) -> f64 {
+    /// Takes the sizes of the terms from the true residual at `x`. Returns the worst imbalance of a subdomain's
+    /// forces, relative to these; or at least 1, where that residual cannot be trusted.
+    pub fn calibrate(&mut self, x: &Iterate, responses: &[Response]) -> f64 {
         let share = ROUNDING / self.settings.tolerance.max(FINEST_TOLERANCE);
         let magnitudes = self.by_side(|member| responses[member].magnitudes.clone());
         self.allowance = magnitudes.iter().map(|[a, b]| share * (a + b)).collect();
@@ -132,16 +137,20 @@ impl<'a> Judge<'a> {
         for (operator, response) in operators().zip(responses) {
             let forces = response.residual.iter().zip(&response.magnitudes).skip(operator.traces());
             for (amplitude, (force, size)) in forces.enumerate() {
-                let size = size * share.max(1.0) + NEGLIGIBLE * stress * operator.leverage(amplitude);
+                let size = size * share.max(1.0) + NEGLIGIBLE * stress * operator.leverages[amplitude];
                 imbalance = ratio(force.abs(), size).max(imbalance);
             }
         }
-        let mut extremes = [-tightest, stress, imbalance];
+        let spreads = self.problem.subdomains.iter().enumerate().map(|(member, sub)| {
+            let [high, low] = [&x.high, &x.low].map(|part| self.problem.layout.restrict(member, part));
+            sub.spread(&high, &low)
+        });
+        let mut extremes = [-tightest, stress, imbalance, spreads.fold(0.0, f64::max)];
         self.problem.ranks.max(&mut extremes);
         self.stress = extremes[1];
         self.negligible =
             Some(NEGLIGIBLE * -extremes[0] * self.stress).filter(|flow| flow.is_finite()).unwrap_or(0.0);
-        extremes[2]
+        extremes[2].max(f64::from(extremes[3] > UNFELT * self.stress))
     }
 
     /// Judges a residual, given what passes through each subdomain's traces. The one reduction that this

@@ -157,7 +157,7 @@ impl Solver<'_> {
         {
             traffic.fluxes = response.residual[..sub.local.operator.traces()].to_vec();
         }
-        let imbalance = self.judge.calibrate(&responses);
+        let imbalance = self.judge.calibrate(&self.x, &responses);
         let measure = self.judge.measure(&self.residual, &self.traffic, &mut []);
         (
             Measure {

@@ -24,6 +24,8 @@ pub(crate) struct Operator {
     diffusive: bool,
     pub(super) factor: Factor,
     pub springs: Vec<Spring>,
+    /// Per amplitude, the force on it that a unit stress can exert: on all traces, or else around its spring.
+    pub leverages: Vec<f64>,
     /// The Schur complement on the traces and then the amplitudes.
     pub schur: Symmetric,
     /// The time that the numerical factorisation took.
@@ -53,10 +55,12 @@ impl Operator {
             diffusive: problem.diffusive,
             factor: partial.factor,
             springs: partial.springs,
+            leverages: Vec::new(),
             schur: partial.schur,
             seconds: start.elapsed().as_secs_f64(),
         };
         operator.append_amplitudes();
+        operator.leverages = operator.find_leverages();
         operator
     }
 
@@ -85,9 +89,24 @@ impl Operator {
         self.springs.len()
     }
 
-    /// The force on an amplitude that a unit stress on all traces can exert.
-    pub fn leverage(&self, amplitude: usize) -> f64 {
-        (0..self.traces()).map(|j| self.schur.get(self.traces() + amplitude, j).abs()).sum()
+    /// No trace feels a spring in a dead end, where the pressure alone bears its force.
+    fn find_leverages(&self) -> Vec<f64> {
+        if self.springs.is_empty() {
+            return Vec::new();
+        }
+        let mut areas = vec![0.0; self.pattern.place.len()];
+        for (value, (i, j)) in self.matrix.iter() {
+            for [own, other] in [[i, j], [j, i]].map(|pair| pair.map(|unknown| unknown as usize)) {
+                if self.pattern.roles[other] == Role::Pressure {
+                    areas[own] += value.abs();
+                }
+            }
+        }
+        let leverage = |(k, spring): (usize, &Spring)| {
+            let on_traces: f64 = (0..self.traces()).map(|j| self.schur.get(self.traces() + k, j).abs()).sum();
+            on_traces.max(areas[spring.unknown as usize])
+        };
+        self.springs.iter().enumerate().map(leverage).collect()
     }
 
     pub fn factor_entries(&self) -> usize {
@@ -161,7 +180,7 @@ impl Operator {
             .springs
             .iter()
             .enumerate()
-            .map(|(k, spring)| self.leverage(k) * stress + spring.stiffness.abs() * speed);
+            .map(|(k, spring)| self.leverages[k] * stress + spring.stiffness.abs() * speed);
         sizes.extend(forces);
         (sizes, stress)
     }
