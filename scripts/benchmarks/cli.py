@@ -4,10 +4,10 @@ import argparse
 import sys
 from pathlib import Path
 
-from . import growth, iterations, machine, speed
+from . import growth, iterations, machine, ranks, speed
 from .program import BenchmarkError
 
-COMMANDS = {"speed": speed, "iterations": iterations, "growth": growth, "machine": machine}
+COMMANDS = {"speed": speed, "ranks": ranks, "iterations": iterations, "growth": growth, "machine": machine}
 
 
 def main() -> None:
