@@ -121,7 +121,7 @@ impl Launch {
         if library.starts_with("Open MPI") && !pmix && variable(&["SLURM_STEP_NUM_TASKS"]).is_none() {
             return Err(mismatch());
         }
-        open_mpi::skip_network_probes(size);
+        open_mpi::shorten_start(size);
         let session = Session::start().ok_or_else(|| Error::input("MPI has been started before"))?;
         open_mpi::hasten_launcher_connection();
         let launch = Self { ranks: session.ranks(), launched: true, _session: Some(session) };
