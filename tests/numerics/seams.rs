@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::common::*;
 use crate::layouts::random_case;
 use crate::splitting::assert_split_changes_nothing;
-use crate::support::number;
+use crate::support::{assert_same_outflows, number};
 
 /// A step takes a quarter from the 4 × 4 faces between two Stokes blocks. Of the L that is left, each of 12
 /// faces has a normal stress, and each of 2 × 16 edges a shear stress.
@@ -26,6 +26,25 @@ fn matching_stokes_blocks_have_one_stress_for_each_face_and_edge_and_the_flow_of
     assert_eq!(number(&pair.summary(), "mortar_unknowns"), 12.0 + 2.0 * 16.0);
     let outflow = ["lower", "upper"].map(|block| pair.outflow(block, "xmax").unwrap());
     assert_within_share(outflow[0] + outflow[1], whole.outflow("whole", "xmax").unwrap(), 1e-7);
+}
+
+/// Two weirs part the bed in 3 faces of the river, and each of the rock's 2 triangles has a part under each. The
+/// 6 parts have only 3 + 2 − 1 independent means, as those of both sides have the same sum.
+#[test]
+fn triangles_across_seams_have_one_unknown_for_each_independent_mean() {
+    let folder = tempfile::TempDir::new().unwrap();
+    let mut rock = json!({ "name": "rock", "physics": "darcy", "box": [[0, 0, 0], [5, 1, 1]], "cells": [1, 1, 1],
+        "split": [1], "permeability": 1e-8, "boundary": { "zmin": { "pressure": 0 } } });
+    triangulate(&mut rock, folder.path());
+    let case = json!({ "viscosity": 1, "blocks": [rock, {
+        "name": "river", "physics": "stokes", "box": [[0, 0, 1], [5, 1, 3]], "cells": [5, 1, 2], "split": [1, 1, 1],
+        "exclude": [[[1, 0, 1], [2, 1, 2]], [[3, 0, 1], [4, 1, 2]]],
+        "boundary": { "xmin": { "pressure": 1 }, "xmax": { "pressure": 0 } }
+    }] });
+    let whole = solve(&case).summary();
+    assert_eq!(whole["mortar_unknowns"], 4);
+    let divided = solve(&with(case, [("blocks.1.split", json!([5, 1, 2]))])).summary();
+    assert_same_outflows(&divided, &whole, 1e-6);
 }
 
 /// Each has such functions: in a pressure, in a shear stress, or across two interfaces. CG would stall on
