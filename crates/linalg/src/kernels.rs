@@ -49,6 +49,12 @@ pub fn dot(x: &[f64], y: &[f64]) -> f64 {
     sums.iter().sum::<f64>() + x_rest.iter().zip(y_rest).map(|(x, y)| x * y).sum::<f64>()
 }
 
+/// The largest size among the values.
+#[inline]
+pub fn largest(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |largest, value| value.abs().max(largest))
+}
+
 /// Where a pass finds the values that it fetches into the cache for a later one. Packed columns are too
 /// short for the processor's own guesses.
 #[derive(Clone, Copy)]

@@ -16,7 +16,7 @@ mod symmetric;
 pub use dense::inverse_blocks;
 pub use elements::{Element, Unknown, factor_elements};
 pub use factor::Factor;
-pub use kernels::{add_scaled, dot};
+pub use kernels::{add_scaled, dot, largest};
 pub use lanes::BATCH;
 pub use multifrontal::{PartialFactorisation, Spring, factor_partially};
 pub use null_space::{Entries, null_spaces};

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::Sparse;
+use crate::kernels::largest;
 use crate::multifrontal::{Spring, factor_partially};
 use crate::ordering::Clusters;
 use crate::symbolic::Symbolic;
@@ -63,8 +64,8 @@ fn null_space(rows: &[Entries], columns: &[usize]) -> Vec<Entries> {
         let mut x = vec![0.0; size];
         x[unknown as usize] = stiffness;
         partial.factor.solve(&mut [&mut x]);
-        let largest = x.iter().fold(0.0, |largest: f64, value| value.abs().max(largest));
-        columns.iter().copied().zip(x).filter(|(_, value)| value.abs() > NOISE * largest).collect()
+        let noise = NOISE * largest(&x);
+        columns.iter().copied().zip(x).filter(|(_, value)| value.abs() > noise).collect()
     };
     partial.springs.iter().map(motion).collect()
 }

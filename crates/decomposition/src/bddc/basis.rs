@@ -3,7 +3,7 @@
 //! Each step replaces one unknown, its pivot, by the value of a constraint: yₚ = wₚ + h·w. With T the
 //! product of the steps, w = T y.
 
-use riverbed_linalg::{Square, add_scaled, dot};
+use riverbed_linalg::{Square, add_scaled, dot, largest};
 
 /// A constraint that has shrunk below this share of its size depends on the others.
 const DEPENDENT: f64 = 1e-10;
@@ -88,8 +88,4 @@ impl Basis {
             steps: words.chunks_exact(size + 1).map(|step| (step[0] as usize, step[1..].to_vec())).collect(),
         }
     }
-}
-
-pub(super) fn largest(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |largest, value| value.abs().max(largest))
 }

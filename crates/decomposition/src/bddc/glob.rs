@@ -10,9 +10,9 @@
 //! A = S₁(S₁ + S₂)⁻¹S₂ once averaged, and at least X⁻¹ before, where X sums their blocks of the inverses.
 //! The eigenvectors of A X above the threshold become constraints.
 
-use riverbed_linalg::{Factor, Symmetric, dot};
+use riverbed_linalg::{Factor, Symmetric, dot, largest};
 
-use super::basis::{Basis, largest};
+use super::basis::Basis;
 use crate::cache::Key;
 
 /// The power method stops when its estimate grows by less than this factor.

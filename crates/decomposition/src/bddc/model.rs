@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use riverbed_linalg::{Square, Symmetric, add_scaled, inverse_blocks};
+use riverbed_linalg::{Square, Symmetric, add_scaled, inverse_blocks, largest};
 
-use super::basis::largest;
 use super::glob::Share;
 use crate::cache::Key;
 use crate::coupled::Coupled;

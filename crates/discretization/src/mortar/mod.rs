@@ -217,15 +217,12 @@ impl<'a> Sides<'a> {
                 axes[k] = (vec![low[k], high[k]], Basis::Constant);
             }
         }
-        let rich = wholly_felt(&axes) != [true; 2] || (0..2).any(|end| self.is_unstructured(end));
+        let determined = wholly_felt(&axes);
+        let rich = determined != [true; 2] || (0..2).any(|end| self.is_unstructured(end));
         let on_facets = on_leader && self.is_unstructured(self.leader());
         // A 3D mesh's lines only stand for its faces, and prove nothing.
         let determines = |end: usize| {
-            if on_facets {
-                end == self.leader()
-            } else {
-                wholly_felt(&axes)[end] && !self.is_unstructured(end)
-            }
+            if on_facets { end == self.leader() } else { determined[end] && !self.is_unstructured(end) }
         };
         let contained = (0..2).any(|end| self.whole[end] && determines(end));
         let [(u, along), (v, across)] = axes;
@@ -237,7 +234,6 @@ impl<'a> Sides<'a> {
         };
         let on_traces = |k: usize| on_leader || (choice.is_none() && self.matches(k));
         let carrier = (0..2).all(on_traces).then(|| self.leader());
-
         let normal =
             space(if on_facets { self.traces[self.leader()].clone() } else { Tiling::Tensor(lines.clone()) });
         let shear = (0..if self.stokes == [true; 2] { self.axes } else { 0 }).map(|k| {
