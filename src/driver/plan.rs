@@ -6,6 +6,7 @@ use riverbed_case::{Method, Preconditioner};
 use riverbed_decomposition::Ranks;
 use riverbed_discretization::Model;
 use riverbed_mesh::{Body, Cell, Portion, choose_split, divide, place, split_into};
+use riverbed_unstructured::Mesh;
 
 use crate::error::Error;
 
@@ -13,6 +14,8 @@ use crate::error::Error;
 const PER_CORE: usize = 4;
 /// On more cores, large subdomains have long interfaces on all sides, whose dense matrices cost too much.
 const FEW_CORES: usize = 4;
+/// There, a block with less than this share of a core's cells is not worth dividing.
+const SLIGHT: f64 = 1.0 / 16.0;
 /// Fewer cells are not worth dividing for another thread.
 const CELLS_PER_THREAD: f64 = 2e4;
 /// The most cells that are factored as one.
@@ -34,7 +37,7 @@ fn best_edge(model: &Model, block: usize, cells: f64) -> f64 {
 /// Each block's split: the case's own, or else one that is cheap and keeps the cores busy.
 ///
 /// Small subdomains win where they are alike and share their factors, in 3D, and on many cores. Otherwise
-/// one large subdomain a core does. PETSc and plain CG need subdomains only to share out the work.
+/// large ones do, and with one for each core in each block, no estimate of costs can leave a core idle. PETSc and plain CG need subdomains only to share out the work.
 pub fn choose_splits(model: &Model, ranks: usize, threads: usize) -> Vec<Cell> {
     let blocks = || 0..model.bodies.len();
     let cells: Vec<f64> = model.bodies.iter().map(|body| body.cells_and_faces().0 as f64).collect();
@@ -57,8 +60,9 @@ pub fn choose_splits(model: &Model, ranks: usize, threads: usize) -> Vec<Cell> {
         let split = |block: usize| match model.case.blocks[block].split {
             Some(split) => split,
             None if few(block) => {
-                let parts = cores as f64 * cells[block] / totals[usize::from(model.is_stokes(block))];
-                split_into(&model.bodies[block], parts.round() as usize)
+                let share = cores as f64 * cells[block] / totals[usize::from(model.is_stokes(block))];
+                let parts = if plain || share < SLIGHT { share.round() as usize } else { cores };
+                split_into(&model.bodies[block], parts)
             }
             None => choose_split(&model.bodies[block], edge(block)),
         };
@@ -94,7 +98,9 @@ impl Plan {
     pub fn new(model: &Model, ranks: &Ranks, splits: Vec<Cell>) -> Result<Self, Error> {
         super::same_everywhere(ranks, model)?;
         let in_block = |(block, body): (usize, &Body)| {
-            divide(body, splits[block]).into_iter().map(move |portion| (block, portion))
+            divide(body, splits[block], |mesh, parts| partition(ranks, mesh, parts))
+                .into_iter()
+                .map(move |portion| (block, portion))
         };
         let all: Vec<(usize, Portion)> = model.bodies.iter().enumerate().flat_map(in_block).collect();
 
@@ -116,22 +122,37 @@ impl Plan {
     }
 }
 
+/// Per cell of a mesh, its part. The ranks share out the cuts.
+fn partition(ranks: &Ranks, mesh: &Mesh, parts: usize) -> Vec<u32> {
+    let share = mesh.partition_share(parts, ranks.rank(), ranks.size());
+    let mut labels: Vec<f64> = share.into_iter().map(f64::from).collect();
+    ranks.max(&mut labels);
+    labels.into_iter().map(|label| label as u32).collect()
+}
+
 /// Per subdomain, its rank.
 ///
-/// Where both physics share out evenly, each is dealt out alone, and their relative cost does not matter.
-/// The one is then folded onto the other, so that their interface stays within the ranks.
+/// What shares out evenly is dealt out alone, so that its cost beside the rest does not matter: a block of a few
+/// large subdomains, or else a physics. The free flow is then folded onto the rock, so that their interface
+/// stays within the ranks.
 fn choose_owners(model: &Model, all: &[(usize, Portion)], ranks: usize) -> Vec<u32> {
-    let stokes = all.iter().filter(|(block, _)| model.is_stokes(*block)).count();
+    let numbers = Vec::from_iter(0..all.len());
+    let (mut groups, rest): (Vec<_>, Vec<_>) = numbers
+        .chunk_by(|&a, &b| all[a].0 == all[b].0)
+        .map(<[usize]>::to_vec)
+        .partition(|block| ranks > 1 && block.len() <= FEW_CORES && block.len().is_multiple_of(ranks));
+    let (rest, is_stokes) = (rest.concat(), |&number: &usize| model.is_stokes(all[number].0));
+    let (stokes, darcy): (Vec<usize>, Vec<usize>) = rest.iter().copied().partition(is_stokes);
     let even = |count: usize| count >= 2 * PER_CORE * ranks || count.is_multiple_of(ranks);
-    let apart = even(stokes) && even(all.len() - stokes);
+    let apart = even(stokes.len()) && even(darcy.len());
+    groups.extend(if apart { vec![stokes, darcy] } else { vec![rest] });
+
     let fold = apart.then(|| stacking_axis(model, all)).flatten();
     let mut owners = vec![0; all.len()];
-    for folded in [false, true] {
-        let members: Vec<usize> =
-            (0..all.len()).filter(|&number| (apart && model.is_stokes(all[number].0)) == folded).collect();
+    for members in groups {
         let describe = |&number: &usize| {
             let ((block, portion), mut centre) = (&all[number], all[number].1.centre);
-            fold.filter(|_| folded).into_iter().for_each(|axis| centre[axis] = -centre[axis]);
+            fold.filter(|_| is_stokes(&number)).into_iter().for_each(|axis| centre[axis] = -centre[axis]);
             (centre, cost(model, *block, portion))
         };
         // The subdomains on the interface are less alike and cost more, so the first cut shares them out.

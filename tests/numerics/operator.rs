@@ -15,7 +15,9 @@ fn interface_matrix(case: Value) -> Vec<Vec<f64>> {
     let case = Case::from_value(case, Path::new(""), &Changes::default()).unwrap();
     let model = Model::new(case, &|_| unreachable!("these cases have no meshes")).unwrap();
     let portions: Vec<_> = (model.bodies.iter().zip(&model.case.blocks))
-        .map(|(body, block)| divide(body, block.split.unwrap_or([1; 3])))
+        .map(|(body, block)| {
+            divide(body, block.split.unwrap_or([1; 3]), riverbed_unstructured::Mesh::partition)
+        })
         .collect();
     let mut subdomains = Vec::new();
     for (block, portions) in portions.iter().enumerate() {

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use riverbed_unstructured::Mesh;
+
 use crate::body::Body;
 use crate::space::{Cell, Point, cells_in};
 
@@ -64,8 +66,8 @@ pub fn split_into(body: &Body, mut parts: usize) -> Cell {
 }
 
 /// The subdomains of a split. Boxes that are wholly cut out give none, and those that hold several
-/// pieces give one for each.
-pub fn divide(body: &Body, split: Cell) -> Vec<Portion> {
+/// pieces give one for each. `partition` does the work of [`Mesh::partition`].
+pub fn divide(body: &Body, split: Cell, partition: impl Fn(&Mesh, usize) -> Vec<u32>) -> Vec<Portion> {
     match body {
         Body::Grid(grid) => {
             let corner = |part: Cell| [0, 1, 2].map(|axis| part[axis] * grid.counts()[axis] / split[axis]);
@@ -92,15 +94,15 @@ pub fn divide(body: &Body, split: Cell) -> Vec<Portion> {
         }
         Body::Mesh(mesh, pieces) => {
             let mut parts: BTreeMap<(u32, u32), Vec<u32>> = BTreeMap::new();
-            for (cell, (part, &piece)) in (0..).zip(mesh.partition(split[0]).into_iter().zip(pieces)) {
+            for (cell, (part, &piece)) in (0..).zip(partition(mesh, split[0]).into_iter().zip(pieces)) {
                 parts.entry((part, piece)).or_default().push(cell);
             }
             let portion = |((_, piece), cells): ((u32, u32), Vec<u32>)| {
-                let mean = |axis: usize| {
-                    cells.iter().map(|&cell| mesh.cell_centre(cell as usize)[axis]).sum::<f64>()
-                        / cells.len() as f64
-                };
-                let centre = [mean(0), mean(1), if mesh.dimension() == 2 { 0.5 } else { mean(2) }];
+                let centres = cells.iter().map(|&cell| mesh.cell_centre(cell as usize));
+                let sum =
+                    centres.fold([0.0; 3], |sum, centre| [0, 1, 2].map(|axis| sum[axis] + centre[axis]));
+                let [x, y, z] = sum.map(|sum| sum / cells.len() as f64);
+                let centre = [x, y, if mesh.dimension() == 2 { 0.5 } else { z }];
                 Portion { piece, cells: cells.len(), centre, selection: Selection::Listed(cells) }
             };
             parts.into_iter().map(portion).collect()

@@ -22,12 +22,12 @@ impl Mesh {
 impl Graph {
     pub fn dual(mesh: &Mesh) -> Self {
         Self::from_lists((0..mesh.cell_count()).map(|cell| {
-            let across = |&face: &u32| match mesh.face_cells(face as usize) {
+            let across = move |&face: &u32| match mesh.face_cells(face as usize) {
                 (first, second) if first == cell => second,
                 (first, _) => Some(first),
             };
             // Two cells have one face in common at most, so no edge is listed twice.
-            mesh.cell_faces(cell).iter().filter_map(across).collect::<Vec<_>>()
+            mesh.cell_faces(cell).iter().filter_map(across)
         }))
     }
 

@@ -28,7 +28,12 @@ pub(crate) struct Regions {
 
 impl Regions {
     pub fn of_cell(&self, cell: usize) -> impl Iterator<Item = u32> {
-        let start = self.members.partition_point(|&(member, _)| (member as usize) < cell);
+        let is_earlier = |pair: &(u32, u32)| (pair.0 as usize) < cell;
+        // In most meshes each cell has one region, and so one pair.
+        let start = match self.members.get(cell.saturating_sub(1)..=cell) {
+            Some([before, own]) if is_earlier(before) && !is_earlier(own) => cell,
+            _ => self.members.partition_point(is_earlier),
+        };
         self.members[start..].iter().take_while(move |pair| pair.0 as usize == cell).map(|pair| pair.1)
     }
 }

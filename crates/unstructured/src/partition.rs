@@ -3,6 +3,7 @@
 //! METIS makes each cut, but the recursion is done here. Left to itself, METIS may return empty or
 //! scattered parts, and prints to standard output when parts are nearly as many as cells.
 
+use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use crate::graph::Graph;
@@ -16,30 +17,52 @@ impl Mesh {
     /// For each cell, its part, from 0. Parts are of nearly equal size, with few faces between them.
     ///
     /// `parts` is brought within 1 and the number of cells, and then no part is empty. If the mesh is in
-    /// one piece, so is each part. The same mesh always gives the same parts.
+    /// one piece, so is each part. The same mesh always gives the same parts, and checkpoints rely on that.
     pub fn partition(&self, parts: usize) -> Vec<u32> {
-        divide(&Graph::dual(self), parts.clamp(1, self.cell_count()))
+        self.partition_share(parts, 0, 1)
+    }
+
+    /// One member's share of the [partition](Self::partition): a cell's part is the highest label that any member
+    /// gives it. The team splits at each cut, until each member has a branch of its own.
+    pub fn partition_share(&self, parts: usize, member: usize, team: usize) -> Vec<u32> {
+        let (parts, mut labels) = (parts.min(self.cell_count()), vec![0; self.cell_count()]);
+        if parts > 1 {
+            let cells = Vec::from_iter(0..labels.len());
+            divide(&Graph::dual(self), &cells, 0..parts, member, 0..team, &mut labels);
+        }
+        labels
     }
 }
 
-fn divide(graph: &Graph, parts: usize) -> Vec<u32> {
-    let count = graph.vertex_count();
-    let mut labels = vec![0; count];
-    if parts == 1 {
-        return labels;
-    }
-    let is_high = bisect(graph, (parts / 2) as f64 / parts as f64);
-    let (high, low): (Vec<usize>, Vec<usize>) = (0..count).partition(|&vertex| is_high[vertex]);
+/// Labels the `cells`, of which this is the graph, with two or more `parts`.
+fn divide(
+    graph: &Graph,
+    cells: &[usize],
+    parts: Range<usize>,
+    member: usize,
+    team: Range<usize>,
+    labels: &mut [u32],
+) {
+    let is_high = bisect(graph, (parts.len() / 2) as f64 / parts.len() as f64);
+    let (high, low): (Vec<usize>, Vec<usize>) = (0..cells.len()).partition(|&vertex| is_high[vertex]);
 
-    // Parts are shared out by the sizes that the halves turned out to have. As parts <= count, neither
-    // half gets more parts than it has vertices.
-    let low_parts = ((parts * low.len() + count / 2) / count).clamp(1, parts - 1);
-    for (half, half_parts, first_label) in [(low, low_parts, 0), (high, parts - low_parts, low_parts)] {
-        for (&vertex, label) in half.iter().zip(divide(&graph.subgraph(&half), half_parts)) {
-            labels[vertex] = first_label as u32 + label;
+    // Parts are shared out by the sizes that the halves turned out to have. As there are no more parts than
+    // cells, neither half gets more parts than it has cells.
+    let share_out = |all: &Range<usize>| {
+        let middle =
+            all.start + ((all.len() * low.len() + cells.len() / 2) / cells.len()).clamp(1, all.len() - 1);
+        [all.start..middle, middle..all.end]
+    };
+    let teams = if team.len() > 1 { share_out(&team) } else { [team.clone(), team] };
+    for ((half, parts), team) in [&low, &high].into_iter().zip(share_out(&parts)).zip(teams) {
+        if team.contains(&member) {
+            let cells: Vec<usize> = half.iter().map(|&vertex| cells[vertex]).collect();
+            cells.iter().for_each(|&cell| labels[cell] = parts.start as u32);
+            if parts.len() > 1 {
+                divide(&graph.subgraph(half), &cells, parts, member, team, labels);
+            }
         }
     }
-    labels
 }
 
 /// Whether each vertex is in the high half. Neither half is empty, and the low one has about `low_share`
@@ -54,7 +77,8 @@ fn bisect(graph: &Graph, low_share: f64) -> Vec<bool> {
     let mut is_high = cut_with_metis(graph, low_share)
         .filter(|halves| halves.contains(&true) && halves.contains(&false))
         .unwrap_or_else(by_number);
-    if graph.components(|_, _| true).iter().all(|&label| label == 0) {
+    let scattered = graph.components(|a, b| is_high[a] == is_high[b]).contains(&2);
+    if scattered && !graph.components(|_, _| true).contains(&1) {
         give_away_fragments(graph, &mut is_high, false);
         give_away_fragments(graph, &mut is_high, true);
     }

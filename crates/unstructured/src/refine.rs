@@ -5,7 +5,7 @@
 //! octahedron is cut into four around its shortest diagonal, which keeps the cells from flattening as
 //! refinement is repeated.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use crate::Point;
 use crate::cell::{Cell, CellKind};
@@ -20,15 +20,14 @@ impl Mesh {
     /// With n = 2^dimension, cell c becomes cells nc to nc + n − 1. The caller sees to it that there are
     /// no more than [`MAX_CELLS`](crate::MAX_CELLS) of them.
     pub fn refined(&self) -> Self {
-        let mut fine = FinePoints { points: self.points.clone(), midpoints: HashMap::new() };
+        let mut fine = FinePoints { points: self.points.clone(), midpoints: FxHashMap::default() };
         let mut cells = Vec::with_capacity(self.cell_count() << self.dimension());
         let mut members = Vec::new();
         for (index, cell) in self.cells.iter().enumerate() {
             let first_child = cells.len() as u32;
             push_children(&mut cells, cell, &mut fine);
-            let regions: Vec<u32> = self.regions.of_cell(index).collect();
             for child in first_child..cells.len() as u32 {
-                members.extend(regions.iter().map(|&region| (child, region)));
+                members.extend(self.regions.of_cell(index).map(|region| (child, region)));
             }
         }
 
@@ -53,7 +52,7 @@ impl Mesh {
 /// The coarse points, followed by the new ones in the order in which they are asked for.
 struct FinePoints {
     points: Vec<Point>,
-    midpoints: HashMap<[u32; 2], u32>,
+    midpoints: FxHashMap<[u32; 2], u32>,
 }
 
 impl FinePoints {
