@@ -46,7 +46,7 @@ pub fn factor_partially(symbolic: &Symbolic, matrix: &Sparse, springs: &[Spring]
     springs.iter().for_each(|spring| shifts[spring.unknown as usize] += spring.stiffness);
 
     let mut values = Vec::with_capacity(fronts.entries);
-    let mut assembly = Assembly::new(matrix, end);
+    let mut assembly = Assembly::new(matrix, end, fronts.largest.max(*kept));
     let (mut scratch, mut diagonal) = (Vec::new(), Vec::new());
     let mut remaining = &fronts.unknowns[..];
     for (&(pivots, size), &children) in fronts.shapes.iter().zip(children) {
@@ -97,17 +97,14 @@ struct Assembly<'a> {
 }
 
 impl<'a> Assembly<'a> {
-    fn new(matrix: &'a Sparse, unknowns: usize) -> Self {
-        let place = vec![0; unknowns];
-        Self { matrix, front: vec![], place, stack: vec![], updates: vec![], rows: vec![], runs: vec![] }
+    fn new(matrix: &'a Sparse, unknowns: usize, largest: usize) -> Self {
+        let (front, place) = (vec![0.0; largest * largest], vec![0; unknowns]);
+        Self { matrix, front, place, stack: vec![], updates: vec![], rows: vec![], runs: vec![] }
     }
 
     /// Starts a front from the matrix's columns of its pivots.
     fn open(&mut self, unknowns: &[u32], pivots: usize) {
         let size = unknowns.len();
-        if self.front.len() < size * size {
-            self.front = vec![0.0; size * size];
-        }
         for (j, &unknown) in unknowns.iter().enumerate() {
             self.place[unknown as usize] = j as u32;
             self.front[j * size..][j..size].fill(0.0);

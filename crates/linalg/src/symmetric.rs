@@ -53,6 +53,11 @@ impl Symmetric {
         &self.values
     }
 
+    /// The same, without a copy.
+    pub fn into_values(self) -> Vec<f64> {
+        self.values
+    }
+
     #[inline(always)]
     fn start(&self, column: usize) -> usize {
         packed(column, self.size)

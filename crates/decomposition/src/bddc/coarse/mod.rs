@@ -97,10 +97,10 @@ impl Coarse {
     pub fn new(ranks: &Ranks, mut parts: Vec<Part>) -> Result<Self, Undetermined> {
         let (mut stages, mut totals) = (Vec::new(), [0.0; 2]);
         for node in Node::hosted_by(ranks.rank(), ranks.size()) {
-            parts.extend(node.children().map(|child| Part::from_words(&ranks.receive(child.host()))));
+            parts.extend(node.children().map(|child| Part::from_words(ranks.receive(child.host()))));
             let (stage, left) = Stage::new(node, std::mem::take(&mut parts));
             match stage.node.parent {
-                Some(parent) => ranks.send(parent, left.to_words()),
+                Some(parent) => ranks.send(parent, left.into_words()),
                 None => totals[1] = left.rows.len() as f64,
             }
             totals[0] += stage.factor.eliminated() as f64;

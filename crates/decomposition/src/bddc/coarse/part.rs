@@ -46,18 +46,21 @@ impl Part {
         Self { rows, matrix, centre }
     }
 
-    pub fn to_words(&self) -> Vec<u64> {
+    /// The matrix comes first, so that it stays where it is in memory.
+    pub fn into_words(self) -> Vec<u64> {
         let rows = self.rows.iter().flat_map(|&(row, diagonal)| match row {
             Row::Constraint(id, [low, high]) => [id.0, low as u64, high as u64, diagonal.to_bits()],
             Row::Amplitude(spring) => [spring.to_bits(), NO_RANK, NO_RANK, diagonal.to_bits()],
         });
-        let head: Vec<u64> = [self.rows.len() as u64].into_iter().chain(rows).collect();
-        [&head, bytemuck::cast_slice(self.matrix.values())].concat()
+        let mut words: Vec<u64> = bytemuck::cast_vec(self.matrix.into_values());
+        words.reserve_exact(4 * self.rows.len() + 1);
+        words.extend(rows.chain([self.rows.len() as u64]));
+        words
     }
 
-    pub fn from_words(words: &[u64]) -> Self {
-        let size = words[0] as usize;
-        let (rows, values) = words[1..].split_at(4 * size);
+    pub fn from_words(mut words: Vec<u64>) -> Self {
+        let size = words.pop().unwrap_or(0) as usize;
+        let rows = words.split_off(Symmetric::packed_length(size));
         let row = |&[first, low, high, diagonal]: &[u64; 4]| {
             let row = match low {
                 NO_RANK => Row::Amplitude(f64::from_bits(first)),
@@ -67,7 +70,7 @@ impl Part {
         };
         Self {
             rows: rows.as_chunks().0.iter().map(row).collect(),
-            matrix: Symmetric::from_packed(size, bytemuck::cast_slice(values).to_vec()),
+            matrix: Symmetric::from_packed(size, bytemuck::cast_vec(words)),
             centre: [0.0; 3],
         }
     }
