@@ -97,13 +97,7 @@ pub struct Plan {
 impl Plan {
     pub fn new(model: &Model, ranks: &Ranks, splits: Vec<Cell>) -> Result<Self, Error> {
         super::same_everywhere(ranks, model)?;
-        let in_block = |(block, body): (usize, &Body)| {
-            divide(body, splits[block], |mesh, parts| partition(ranks, mesh, parts))
-                .into_iter()
-                .map(move |portion| (block, portion))
-        };
-        let all: Vec<(usize, Portion)> = model.bodies.iter().enumerate().flat_map(in_block).collect();
-
+        let all = portions(model, ranks, &splits);
         let owners = choose_owners(model, &all, ranks.size());
 
         let mut seen = HashSet::new();
@@ -120,6 +114,15 @@ impl Plan {
             .collect();
         Ok(Self { splits, owners, own })
     }
+}
+
+/// Every subdomain's block and cells.
+fn portions(model: &Model, ranks: &Ranks, splits: &[Cell]) -> Vec<(usize, Portion)> {
+    let in_block = |(block, body): (usize, &Body)| {
+        let portions = divide(body, splits[block], |mesh, parts| partition(ranks, mesh, parts));
+        portions.into_iter().map(move |portion| (block, portion))
+    };
+    model.bodies.iter().enumerate().flat_map(in_block).collect()
 }
 
 /// Per cell of a mesh, its part. The ranks share out the cuts.
@@ -180,4 +183,32 @@ fn cost(model: &Model, block: usize, portion: &Portion) -> f64 {
     let fields = if model.is_stokes(block) { dimension } else { 1.0 };
     let interface = 2.0 * dimension * fields * cells.powf(1.0 - 1.0 / dimension);
     fields * fields * cells + interface.powi(3) / 5000.0
+}
+
+#[cfg(test)]
+mod tests {
+    use riverbed_case::{Case, Changes};
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn a_few_ranks_get_equal_parts_of_each_large_layer() {
+        let layer = |(level, rows): (usize, usize)| {
+            json!({ "name": format!("layer-{level}"), "physics": "darcy", "box": [[0, level], [4, level + 1]],
+                    "cells": [240, rows], "permeability": "1 + x", "boundary": { "xmin": { "pressure": 0 } } })
+        };
+        let blocks: Vec<_> = [60, 36, 24].into_iter().enumerate().map(layer).collect();
+        let case =
+            Case::from_value(json!({ "viscosity": 1, "blocks": blocks }), "".as_ref(), &Changes::default());
+        let model = crate::driver::model(case).unwrap();
+        for ranks in 2..=FEW_CORES {
+            let all = portions(&model, &Ranks::alone(), &choose_splits(&model, ranks, 1));
+            let mut cells = vec![[0; 3]; ranks];
+            for ((block, portion), owner) in all.iter().zip(choose_owners(&model, &all, ranks)) {
+                cells[owner as usize][*block] += portion.cells;
+            }
+            assert_eq!(cells, vec![[60, 36, 24].map(|rows| 240 * rows / ranks); ranks]);
+        }
+    }
 }

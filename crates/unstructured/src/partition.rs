@@ -22,8 +22,8 @@ impl Mesh {
         self.partition_share(parts, 0, 1)
     }
 
-    /// One member's share of the [partition](Self::partition): a cell's part is the highest label that any member
-    /// gives it. The team splits at each cut, until each member has a branch of its own.
+    /// One member's share of the [partition](Self::partition): the cells that it leaves to the others have 0.
+    /// The team splits at each cut, until each member has a branch of its own.
     pub fn partition_share(&self, parts: usize, member: usize, team: usize) -> Vec<u32> {
         let (parts, mut labels) = (parts.min(self.cell_count()), vec![0; self.cell_count()]);
         if parts > 1 {
@@ -57,9 +57,9 @@ fn divide(
     for ((half, parts), team) in [&low, &high].into_iter().zip(share_out(&parts)).zip(teams) {
         if team.contains(&member) {
             let cells: Vec<usize> = half.iter().map(|&vertex| cells[vertex]).collect();
-            cells.iter().for_each(|&cell| labels[cell] = parts.start as u32);
-            if parts.len() > 1 {
-                divide(&graph.subgraph(half), &cells, parts, member, team, labels);
+            match parts.len() {
+                1 => cells.into_iter().for_each(|cell| labels[cell] = parts.start as u32),
+                _ => divide(&graph.subgraph(half), &cells, parts, member, team, labels),
             }
         }
     }
