@@ -106,11 +106,7 @@ impl<'a> Job<'a> {
 
     /// Every subdomain's result, or on all ranks the first mistake in the data.
     fn all<T>(self, results: Vec<Result<T, String>>) -> Result<Vec<T>, Error> {
-        let results: Result<Vec<T>, String> = results.into_iter().collect();
-        match self.ranks.first_text(results.as_ref().err().map(String::as_str)) {
-            Some(mistake) => Err(Error::input(mistake)),
-            None => results.map_err(Error::input),
-        }
+        self.ranks.all_or_first_error(results).map_err(Error::input)
     }
 
     /// This rank's subdomains. In a closed part, what is given must balance.

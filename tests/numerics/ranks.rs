@@ -33,6 +33,37 @@ fn many_ranks_change_no_outflow_of_random_layouts() {
     assert_random_layouts(2004..2008, 5);
 }
 
+/// CG would find the flow with a preconditioner that came to harm on the way, but by other steps.
+#[test]
+fn two_ranks_that_swap_their_equal_subdomains_take_the_steps_of_one() {
+    for case in [river(2, 8, 6, &json!(1e-3)), river(3, 6, 2, &json!(1e-3))] {
+        let (alone, paired) = (solve(&case).summary(), Run::of(&case, 2, &[]).summary());
+        assert_same_outflows(&paired, &alone, 1e-6);
+        for step in 0..6 {
+            let path = format!("preconditioned_residual_history.{step}");
+            assert_within_share(number(&paired, &path), number(&alone, &path), 1e-6);
+        }
+        // Each rank sends more than its list of keys: at least one factor of the mean size.
+        let factor = 8.0 * number(&alone, "factors.entries") / number(&alone, "factors.count");
+        assert!(number(&paired, "phases.factor.bytes.min") > factor);
+    }
+}
+
+#[test]
+fn many_ranks_cut_a_mesh_as_one_rank_does() {
+    let (folder, mut case) = (tempfile::tempdir().unwrap(), river(2, 4, 4, &json!(1e-3)));
+    triangulate(&mut case["blocks"][1], folder.path());
+    case["blocks"][1]["split"] = json!(11);
+    let alone = solve(&case).summary();
+    for ranks in [3, 8] {
+        let summary = Run::of(&case, ranks, &[]).summary();
+        assert_same_outflows(&summary, &alone, 1e-6);
+        ["subdomains", "mortar_unknowns"]
+            .iter()
+            .for_each(|&key| assert_eq!(summary[key], alone[key], "{key}"));
+    }
+}
+
 #[test]
 fn a_closed_domain_has_a_mean_pressure_of_zero_on_two_ranks() {
     assert_balanced_about_zero(&Run::of(&closed(1.0), 2, &[]).summary());

@@ -10,7 +10,7 @@ use crate::batches::{Batches, slices};
 use crate::coupled::Coupled;
 use crate::iterate::Iterate;
 use crate::layout::Layout;
-use crate::local::{Local, LocalSolution, Response, Shared};
+use crate::local::{Local, LocalSolution, Response, set_up};
 use crate::ranks::Ranks;
 use crate::subdomain::{MortarId, Subdomain, Trace};
 use crate::workers::Workers;
@@ -46,14 +46,7 @@ impl<'a> InterfaceProblem<'a> {
         owners: &[u32],
         own: &[impl Subdomain],
     ) -> Result<Self, String> {
-        let shared = Shared::default();
-        let locals: Result<Vec<_>, String> =
-            workers.map(own.len(), |i| Local::new(&own[i], &shared)).into_iter().collect();
-        drop(shared);
-        if let Some(message) = ranks.first_text(locals.as_ref().err().map(String::as_str)) {
-            return Err(message);
-        }
-        let locals = locals?;
+        let locals = set_up(ranks, workers, own)?;
 
         ranks.begin("connect");
         let touched = workers.map(locals.len(), |i| touched_by(&locals[i].1));

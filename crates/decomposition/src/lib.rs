@@ -15,6 +15,7 @@ mod batches;
 mod bddc;
 mod cache;
 mod cg;
+mod chores;
 mod coupled;
 mod interface;
 mod iterate;

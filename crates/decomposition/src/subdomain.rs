@@ -10,7 +10,8 @@ pub trait Subdomain: Sync {
     /// with the data.
     fn outline(&self) -> Result<LocalProblem, String>;
 
-    /// Adds those entries. Of the subdomains with equal outlines of M, only one is asked.
+    /// Adds those entries. Of the subdomains with equal outlines of M, only one is asked, and `problem` may
+    /// have lost all that is not about M.
     fn fill(&self, problem: &mut LocalProblem) -> Result<(), String>;
 
     /// Its whole equations.
@@ -70,6 +71,10 @@ pub enum Role {
 }
 
 impl Role {
+    /// Each at the place of its number.
+    pub(crate) const ALL: [Self; 5] =
+        [Self::Pressure, Self::Velocity, Self::Trace, Self::GivenPressure, Self::GivenVelocity];
+
     /// Whether the subdomain's own equations determine it.
     pub fn is_free(self) -> bool {
         matches!(self, Self::Pressure | Self::Velocity)

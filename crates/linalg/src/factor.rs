@@ -16,7 +16,7 @@ use crate::symmetric::Symmetric;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Fronts {
     /// Per front, its pivots and its size.
-    pub shapes: Vec<(u32, u32)>,
+    pub shapes: Vec<[u32; 2]>,
     /// Each front's unknowns in turn, pivots first.
     pub unknowns: Vec<u32>,
     pub largest: usize,
@@ -28,7 +28,7 @@ pub(crate) struct Fronts {
 
 impl Fronts {
     pub fn push(&mut self, pivots: usize, unknowns: &[u32]) {
-        self.shapes.push((pivots as u32, unknowns.len() as u32));
+        self.shapes.push([pivots as u32, unknowns.len() as u32]);
         self.unknowns.extend_from_slice(unknowns);
         self.largest = self.largest.max(unknowns.len());
         self.eliminated += pivots;
@@ -87,6 +87,23 @@ impl Factor {
     pub fn of(matrix: &Symmetric) -> Self {
         let order: Vec<u32> = (0..matrix.size() as u32).collect();
         Self::dense(&order, order.len(), |j, entries| entries.copy_from_slice(matrix.column(j))).0
+    }
+
+    /// All that it holds: each front's pivots and size, the fronts' unknowns, and the values.
+    pub fn parts(&self) -> (&[[u32; 2]], &[u32], &[f64]) {
+        (&self.fronts.shapes, &self.fronts.unknowns, &self.values)
+    }
+
+    /// The factor with these [`parts`](Self::parts).
+    pub fn from_parts(shapes: &[[u32; 2]], mut unknowns: &[u32], values: Vec<f64>) -> Self {
+        let mut fronts = Fronts::default();
+        for &[pivots, size] in shapes {
+            let own;
+            (own, unknowns) = unknowns.split_at(size as usize);
+            fronts.push(pivots as usize, own);
+        }
+        assert_eq!(values.len(), fronts.entries);
+        Self { fronts: Arc::new(fronts), values }
     }
 
     /// The number of stored values.
@@ -197,8 +214,7 @@ impl<const FORWARD: bool> Kernel for Sweep<'_, FORWARD> {
         let (mut shapes, mut unknowns, mut values) = (&fronts.shapes[..], &fronts.unknowns[..], &values[..]);
 
         while !shapes.is_empty() {
-            let (pivots, size) = Self::take(&mut shapes, 1)[0];
-            let (pivots, size) = (pivots as usize, size as usize);
+            let [pivots, size] = Self::take(&mut shapes, 1)[0].map(|count| count as usize);
             let (own, local) = (Self::take(&mut unknowns, size), &mut space[..size]);
             for (value, &unknown) in local.iter_mut().zip(own) {
                 *value = x[unknown as usize];

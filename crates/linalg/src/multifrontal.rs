@@ -24,6 +24,18 @@ pub struct Spring {
     pub stiffness: f64,
 }
 
+impl Spring {
+    /// Its unknown and its stiffness.
+    pub fn to_reals(&self) -> [f64; 2] {
+        [self.unknown.into(), self.stiffness]
+    }
+
+    /// The reverse.
+    pub fn from_reals([unknown, stiffness]: [f64; 2]) -> Self {
+        Self { unknown: unknown as u32, stiffness }
+    }
+}
+
 /// The factorisation of a matrix with springs added.
 #[derive(Debug)]
 pub struct PartialFactorisation {
@@ -49,7 +61,7 @@ pub fn factor_partially(symbolic: &Symbolic, matrix: &Sparse, springs: &[Spring]
     let mut assembly = Assembly::new(matrix, end, fronts.largest.max(*kept));
     let (mut scratch, mut diagonal) = (Vec::new(), Vec::new());
     let mut remaining = &fronts.unknowns[..];
-    for (&(pivots, size), &children) in fronts.shapes.iter().zip(children) {
+    for (&[pivots, size], &children) in fronts.shapes.iter().zip(children) {
         let (pivots, size, unknowns) = (pivots as usize, size as usize, &remaining[..size as usize]);
         remaining = &remaining[size..];
 

@@ -6,6 +6,7 @@ use std::ops::Range;
 use riverbed_linalg::{Factor, Square, Symmetric, add_scaled};
 
 use super::basis::Basis;
+use crate::ranks::{Delivery, Parcel, Portable};
 
 /// A glob's place in the local vector, and its balancing and its adaptive basis.
 type Bases<'a> = (Range<usize>, [&'a Basis; 2]);
@@ -44,6 +45,22 @@ impl Constrained {
             entries.iter_mut().zip(&order[turn..]).for_each(|(entry, &i)| *entry = column[i as usize]);
         });
         Self { factor, coarse, element }
+    }
+}
+
+impl Portable for Constrained {
+    fn pack<'a>(&'a self, parcel: &mut Parcel<'a>) {
+        self.factor.pack(parcel);
+        parcel.copy(&self.coarse);
+        self.element.pack(parcel);
+    }
+
+    fn unpack(delivery: &mut Delivery) -> Self {
+        Self {
+            factor: Factor::unpack(delivery),
+            coarse: delivery.list(),
+            element: Symmetric::unpack(delivery),
+        }
     }
 }
 

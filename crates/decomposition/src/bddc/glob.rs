@@ -14,6 +14,7 @@ use riverbed_linalg::{Factor, Symmetric, dot, largest};
 
 use super::basis::Basis;
 use crate::cache::Key;
+use crate::ranks::{Delivery, Parcel, Portable};
 
 /// The power method stops when its estimate grows by less than this factor.
 const SETTLED: f64 = 1.02;
@@ -48,6 +49,22 @@ impl Share {
         let (block, inverse) = (matrix(size)?, matrix(inverse as usize)?);
         let forces = words.split_off(..size * forces as usize)?.chunks(size).map(<[f64]>::to_vec).collect();
         Some((number as u32, Self { key: Key([low, high].map(f64::to_bits)), block, inverse, forces }))
+    }
+}
+
+/// All of one subdomain's.
+impl Portable for Vec<Share> {
+    fn pack<'a>(&'a self, parcel: &mut Parcel<'a>) {
+        let mut words = Vec::new();
+        self.iter().for_each(|share| share.write(0, &mut words));
+        parcel.copy(&self.iter().map(|share| share.block.size()).collect::<Vec<_>>());
+        parcel.copy(&words);
+    }
+
+    fn unpack(delivery: &mut Delivery) -> Self {
+        let (sizes, words) = (delivery.list(), delivery.list());
+        let mut rest = &words[..];
+        sizes.into_iter().filter_map(|size| Some(Share::read(&mut rest, size)?.1)).collect()
     }
 }
 

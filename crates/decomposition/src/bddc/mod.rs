@@ -24,6 +24,7 @@ pub(crate) use self::model::Model;
 use self::model::Modelled;
 use crate::batches::{Batches, parts, slices};
 use crate::cache::{Cache, Key};
+use crate::chores::Chores;
 use crate::interface::InterfaceProblem;
 use crate::layout::Layout;
 use crate::preconditioner::{Preconditioner, Undetermined};
@@ -52,12 +53,12 @@ impl Bddc {
     ) -> Result<Self, Undetermined> {
         let InterfaceProblem { ranks, workers, layout, subdomains, .. } = problem;
         let modelled = |member: usize| Modelled { model, layout, member, coupled: &subdomains[member] };
-        let keys = workers.map(subdomains.len(), |member| modelled(member).key());
-        let classes = Batches::classes(keys.iter().copied().map(Some));
-        let shares = classes.map(workers, |members| {
-            let shares = Arc::new(modelled(members[0]).shares(keys[members[0]]));
-            vec![shares; members.len()]
-        });
+        let cost = |member: usize| subdomains[member].projection.cols().pow(3);
+        let matrix_keys = workers.map(subdomains.len(), |member| modelled(member).key());
+        let chores = Chores::share_out(ranks, matrix_keys.clone(), cost);
+        let made =
+            workers.consume(chores.own.clone(), |_, member| modelled(member).shares(matrix_keys[member]));
+        let shares = chores.finish(ranks, made);
         let globs = join(problem, model, &shares);
         drop(shares);
 
@@ -66,18 +67,21 @@ impl Bddc {
             let own = layout.members[member].globs.iter().map(|&glob| &globs[glob]);
             own.map(|glob| [&glob.average.balancing, &*glob.adaptive])
         };
-        let keys = workers.map(keys.len(), |member| {
-            bases(member).flatten().fold(keys[member], |key, basis| key.with(&basis.to_words()))
+        let keys = workers.map(subdomains.len(), |member| {
+            bases(member).flatten().fold(matrix_keys[member], |key, basis| key.with(&basis.to_words()))
         });
-        let constrained = classes.map(workers, |members| {
-            let (matrix, cache) = (modelled(members[0]).matrix(), Cache::default());
-            workers.consume(members.to_vec(), |_, member| {
-                cache.get(keys[member], || {
+        let chores = Chores::share_out(ranks, keys.clone(), cost);
+        let own = &chores.own;
+        let made =
+            Batches::classes(own.iter().map(|&member| Some(matrix_keys[member]))).map(workers, |alike| {
+                let members: Vec<usize> = alike.iter().map(|&chore| own[chore]).collect();
+                let matrix = modelled(members[0]).matrix();
+                workers.consume(members, |_, member| {
                     let globs: Vec<_> = layout.blocks(member).into_iter().zip(bases(member)).collect();
                     Constrained::new(&matrix, &globs)
                 })
-            })
-        });
+            });
+        let constrained = chores.finish(ranks, made);
 
         ranks.begin("coarse");
         let part = |member: usize| {

@@ -2,16 +2,17 @@
 
 mod analysis;
 mod operator;
+mod setup;
 mod solve;
 
 use std::sync::Arc;
 
-use self::analysis::{Analysis, Pattern};
+use self::analysis::Pattern;
 use self::operator::Operator;
+pub(crate) use self::setup::set_up;
 use self::solve::{Field, Solve};
-use crate::cache::{Cache, Key};
 use crate::iterate::Iterate;
-use crate::subdomain::{Role, Subdomain, Trace};
+use crate::subdomain::{Role, Trace};
 
 /// A subdomain's unknowns, in its own numbering.
 #[derive(Clone, Debug, Default)]
@@ -37,11 +38,12 @@ pub(crate) struct Response {
     field: Field,
 }
 
-/// The analyses and factors that are made once for all equal subdomains.
-#[derive(Default)]
-pub(crate) struct Shared {
-    analyses: Cache<Analysis>,
-    operators: Cache<Result<Arc<Operator>, String>>,
+/// What a subdomain has of its own, as in its [`LocalProblem`](crate::LocalProblem).
+struct Data {
+    load: Vec<f64>,
+    given: Vec<f64>,
+    traces: Vec<Trace>,
+    datum: Option<f64>,
 }
 
 pub(crate) struct Local {
@@ -55,35 +57,17 @@ pub(crate) struct Local {
 }
 
 impl Local {
-    /// Assembles and factors. Also returns the terms of B, with the traces counted from 0.
-    pub fn new(subdomain: &impl Subdomain, shared: &Shared) -> Result<(Self, Vec<Trace>), String> {
-        let mut problem = subdomain.outline()?;
-        let roles: Vec<u8> = problem.roles.iter().map(|&role| role as u8).collect();
-        let springs: Vec<[f64; 2]> =
-            problem.springs.iter().map(|spring| [spring.unknown.into(), spring.stiffness]).collect();
-        let key = problem.interior.with(&roles).with(&problem.places).with(&problem.entries).with(&springs);
-        let operator = Result::clone(&shared.operators.get(key, || {
-            subdomain.fill(&mut problem)?;
-            let pattern = Key::default().with(&roles).with(&problem.places);
-            let analysis = shared
-                .analyses
-                .get(pattern, || Analysis::new(&problem, subdomain.elimination_order(&problem)));
-            problem.places = Vec::new();
-            Ok(Arc::new(Operator::new(key, &analysis, &problem)))
-        }))?;
-
+    /// Also returns the terms of B, with the traces counted from 0.
+    fn new(operator: Arc<Operator>, mut data: Data) -> (Self, Vec<Trace>) {
         let Pattern { ref place, free, .. } = *operator.pattern;
         let (mut load, mut given) = (vec![0.0; place.len()], vec![0.0; place.len() - free]);
         for (unknown, &new) in place.iter().enumerate() {
-            load[new as usize] = problem.load[unknown];
+            load[new as usize] = data.load[unknown];
             if let Some(slot) = (new as usize).checked_sub(free) {
-                given[slot] = problem.given[unknown];
+                given[slot] = data.given[unknown];
             }
         }
-        problem
-            .traces
-            .iter_mut()
-            .for_each(|trace| trace.unknown = place[trace.unknown as usize] - free as u32);
+        data.traces.iter_mut().for_each(|trace| trace.unknown = place[trace.unknown as usize] - free as u32);
         let offsets = given[..operator.traces()].iter().map(|offset| offset.abs());
         let loaded = (0..free).filter(|&j| load[j] != 0.0 && operator.pattern.roles[j] == Role::Velocity);
         let unsprung = loaded.filter(|&j| operator.springs.iter().all(|spring| spring.unknown as usize != j));
@@ -91,7 +75,7 @@ impl Local {
         let speeds = unsprung
             .map(|j| (load[j] / operator.matrix.data()[operator.matrix.indptr().index(j) as usize]).abs());
         let data_sizes = [offsets.fold(0.0, f64::max), speeds.fold(0.0, f64::max)];
-        Ok((Self { operator, load, given, datum: problem.datum, data_sizes }, problem.traces))
+        (Self { operator, load, given, datum: data.datum, data_sizes }, data.traces)
     }
 
     /// The sum of all mass balances: what the data send out through the `traces`, if they set no pressure.

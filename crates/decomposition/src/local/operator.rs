@@ -11,6 +11,7 @@ use riverbed_linalg::{Factor, Sparse, Spring, Symmetric, factor_partially};
 use super::analysis::{Analysis, Pattern};
 use super::solve::Solve;
 use crate::cache::Key;
+use crate::ranks::{Delivery, Parcel, Portable};
 use crate::subdomain::{LocalProblem, Role};
 
 /// What subdomains with one matrix share.
@@ -28,8 +29,13 @@ pub(crate) struct Operator {
     pub leverages: Vec<f64>,
     /// The Schur complement on the traces and then the amplitudes.
     pub schur: Symmetric,
-    /// The time that the numerical factorisation took.
+    /// The time that the numerical factorisation took on this rank.
     pub seconds: f64,
+}
+
+fn border(matrix: &Sparse, free: usize) -> Vec<(u32, u32, f64)> {
+    let entries = matrix.iter().map(|(&value, (row, column))| (row, column, value));
+    entries.filter(|entry| entry.0 as usize >= free).collect()
 }
 
 impl Operator {
@@ -39,8 +45,6 @@ impl Operator {
         slots.iter().zip(&problem.entries).for_each(|(&slot, entry)| values[slot as usize] += entry);
         let size = pattern.place.len();
         let matrix = Sparse::new_csc((size, size), starts.clone(), rows.clone(), values);
-        let entries = matrix.iter().map(|(&value, (row, column))| (row, column, value));
-        let border = entries.filter(|entry| entry.0 as usize >= pattern.free).collect();
         let renumber =
             |spring: &Spring| Spring { unknown: pattern.place[spring.unknown as usize], ..*spring };
         let springs: Vec<Spring> = problem.springs.iter().map(renumber).collect();
@@ -50,8 +54,8 @@ impl Operator {
         let mut operator = Self {
             key,
             pattern: pattern.clone(),
+            border: border(&matrix, pattern.free),
             matrix,
-            border,
             diffusive: problem.diffusive,
             factor: partial.factor,
             springs: partial.springs,
@@ -183,5 +187,40 @@ impl Operator {
             .map(|(k, spring)| self.leverages[k] * stress + spring.stiffness.abs() * speed);
         sizes.extend(forces);
         (sizes, stress)
+    }
+}
+
+impl Portable for Operator {
+    fn pack<'a>(&'a self, parcel: &mut Parcel<'a>) {
+        let Pattern { ref place, ref roles, free, traces } = *self.pattern;
+        parcel.copy(&[free, traces, place.len(), self.diffusive.into()]);
+        parcel.copy(place);
+        parcel.copy(&roles.iter().map(|&role| role as u8).collect::<Vec<_>>());
+        parcel.copy(self.matrix.indptr().raw_storage());
+        parcel.copy(self.matrix.indices());
+        parcel.lend(self.matrix.data());
+        parcel.copy(&self.key.0);
+        self.factor.pack(parcel);
+        parcel.copy(&self.springs.iter().map(Spring::to_reals).collect::<Vec<_>>());
+        parcel.copy(&self.leverages);
+        self.schur.pack(parcel);
+    }
+
+    fn unpack(delivery: &mut Delivery) -> Self {
+        let ([free, traces, size, diffusive], place) = (delivery.array(), delivery.list());
+        let roles = delivery.list().into_iter().map(|role: u8| Role::ALL[usize::from(role)]).collect();
+        let matrix = Sparse::new_csc((size, size), delivery.list(), delivery.list(), delivery.reals());
+        Self {
+            key: Key(delivery.array()),
+            pattern: Arc::new(Pattern { place, roles, free, traces }),
+            border: border(&matrix, free),
+            matrix,
+            diffusive: diffusive != 0,
+            factor: Factor::unpack(delivery),
+            springs: delivery.list().into_iter().map(Spring::from_reals).collect(),
+            leverages: delivery.list(),
+            schur: Symmetric::unpack(delivery),
+            seconds: 0.0,
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "mpi")]
 mod over_mpi;
+mod parcel;
 mod profile;
 
 use std::cell::RefCell;
@@ -10,6 +11,7 @@ use bytemuck::{Pod, cast_slice, cast_vec};
 
 #[cfg(feature = "mpi")]
 pub use over_mpi::Session;
+pub(crate) use parcel::{Delivery, Parcel, Portable};
 pub use profile::Phase;
 use profile::Profile;
 
@@ -28,7 +30,7 @@ trait Transport {
     fn send(&self, to: usize, words: &[u64]);
     fn receive(&self, from: usize) -> Vec<u64>;
     fn all_to_all(&self, messages: &[Vec<u64>]) -> Vec<Vec<u64>>;
-    fn exchange(&self, neighbours: &[usize], sent: &[&[u64]], received: &mut [Vec<u64>]);
+    fn transfer(&self, sent: Vec<(usize, &[u64])>, received: Vec<(usize, &mut [u64])>);
     #[cfg(feature = "mpi")]
     fn communicator(&self) -> &mpi::topology::SimpleCommunicator;
 }
@@ -114,6 +116,12 @@ impl Ranks {
         Some(String::from_utf8_lossy(&cast_slice(&words)[..length[0] as usize]).into_owned())
     }
 
+    /// This rank's results, or on all ranks the first error of the lowest rank that has one.
+    pub fn all_or_first_error<T>(&self, results: Vec<Result<T, String>>) -> Result<Vec<T>, String> {
+        let results: Result<Vec<T>, String> = results.into_iter().collect();
+        self.first_text(results.as_ref().err().map(String::as_str)).map_or(results, Err)
+    }
+
     /// Every rank's words, on the root; nothing elsewhere.
     pub fn gather<T: Pod>(&self, words: &[T]) -> Vec<Vec<T>> {
         let counts = self.gather_known(&[words.len() as u64], &vec![1; self.size]);
@@ -155,6 +163,14 @@ impl Ranks {
         transport.all_to_all(&messages)
     }
 
+    /// Sends and receives messages all at once, each with its rank. Those between two ranks keep their order.
+    fn transfer(&self, sent: Vec<(usize, &[u64])>, received: Vec<(usize, &mut [u64])>) {
+        if let Some(transport) = &self.transport {
+            sent.iter().for_each(|(_, words)| self.profile.borrow_mut().count_message(words.len()));
+            transport.transfer(sent, received);
+        }
+    }
+
     /// Swaps a message with each neighbour, whose answers have the given lengths.
     pub(crate) fn exchange<T: Pod>(
         &self,
@@ -163,11 +179,10 @@ impl Ranks {
         lengths: &[usize],
     ) -> Vec<Vec<T>> {
         let mut received: Vec<Vec<u64>> = lengths.iter().map(|&length| vec![0; length]).collect();
-        if let Some(transport) = &self.transport {
-            sent.iter().for_each(|words| self.profile.borrow_mut().count_message(words.len()));
-            let sent: Vec<&[u64]> = sent.iter().map(|words| cast_slice(words)).collect();
-            transport.exchange(neighbours, &sent, &mut received);
-        }
+        self.transfer(
+            neighbours.iter().zip(sent).map(|(&to, words)| (to, cast_slice(words))).collect(),
+            neighbours.iter().zip(&mut received).map(|(&from, words)| (from, &mut words[..])).collect(),
+        );
         received.into_iter().map(cast_vec).collect()
     }
 

@@ -8,6 +8,9 @@ use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Sour
 
 use super::{Ranks, Reduction, Transport};
 
+/// The words in one message. MPI counts them in 31 bits, and some of its transports count bytes so.
+const LONGEST: usize = 1 << 27;
+
 impl Ranks {
     /// The ranks of a communicator. It is duplicated, so the caller's own messages never meet ours.
     pub fn of(communicator: &impl Communicator) -> Self {
@@ -113,15 +116,18 @@ impl Transport for SimpleCommunicator {
         lengths.iter().filter_map(|&length| rest.split_off(..length)).map(<[u64]>::to_vec).collect()
     }
 
-    fn exchange(&self, neighbours: &[usize], sent: &[&[u64]], received: &mut [Vec<u64>]) {
+    fn transfer(&self, sent: Vec<(usize, &[u64])>, received: Vec<(usize, &mut [u64])>) {
         mpi::request::scope(|scope| {
-            let processes = || neighbours.iter().map(|&rank| self.process_at_rank(rank as Count));
-            let receipts: Vec<_> = processes()
-                .zip(received)
-                .map(|(from, words)| from.immediate_receive_into(scope, &mut words[..]))
+            let receipts: Vec<_> = received
+                .into_iter()
+                .flat_map(|(from, words)| words.chunks_mut(LONGEST).map(move |words| (from, words)))
+                .map(|(from, words)| self.process_at_rank(from as Count).immediate_receive_into(scope, words))
                 .collect();
-            let sends: Vec<_> =
-                processes().zip(sent).map(|(to, &words)| to.immediate_send(scope, words)).collect();
+            let sends: Vec<_> = sent
+                .into_iter()
+                .flat_map(|(to, words)| words.chunks(LONGEST).map(move |words| (to, words)))
+                .map(|(to, words)| self.process_at_rank(to as Count).immediate_send(scope, words))
+                .collect();
             receipts.into_iter().chain(sends).for_each(mpi::request::Request::wait_without_status);
         });
     }
