@@ -24,7 +24,7 @@ pub fn sum_rows<const N: usize>(
 }
 
 /// Likewise, with the largest entries.
-fn max_rows<const N: usize>(
+pub fn max_rows<const N: usize>(
     ranks: &Ranks,
     count: usize,
     rows: impl Iterator<Item = (usize, [f64; N])>,

@@ -6,6 +6,7 @@ pub mod memory;
 #[cfg(feature = "petsc")]
 mod petsc;
 mod plan;
+mod runaway;
 
 use riverbed_case::{Case, Errors, Method, Preconditioner};
 use riverbed_decomposition::{
@@ -83,6 +84,9 @@ impl<'a> Job<'a> {
         ranks.begin("measure");
         let flows = workers.consume(solutions, |index, solution| subdomains[index].flow(solution));
         let mut flows = self.all(flows)?;
+        if solver.converged {
+            self.check_for_runaways(&flows)?;
+        }
         let (blocks, interfaces) = self.measure(&mut flows)?;
         ranks.begin("write");
         let kept = keep(&flows)?;

@@ -27,4 +27,5 @@ mod slip;
 mod splitting;
 mod stokes;
 mod stokes_blocks;
+mod strips;
 mod three_dimensions;

@@ -2,13 +2,17 @@
 
 mod mortar;
 
+use std::cell::LazyCell;
+
 use riverbed_case::{Exact, Tensor};
 use riverbed_decomposition::{LocalSolution, MortarId};
+use riverbed_linalg::largest;
 use riverbed_mesh::{Body, Point};
 
 pub use self::mortar::MortarCell;
 use crate::boundary::{Given, uncovered};
 use crate::cells::{Beyond, ERROR_RULES, PerFace};
+use crate::model::Touch;
 use crate::quadrature::ORDER;
 use crate::stokes;
 use crate::subdomain::{Kind, Subdomain};
@@ -110,6 +114,28 @@ impl<'a> Flow<'a> {
             self.subdomain.cells().shape(cell).velocity(outflows, [0.0; 3])
         };
         self.outflows.iter().enumerate().map(velocity).collect()
+    }
+
+    /// Per face where two free flows meet: their interface, which of its blocks this is, the speed of the face's
+    /// cell, and the speed that the subdomain's largest stress would drive across that cell.
+    pub fn speeds_beside_free_flow(&self) -> Vec<(usize, usize, [f64; 2])> {
+        let (model, cells) = (self.subdomain.site.model, self.subdomain.cells());
+        let is_free = |touch: &Touch| {
+            model.interfaces[touch.interface].blocks.iter().all(|&block| model.is_stokes(block))
+        };
+        let mortar = self.solution.mortar.iter().map(|(_, value)| value.abs());
+        let stress = LazyCell::new(|| mortar.fold(largest(&self.pressures), f64::max));
+        let mut speeds = Vec::new();
+        for rim in cells.rim() {
+            let Beyond::Outer(outer) = &rim.beyond else { continue };
+            for touch in outer.contacts.iter().map(|contact| contact.touch).filter(is_free) {
+                let shape = cells.shape(rim.cell);
+                let speed = largest(&shape.velocity(&self.outflows[rim.cell], [0.0; 3]));
+                let width = largest(shape.span.edges[..model.dimension].as_flattened());
+                speeds.push((touch.interface, touch.end, [speed, *stress * width / model.case.viscosity]));
+            }
+        }
+        speeds
     }
 
     /// Each cell's K; nothing for free flow.
