@@ -8,9 +8,12 @@ from statistics import median
 
 from . import machine, suite
 from .program import BenchmarkError, Json, Result, build, positive, print_row, solve
+from .river import River
 
-# Per case of the speed benchmark, the cells along each axis: for a million unknowns or a little more, and up.
-SIZES = {"a": [504, 960, 1518], "b": [480, 840], "c": [54, 72]}
+# Per case, the cells along each axis: for a million unknowns or a little more, and up.
+SIZES = {"a": [504, 960, 1518], "b": [480, 840], "c": [54, 72], "split": [512], "river": [512]}
+# The subdomains along each axis of a block, where the case has a split of its own.
+SPLITS = {"split": 8, "river": 16}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -18,6 +21,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--cases", nargs="+", choices=SIZES, default=list(SIZES), help="what to solve")
     parser.add_argument("--repeats", type=positive, default=9, help="of each run")
     parser.add_argument("--shrink", type=positive, default=1, help="divides the cells along each axis")
+
+
+def load(name: str, cells: int) -> Json:
+    """A case of the speed benchmark; or case a, or a river over SPE10, with its own split."""
+    if name not in SPLITS:
+        return suite.load(suite.CASES[name][0], cells)
+    parts = min(SPLITS[name], cells // 2)
+    if name == "river":
+        return River((parts, 2 * parts), cells // parts).case("51", 1e-3)
+    case = suite.load(suite.CASES["a"][0], cells)
+    return {**case, "blocks": [{**block, "split": [parts, parts]} for block in case["blocks"]]}
 
 
 def side_by_side(program: Path, case: Json) -> Result:
@@ -41,7 +55,7 @@ def run(options: argparse.Namespace) -> None:
     print_row(["case", "unknowns", "1 rank", "2 ranks", "speed-up", "w/o start", "machine"])
     for name in options.cases:
         for cells in (max(2, size // options.shrink) for size in SIZES[name]):
-            case = suite.load(suite.CASES[name][0], cells)
+            case = load(name, cells)
             rounds = [
                 (solve(program, case), solve(program, case, ranks=2), side_by_side(program, case))
                 for _ in range(options.repeats)
