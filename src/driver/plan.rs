@@ -37,7 +37,8 @@ fn best_edge(model: &Model, block: usize, cells: f64) -> f64 {
 /// Each block's split: the case's own, or else one that is cheap and keeps the cores busy.
 ///
 /// Small subdomains win where they are alike and share their factors, in 3D, and on many cores. Otherwise
-/// large ones do, and with one for each core in each block, no estimate of costs can leave a core idle. PETSc and plain CG need subdomains only to share out the work.
+/// large ones do, and with one for each core in each block, no estimate of costs can leave a core idle.
+/// PETSc and plain CG need subdomains only to share out the work.
 pub fn choose_splits(model: &Model, ranks: usize, threads: usize) -> Vec<Cell> {
     let blocks = || 0..model.bodies.len();
     let cells: Vec<f64> = model.bodies.iter().map(|body| body.cells_and_faces().0 as f64).collect();
@@ -139,12 +140,19 @@ fn partition(ranks: &Ranks, mesh: &Mesh, parts: usize) -> Vec<u32> {
 /// large subdomains, or else a physics. The free flow is then folded onto the rock, so that their interface
 /// stays within the ranks.
 fn choose_owners(model: &Model, all: &[(usize, Portion)], ranks: usize) -> Vec<u32> {
-    let numbers = Vec::from_iter(0..all.len());
-    let (mut groups, rest): (Vec<_>, Vec<_>) = numbers
-        .chunk_by(|&a, &b| all[a].0 == all[b].0)
-        .map(<[usize]>::to_vec)
-        .partition(|block| ranks > 1 && block.len() <= FEW_CORES && block.len().is_multiple_of(ranks));
-    let (rest, is_stokes) = (rest.concat(), |&number: &usize| model.is_stokes(all[number].0));
+    let (numbers, is_stokes) =
+        (Vec::from_iter(0..all.len()), |&number: &usize| model.is_stokes(all[number].0));
+    let mut totals = [0; 2];
+    numbers.iter().for_each(|number| totals[usize::from(is_stokes(number))] += all[*number].1.cells);
+    // Many small blocks, each cut between the ranks, would leave most of the coarse problem to one front.
+    let goes_alone = |block: &Vec<usize>| {
+        let cells: usize = block.iter().map(|&number| all[number].1.cells).sum();
+        let share = (ranks * cells) as f64 / totals[usize::from(is_stokes(&block[0]))] as f64;
+        block.len() <= FEW_CORES && block.len().is_multiple_of(ranks) && share >= SLIGHT
+    };
+    let blocks = numbers.chunk_by(|&a, &b| all[a].0 == all[b].0).map(<[usize]>::to_vec);
+    let (mut groups, rest): (Vec<_>, Vec<_>) = blocks.partition(goes_alone);
+    let rest = rest.concat();
     let (stokes, darcy): (Vec<usize>, Vec<usize>) = rest.iter().copied().partition(is_stokes);
     let even = |count: usize| count >= 2 * PER_CORE * ranks || count.is_multiple_of(ranks);
     let apart = even(stokes.len()) && even(darcy.len());
@@ -192,16 +200,28 @@ mod tests {
 
     use super::*;
 
-    #[test]
-    fn a_few_ranks_get_equal_parts_of_each_large_layer() {
+    /// Layers of uneven rock, with that many rows of cells each.
+    fn layers(rows: &[usize]) -> Model {
         let layer = |(level, rows): (usize, usize)| {
             json!({ "name": format!("layer-{level}"), "physics": "darcy", "box": [[0, level], [4, level + 1]],
                     "cells": [240, rows], "permeability": "1 + x", "boundary": { "xmin": { "pressure": 0 } } })
         };
-        let blocks: Vec<_> = [60, 36, 24].into_iter().enumerate().map(layer).collect();
+        let blocks: Vec<_> = rows.iter().copied().enumerate().map(layer).collect();
         let case =
             Case::from_value(json!({ "viscosity": 1, "blocks": blocks }), "".as_ref(), &Changes::default());
-        let model = crate::driver::model(case).unwrap();
+        crate::driver::model(case).unwrap()
+    }
+
+    #[test]
+    fn many_thin_layers_stay_with_their_neighbours() {
+        let model = layers(&[2; 100]);
+        let all = portions(&model, &Ranks::alone(), &[[2, 1, 1]; 100]);
+        assert_eq!(choose_owners(&model, &all, 2), [[0; 100], [1; 100]].concat());
+    }
+
+    #[test]
+    fn a_few_ranks_get_equal_parts_of_each_large_layer() {
+        let model = layers(&[60, 36, 24]);
         for ranks in 2..=FEW_CORES {
             let all = portions(&model, &Ranks::alone(), &choose_splits(&model, ranks, 1));
             let mut cells = vec![[0; 3]; ranks];
