@@ -62,7 +62,11 @@ pub fn choose_splits(model: &Model, ranks: usize, threads: usize) -> Vec<Cell> {
             Some(split) => split,
             None if few(block) => {
                 let share = cores as f64 * cells[block] / totals[usize::from(model.is_stokes(block))];
-                let parts = if plain || share < SLIGHT { share.round() as usize } else { cores };
+                let parts = match plain {
+                    true => share.round() as usize,
+                    false if share < SLIGHT => 1,
+                    false => cores,
+                };
                 split_into(&model.bodies[block], parts)
             }
             None => choose_split(&model.bodies[block], edge(block)),

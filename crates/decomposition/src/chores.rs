@@ -29,9 +29,8 @@ fn partner(ranks: &Ranks) -> Option<usize> {
 impl Chores {
     /// Items with one key have one result, and one cost.
     pub fn share_out(ranks: &Ranks, keys: Vec<Key>, cost: impl Fn(usize) -> usize) -> Self {
-        let mut firsts = HashMap::new();
-        let mut own: Vec<usize> =
-            (0..keys.len()).filter(|&item| *firsts.entry(keys[item]).or_insert(item) == item).collect();
+        let mut seen = HashSet::new();
+        let mut own: Vec<usize> = (0..keys.len()).filter(|&item| seen.insert(keys[item])).collect();
         let mut lots = [Vec::new(), Vec::new()];
         if let Some(partner) = partner(ranks) {
             let need = |&item: &usize| [keys[item].0[0], keys[item].0[1], cost(item) as u64];
@@ -44,8 +43,8 @@ impl Chores {
             lots.rotate_left(ranks.rank() % 2);
         }
         let [given, taken] = lots;
-        taken.iter().for_each(|key| _ = firsts.remove(key));
-        own.retain(|&item| firsts.contains_key(&keys[item]));
+        let spared: HashSet<&Key> = taken.iter().collect();
+        own.retain(|&item| !spared.contains(&keys[item]));
         Self { own, keys, given, taken }
     }
 

@@ -71,9 +71,14 @@ pub enum Role {
 }
 
 impl Role {
-    /// Each at the place of its number.
-    pub(crate) const ALL: [Self; 5] =
-        [Self::Pressure, Self::Velocity, Self::Trace, Self::GivenPressure, Self::GivenVelocity];
+    pub(crate) fn to_bytes(roles: &[Self]) -> Vec<u8> {
+        roles.iter().map(|&role| role as u8).collect()
+    }
+
+    pub(crate) fn from_bytes(bytes: &[u8]) -> Vec<Self> {
+        let all = [Self::Pressure, Self::Velocity, Self::Trace, Self::GivenPressure, Self::GivenVelocity];
+        bytes.iter().map(|&byte| all[usize::from(byte)]).collect()
+    }
 
     /// Whether the subdomain's own equations determine it.
     pub fn is_free(self) -> bool {

@@ -195,7 +195,7 @@ impl Portable for Operator {
         let Pattern { ref place, ref roles, free, traces } = *self.pattern;
         parcel.copy(&[free, traces, place.len(), self.diffusive.into()]);
         parcel.copy(place);
-        parcel.copy(&roles.iter().map(|&role| role as u8).collect::<Vec<_>>());
+        parcel.copy(&Role::to_bytes(roles));
         parcel.copy(self.matrix.indptr().raw_storage());
         parcel.copy(self.matrix.indices());
         parcel.lend(self.matrix.data());
@@ -208,7 +208,7 @@ impl Portable for Operator {
 
     fn unpack(delivery: &mut Delivery) -> Self {
         let ([free, traces, size, diffusive], place) = (delivery.array(), delivery.list());
-        let roles = delivery.list().into_iter().map(|role: u8| Role::ALL[usize::from(role)]).collect();
+        let roles = Role::from_bytes(&delivery.list());
         let matrix = Sparse::new_csc((size, size), delivery.list(), delivery.list(), delivery.reals());
         Self {
             key: Key(delivery.array()),

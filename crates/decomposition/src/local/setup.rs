@@ -12,7 +12,7 @@ use super::{Data, Local};
 use crate::cache::{Cache, Key};
 use crate::chores::Chores;
 use crate::ranks::Ranks;
-use crate::subdomain::{LocalProblem, Subdomain, Trace};
+use crate::subdomain::{LocalProblem, Role, Subdomain, Trace};
 use crate::workers::Workers;
 
 /// The subdomains, each with the terms of its B. Where any rank meets bad data, all return the first message.
@@ -25,8 +25,9 @@ pub(crate) fn set_up(
     let outlines = Mutex::new(HashMap::new());
     let outline = |index: usize| {
         let mut problem = own[index].outline()?;
-        let key = problem.interior.with(&roles(&problem)).with(&problem.places).with(&problem.entries);
-        let key = key.with(&problem.springs.iter().map(Spring::to_reals).collect::<Vec<_>>());
+        let roles = Role::to_bytes(&problem.roles);
+        let springs: Vec<_> = problem.springs.iter().map(Spring::to_reals).collect();
+        let key = problem.interior.with(&roles).with(&problem.places).with(&problem.entries).with(&springs);
         // The work of a factor is about its unknowns times its largest front.
         let cost = problem.roles.len() * (1 + problem.roles.iter().filter(|role| !role.is_free()).count());
         let (load, given, traces) =
@@ -52,10 +53,6 @@ pub(crate) fn set_up(
     Ok(workers.consume(pairs, |_, (operator, (.., data))| Local::new(operator, data)))
 }
 
-fn roles(problem: &LocalProblem) -> Vec<u8> {
-    problem.roles.iter().map(|&role| role as u8).collect()
-}
-
 fn factor(
     subdomain: &impl Subdomain,
     mut problem: LocalProblem,
@@ -63,7 +60,7 @@ fn factor(
     analyses: &Cache<Analysis>,
 ) -> Result<Operator, String> {
     subdomain.fill(&mut problem)?;
-    let pattern = Key::default().with(&roles(&problem)).with(&problem.places);
+    let pattern = Key::default().with(&Role::to_bytes(&problem.roles)).with(&problem.places);
     let analysis = analyses.get(pattern, || Analysis::new(&problem, subdomain.elimination_order(&problem)));
     problem.places = Vec::new();
     Ok(Operator::new(key, &analysis, &problem))

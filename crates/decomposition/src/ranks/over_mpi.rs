@@ -8,7 +8,7 @@ use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Root, Sour
 
 use super::{Ranks, Reduction, Transport};
 
-/// The words in one message. MPI counts them in 31 bits, and some of its transports count bytes so.
+/// The most words in one message: few enough for even its bytes to fit MPI's `Count`.
 const LONGEST: usize = 1 << 27;
 
 impl Ranks {

@@ -41,12 +41,7 @@ impl<'a> WholeSystem<'a> {
         owners: &[u32],
         own: &[impl Subdomain],
     ) -> Result<Self, String> {
-        let problems: Result<Vec<LocalProblem>, String> =
-            workers.map(own.len(), |index| own[index].assemble()).into_iter().collect();
-        if let Some(message) = ranks.first_text(problems.as_ref().err().map(String::as_str)) {
-            return Err(message);
-        }
-        let problems = problems?;
+        let problems = ranks.all_or_first_error(workers.map(own.len(), |index| own[index].assemble()))?;
         let touched: Vec<_> = problems.iter().map(|problem| touched_by(&problem.traces)).collect();
         let numbers = (0..).zip(owners).filter(|&(_, &owner)| owner as usize == ranks.rank());
         let members: Vec<_> = numbers.zip(&touched).map(|((number, _), ids)| (number, &ids[..], 0)).collect();
