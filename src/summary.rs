@@ -171,6 +171,12 @@ fn reason_name<S: Serializer>(reason: &Reason, serializer: S) -> Result<S::Ok, S
 }
 
 impl Convergence {
+    /// If the residual has stopped falling, so that another method might do better, the words for how the solve ended.
+    pub fn stall(&self) -> Option<String> {
+        let words = || format!("the residual is {:.2e} after {} iterations", self.residual, self.iterations);
+        (self.reason == Reason::Stagnation).then(words)
+    }
+
     /// Fails, with the likely cause or remedy, unless the solve reached the tolerance.
     pub fn check(&self, tolerance: f64) -> Result<(), Error> {
         let advice = match self.reason {

@@ -8,7 +8,7 @@ use riverbed_solver::Subdomain;
 
 use super::input::Input;
 use super::report::{counted, heading, print, table};
-use crate::driver::{self, Job, Plan, Strategy, memory};
+use crate::driver::{self, Job, Machine, Plan, Strategy, memory};
 use crate::error::Error;
 
 /// The cells' data are checked only if the case needs less than this fraction of the memory. Otherwise the run
@@ -30,10 +30,8 @@ pub fn run(options: &Options) -> Result<(), Error> {
     let model = driver::build_model(Case::load(&case, &Changes { refine, set }))?;
     // A run on one rank is assumed to have no launcher, and so a thread on every core.
     let threads = if options.ranks == 1 { ThreadPool::cores() } else { 1 };
-    let strategy = Strategy::choose(&model, options.ranks as usize, threads);
+    let strategy = choose_strategy(&model, options.ranks as usize, threads)?;
     let splits = &strategy.splits;
-    driver::check_method(&model)?;
-    Strategy::missed_gain(&model, options.ranks as usize, threads).inspect(|gain| log::warn!("{gain}"));
     let needed = strategy.memory(&model, options.ranks as usize);
     let available = memory::available().into_iter().flatten().fold(f64::INFINITY, f64::min);
     let ranges = if needed < MEMORY_FRACTION_FOR_CHECK * available {
@@ -79,6 +77,17 @@ pub fn run(options: &Options) -> Result<(), Error> {
         counted(options.ranks, "rank")
     ));
     Ok(())
+}
+
+/// What a run would take. The memory enters the choice only for one rank, since several may be on other machines.
+fn choose_strategy(model: &Model, ranks: usize, threads: usize) -> Result<Strategy, Error> {
+    if ranks == 1 {
+        let (comm, pool) = (&Communicator::serial(), &ThreadPool::new(threads));
+        return Machine { comm, pool, ranks_on_node: 1 }.strategy(model, 1);
+    }
+    driver::check_method(model)?;
+    Strategy::missed_gain(model, ranks, threads).inspect(|gain| log::warn!("{gain}"));
+    Ok(Strategy::choose(model, ranks, threads))
 }
 
 /// The method's name and, if the program has chosen it, the memory of the other.

@@ -56,12 +56,8 @@ impl Attempt<'_> {
 /// If an attempt has stalled, the words for how it ended.
 pub(super) fn stall(result: &Result<LinearSolution, Error>) -> Option<String> {
     match result {
-        Ok(LinearSolution { convergence, .. }) if convergence.reason == Reason::Stagnation => Some(format!(
-            "the residual is {:.2e} after {} iterations",
-            convergence.residual, convergence.iterations
-        )),
-        Err(error) if error.kind() == ErrorKind::NotConverged => Some(error.to_string()),
-        _ => None,
+        Ok(solution) => solution.convergence.stall(),
+        Err(error) => (error.kind() == ErrorKind::NotConverged).then(|| error.to_string()),
     }
 }
 

@@ -19,7 +19,6 @@ mod subdomains;
 
 use riverbed_case::Method;
 use riverbed_discretization::{Flow, Subdomain};
-use riverbed_solver::convergence::Reason;
 use riverbed_solver::{State, Unmonitored};
 
 pub use self::attempt::Attempt;
@@ -42,13 +41,6 @@ pub struct Solved<T> {
     pub state: State,
 }
 
-impl<T> Solved<T> {
-    /// Whether another method might do better.
-    pub fn has_stalled(&self) -> bool {
-        self.summary.solver.reason == Reason::Stagnation
-    }
-}
-
 impl Job<'_> {
     /// Solves the model once. `solve` runs an attempt with the caller's starting guess and monitor. If that stalls, it is called
     /// again for the `fallback`. `keep` takes what it needs from this rank's fields.
@@ -61,12 +53,7 @@ impl Job<'_> {
         let subdomains = &self.subdomains_for_set_up()?;
         let first = solve(Attempt { job: self, subdomains, has_fallback: fallback.is_some() });
         if let Some((how, strategy)) = attempt::stall(&first).zip(fallback) {
-            log::warn!(
-                "the method \"{}\" has stalled ({how}); trying \"{}\"",
-                self.plan.method.name(),
-                strategy.method.name()
-            );
-            let job = Job { plan: &Plan::new(self.model, self.comm, strategy)?, ..self };
+            let job = Job { plan: &self.fallback_plan(&how, strategy)?, ..self };
             let subdomains = &job.subdomains_for_set_up()?;
             let second = solve(Attempt { job, subdomains, has_fallback: false });
             if attempt::replaces(&second, &first) {
@@ -77,13 +64,20 @@ impl Job<'_> {
         self.solved(subdomains, first?, keep)
     }
 
+    /// Warns that this job's method has stalled, in the words `how`, and plans for the other.
+    pub fn fallback_plan(self, how: &str, strategy: Strategy) -> Result<Plan, Error> {
+        let [own, other] = [self.plan.method, strategy.method].map(Method::name);
+        log::warn!("the method \"{own}\" has stalled ({how}); trying \"{other}\"");
+        Plan::new(self.model, self.comm, strategy)
+    }
+
     /// Sets a solver up for the model's matrix, to solve for many loads.
     pub fn set_up(self) -> Result<LinearSolver, Error> {
         Ok(LinearSolver::new(self, &self.subdomains()?)?.0)
     }
 
     /// Solves for the model's load, with a solver that has been set up for the same matrix. If the caller `has_fallback`, a
-    /// slow solve is given up early, and ends as [`Solved::has_stalled`].
+    /// slow solve is given up early, and counts as [stalled](crate::summary::Convergence::stall).
     pub fn solve_with<T>(
         self,
         solver: &mut LinearSolver,

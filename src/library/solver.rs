@@ -130,11 +130,13 @@ impl Solver {
                 "the case differs in {difference} from the one that the solver was set up for; set up a new solver for it"
             )));
         }
-        let solved =
-            Job { model, plan, comm, pool }.solve_with(linear, guess, fallback.is_some(), keep_cells)?;
-        if let Some(strategy) = fallback.take_if(|_| solved.has_stalled()) {
+        let job = Job { model, plan, comm, pool };
+        let solved = job.solve_with(linear, guess, fallback.is_some(), keep_cells)?;
+        if let Some(how) = solved.summary.solver.stall()
+            && let Some(strategy) = fallback.take()
+        {
             // If the other method solves this load, it is kept for those that follow.
-            let other_plan = Plan::new(model, comm, strategy)?;
+            let other_plan = job.fallback_plan(&how, strategy)?;
             let job = Job { model, plan: &other_plan, comm, pool };
             let second = job.set_up().and_then(|mut other| {
                 let solution = Solution::new(model, job.solve_with(&mut other, None, false, keep_cells)?)?;

@@ -15,7 +15,6 @@ use riverbed_solver::SubdomainId;
 
 pub use self::splits::{aspect_limits, bending_amplification, is_too_slender};
 pub use self::strategy::Strategy;
-use super::model::check_same_on_all_ranks;
 use crate::error::Error;
 
 /// A subdomain that this rank owns.
@@ -48,7 +47,6 @@ impl Plan {
         comm: &Communicator,
         Strategy { method, splits }: Strategy,
     ) -> Result<Self, Error> {
-        check_same_on_all_ranks(comm, model)?;
         let mut all = owners::divide_blocks(model, comm, &splits)?;
         let owners = owners::choose_owners(model, &all, comm.size());
         meshes::deliver(comm, &mut all, &owners);

@@ -19,12 +19,8 @@ impl LinearOperator for MonolithicOperator<'_> {
     }
 
     fn apply(&mut self, x: &[f64], product: &mut Vec<f64>) {
-        let MonolithicSystem { pool, subdomains, interior, .. } = self.0;
-        let (mut rest, on_mortar) = product.split_at_mut(*interior);
-        let parts = subdomains
-            .iter()
-            .filter_map(|own| rest.split_off_mut(..own.equations.numbering.interior))
-            .collect();
+        let MonolithicSystem { pool, subdomains, .. } = self.0;
+        let (parts, on_mortar) = self.0.split(product);
         let terms = pool.map_items(parts, |index, part| subdomains[index].multiply(x, part));
         self.0.layout.assemble(&self.0.comm, &terms, on_mortar);
         self.0.clear_ghosts(product);

@@ -59,11 +59,7 @@ impl MonolithicSystem {
     ) -> (Vec<f64>, Verdict) {
         let Self { comm, pool, layout, subdomains, .. } = &*self;
         let mut residual = vec![0.0; self.length()];
-        let mut rest = &mut residual[..];
-        let parts = subdomains
-            .iter()
-            .filter_map(|own| rest.split_off_mut(..own.equations.numbering.interior))
-            .collect();
+        let (parts, _) = self.split(&mut residual);
         let results =
             pool.map_items(parts, |index, part| subdomains[index].residual(&load.0[index], (x, step), part));
         let (terms, sums): (Vec<_>, Vec<_>) = results.into_iter().unzip();

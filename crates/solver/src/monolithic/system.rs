@@ -93,6 +93,12 @@ impl MonolithicSystem {
         self.interior + self.layout.length
     }
 
+    /// A vector's entries for each subdomain's interior unknowns, and those for the mortar unknowns.
+    pub(super) fn split<'a>(&self, mut vector: &'a mut [f64]) -> (Vec<&'a mut [f64]>, &'a mut [f64]) {
+        let counts = self.subdomains.iter().map(|own| own.equations.numbering.interior);
+        (counts.filter_map(|count| vector.split_off_mut(..count)).collect(), vector)
+    }
+
     /// Sets a vector's ghosts to zero.
     pub(crate) fn clear_ghosts(&self, vector: &mut [f64]) {
         self.layout.clear_ghosts(&mut vector[self.interior..]);
@@ -114,7 +120,7 @@ impl MonolithicSystem {
     }
 
     /// The rank's vector, given each rank's values for its own rows.
-    pub(crate) fn with_ghosts(&self, owned: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    pub(super) fn with_ghosts(&self, owned: impl IntoIterator<Item = f64>) -> Vec<f64> {
         let mut vector = vec![0.0; self.scales.len()];
         self.owned().zip(owned).for_each(|(place, value)| vector[place] = value);
         self.copy_from_owners(&mut vector);

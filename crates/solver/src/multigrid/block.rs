@@ -93,9 +93,11 @@ impl Block {
     pub fn solve(&mut self, b: &[f64], cycles: usize) -> Vec<f64> {
         let (mut sum, mut x) = (vec![0.0; self.rhs.len()], vec![0.0; b.len()]);
         self.reduction.restrict(b, &mut self.rhs);
-        for _ in 0..cycles {
+        for cycle in 0..cycles {
+            if cycle > 0 {
+                self.amg.subtract_product(&self.solution, &mut self.rhs);
+            }
             self.amg.cycle(&self.rhs, &mut self.solution);
-            self.amg.subtract_product(&self.solution, &mut self.rhs);
             add_scaled(&mut sum, 1.0, &self.solution);
         }
         self.reduction.prolong(b, &sum, 1.0, &mut x);
