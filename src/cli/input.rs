@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use riverbed_case::{Case, Changes};
+use riverbed_case::Changes;
 use riverbed_discretization::Model;
 
 use super::launch::Launch;
@@ -32,12 +32,7 @@ impl Input {
     pub fn load(&self, launch: &Launch) -> Result<Model, Error> {
         launch.comm.begin_phase("read");
         let changes = Changes { refine: self.refine, set: self.set.clone() };
-        let comm = &launch.comm;
-        let case = match comm.size() {
-            1 => Case::load(&self.case, &changes),
-            ranks => Case::load_on_rank(&self.case, &changes, comm.rank(), ranks, |failed| comm.any(failed)),
-        };
-        driver::build_model_on(comm, case)
+        driver::load_model(&launch.comm, &self.case, &changes)
     }
 
     /// The result folder: `chosen` if the user gave one, and otherwise `out/<case file's stem><suffix>`.

@@ -47,8 +47,13 @@ impl<'a> Resume<'a> {
 
     /// The strategy that the run must take over, if any. The unknowns depend on the splits, so a run that continues
     /// keeps these whatever its number of ranks. PETSc can use any splits, and another method chooses its own.
-    pub fn strategy(&self, model: &Model) -> Option<Strategy> {
+    ///
+    /// A run that continues also keeps the way in which the meshes were partitioned, which this sets in the model.
+    pub fn strategy(&self, model: &mut Model) -> Option<Strategy> {
         let method = model.case.solver.method.unwrap_or(self.saved.method);
+        if method == self.saved.method && self.header.version <= Checkpoint::WHOLE_MESH_VERSION {
+            model.partition_meshes_whole();
+        }
         (method == self.saved.method || method == Method::Petsc)
             .then(|| Strategy { method, splits: self.saved.splits.clone() })
     }

@@ -42,10 +42,10 @@ pub fn run(options: &Options, launch: &Launch) -> Result<(), Error> {
     let pool = &options.resources.pool(launch);
     let resume = options.resume.then(|| Resume::open(comm, &model, &folder)).transpose()?;
     let machine = launch.machine(pool);
-    let kept = resume.as_ref().and_then(|resume| resume.strategy(&model));
+    let kept = resume.as_ref().and_then(|resume| resume.strategy(&mut model));
     let strategy = options.resources.strategy(machine, &model, kept)?;
     let plan = Plan::new(&model, comm, strategy)?;
-    model.drop_mesh_interiors();
+    model.drop_mesh_slices();
     let job = Job { model: &model, plan: &plan, comm, pool };
     let mut start = resume.map(|resume| resume.state(job)).transpose()?.flatten();
 

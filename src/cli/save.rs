@@ -12,8 +12,9 @@ use crate::error::Error;
 
 /// The header of the job's checkpoint after that many iterations.
 pub fn header(job: Job<'_>, iterations: usize) -> Checkpoint {
+    let is_whole = job.model.partitions_meshes_whole();
     Checkpoint {
-        version: Checkpoint::VERSION,
+        version: if is_whole { Checkpoint::WHOLE_MESH_VERSION } else { Checkpoint::VERSION },
         fingerprint: job.model.case.fingerprint,
         iterations: iterations as u64,
         method: job.plan.method.name().into(),

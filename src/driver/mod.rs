@@ -26,7 +26,7 @@ pub use self::job::Job;
 use self::linear_solver::LinearSolution;
 pub use self::linear_solver::LinearSolver;
 pub use self::machine::{Machine, check_method};
-pub use self::model::{build_model, build_model_on, check_same_on_all_ranks};
+pub use self::model::{build_model, check_same_on_all_ranks, load_model};
 pub use self::plan::{Plan, Strategy, aspect_limits};
 use crate::error::Error;
 use crate::summary::Summary;

@@ -1,9 +1,10 @@
-//! From a case to its model. The ranks' models differ only in that rank 0's has the interiors of the meshes.
+//! From a case to its model. The ranks' models differ only in their slices of the meshes.
 
-use riverbed_case::{BlockShape, Case, CaseErrors};
-use riverbed_discretization::{Model, read_meshes};
-use riverbed_geometry::MeshBody;
-use riverbed_mesh::Mesh;
+use std::path::Path;
+
+use riverbed_case::{Case, CaseErrors, Changes};
+use riverbed_discretization::Model;
+use riverbed_mesh::MeshSlice;
 use riverbed_parallel::Communicator;
 
 use crate::error::{Error, agree};
@@ -13,25 +14,24 @@ pub fn build_model(case: Result<Case, CaseErrors>) -> Result<Model, Error> {
     build_model_on(&Communicator::serial(), case)
 }
 
-/// As [`build_model`], on every rank. It is collective: if one rank fails, all return its error.
+/// Reads a case file and builds its model. Each rank keeps only its share of large fields and meshes. It is collective: if
+/// one rank fails, all return its error.
+pub fn load_model(comm: &Communicator, path: &Path, changes: &Changes) -> Result<Model, Error> {
+    let case = match comm.size() {
+        1 => Case::load(path, changes),
+        ranks => Case::load_on_rank(path, changes, comm.rank(), ranks, |failed| comm.any(failed)),
+    };
+    build_model_on(comm, case)
+}
+
+/// As [`build_model`], on every rank. It is collective.
 pub fn build_model_on(comm: &Communicator, case: Result<Case, CaseErrors>) -> Result<Model, Error> {
     let case = agree(comm, case.map_err(Error::input))?;
     check_same_case(comm, &case)?;
-    let meshes = share_meshes(comm, &case)?;
-    let model = agree(comm, Model::with_meshes(case, meshes).map_err(|errors| Error::mistakes(&errors)))?;
+    let model =
+        agree(comm, Model::new(comm, case, &MeshSlice::read).map_err(|errors| Error::mistakes(&errors)))?;
     model.warnings.iter().for_each(|warning| log::warn!("{warning}"));
     Ok(model)
-}
-
-/// Rank 0 reads the meshes, and sends their boundaries to the other ranks.
-fn share_meshes(comm: &Communicator, case: &Case) -> Result<Vec<MeshBody>, Error> {
-    if !case.blocks.iter().any(|block| matches!(block.shape, BlockShape::Mesh { .. })) {
-        return Ok(Vec::new());
-    }
-    let read = comm.is_root().then(|| read_meshes(case, &Mesh::read)).transpose();
-    let own = agree(comm, read.map_err(|errors| Error::mistakes(&errors)))?;
-    let received = comm.first(own.clone());
-    Ok(own.or(received).expect("rank 0 has read the meshes"))
 }
 
 /// Fails on every rank unless all have read the same problem and settings. Ranks on different nodes may find

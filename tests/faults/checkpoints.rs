@@ -3,6 +3,7 @@
 use std::fs;
 use std::sync::LazyLock;
 
+use riverbed_mesh::generate::simplex_box;
 use riverbed_output::{Checkpoint, Section};
 use serde_json::{Value, json};
 
@@ -120,6 +121,25 @@ fn a_stored_checkpoint_of_format_2_continues_the_iteration_as_a_new_one_does() {
     assert_continues(2);
     dir.run(2, &["--set", "solver.max_iterations=6"]).fails(3, &[]);
     assert_continues(3);
+}
+
+/// This checkpoint was written after 40 iterations without a preconditioner; the file must not be regenerated. Its subdomains are those that METIS makes of
+/// the whole mesh, which is so large that a new run would first cut it by coordinates.
+#[test]
+fn a_stored_checkpoint_of_format_3_keeps_its_partition_of_a_large_mesh() {
+    let dir = WorkDir::new(&json!({ "viscosity": 1, "output": { "fields": false }, "blocks": [{
+        "name": "rock", "physics": "darcy", "mesh": "square.msh", "permeability": "1 + x * y", "split": 3,
+        "boundary": { "xmin": { "pressure": 1 }, "ymax": { "pressure": 0 } }
+    }] }));
+    fs::write(dir.path("square.msh"), simplex_box([[0.0; 3], [1.0; 3]], &[288, 256])).unwrap();
+    let fresh = dir.solve(2, &[]);
+    fs::write(dir.path("out/checkpoint.bin"), include_bytes!("format-3/checkpoint.bin")).unwrap();
+    // The checkpoint of a resumed run must belong to the same partition.
+    dir.run(2, &["--resume", "--set", "solver.max_iterations=1", "--set", "solver.preconditioner=none"])
+        .fails(3, &[]);
+    let resumed = dir.solve(2, &["--resume"]);
+    assert_same_outflows(&resumed, &fresh, 1e-6);
+    assert!(number(&resumed, "residual_history.0") < 0.2 * number(&fresh, "residual_history.0"));
 }
 
 #[test]

@@ -9,7 +9,8 @@
 //! The unknown pressure is the piezometric one, p − ρg·(x − x₀), so water at rest is exactly at rest on every
 //! grid. Results have the hydrostatic part added back.
 //!
-//! The modules form layers, each of which uses only those above it in this table. None calls MPI or opens a file.
+//! The modules form layers, each of which uses only those above it in this table. None opens a file, and only the building of a
+//! model is collective.
 //!
 //! | Module | Job |
 //! |---|---|
@@ -39,5 +40,5 @@ mod vector;
 pub use assembly::Formulation;
 pub use error::{CellLabel, Coordinates, DataError, ModelError, ModelWarning};
 pub use flow::{Flow, FluxBalance, InterfaceFlux, MortarCell, SidePressures};
-pub use model::{BlockComponent, DomainComponent, MeshReader, Model, OTHER_SIDE, SIDE_SLOTS, read_meshes};
+pub use model::{BlockComponent, DomainComponent, MeshReader, Model, OTHER_SIDE, SIDE_SLOTS};
 pub use subdomain::{Compatibility, Subdomain};

@@ -64,7 +64,7 @@ impl Body {
         self.extents()[..self.dimension()].iter().copied().fold(0.0, f64::max)
     }
 
-    /// The named boundaries of a mesh, each with its faces in increasing order. A grid has none.
+    /// The named boundaries of a mesh, each with the boundary ids of its faces in increasing order. A grid has none.
     pub fn named_boundaries(&self) -> &[(String, Vec<u32>)] {
         match self {
             Self::Grid(_) => &[],
@@ -117,7 +117,8 @@ impl Body {
         }
     }
 
-    /// The parts of its boundary that are normal to an axis.
+    /// The parts of its boundary that are normal to an axis. Of a mesh, only those that
+    /// [face other blocks](crate::gather_facing_cells) are known.
     pub fn planar_boundaries(&self) -> Vec<PlanarBoundary> {
         match self {
             Self::Grid(grid) => grid.planar_boundaries(),

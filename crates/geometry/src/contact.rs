@@ -2,12 +2,11 @@
 //! boundaries of theirs lie in the same plane, have opposite normals, and overlap with a positive area.
 
 use riverbed_linalg::ordering::longest_axis;
-use riverbed_mesh::Submesh;
+use riverbed_parallel::Communicator;
 
 use crate::body::Body;
-use crate::grid::Grid;
 use crate::ids::BlockId;
-use crate::mesh_body::MeshBody;
+use crate::overlap::{common_box, common_point};
 use crate::planar::PlanarBoundary;
 use crate::polygon::{Polygon, Rectangle};
 use crate::space::{Point, plane_axes};
@@ -15,9 +14,7 @@ use crate::tiling::Tiling;
 
 /// A gap below this fraction of the thinner block's thickness is reported, since the blocks were probably meant
 /// to touch.
-const SUSPICIOUS_GAP: f64 = 1e-3;
-/// The overlap of two meshes is tested with at most this many points of each.
-const OVERLAP_SAMPLES: usize = 64;
+pub(crate) const SUSPICIOUS_GAP: f64 = 1e-3;
 
 /// A planar part of an interface. Each patch has a mortar grid of its own.
 #[derive(Clone, Debug)]
@@ -44,8 +41,7 @@ pub struct Interface {
 pub struct Contacts {
     /// Sorted by their blocks, and indexed by [`InterfaceId`](crate::InterfaceId).
     pub interfaces: Vec<Interface>,
-    /// Blocks that overlap, with a point in both. An overlap with a mesh is found only by a process that has
-    /// [all of it](MeshBody::whole).
+    /// Blocks that overlap, with a point in both.
     pub overlaps: Vec<([BlockId; 2], Point)>,
     /// Blocks that almost touch, with the width of the gap.
     pub gaps: Vec<([BlockId; 2], f64)>,
@@ -53,13 +49,8 @@ pub struct Contacts {
 
 /// Finds the contacts of the blocks, given their [planar boundaries](Body::planar_boundaries). A sweep along
 /// one axis limits the comparisons to pairs whose bounding boxes, padded by the width of a suspicious gap,
-/// intersect.
-pub fn find_contacts(bodies: &[Body], boundaries: &[Vec<PlanarBoundary>]) -> Contacts {
-    let padded_box = |body: &Body| {
-        let [low, high] = body.bounds();
-        let margin = [0, 1, 2].map(|axis| SUSPICIOUS_GAP * body.extents()[axis] + body.tolerance(axis));
-        [[0, 1, 2].map(|axis| low[axis] - margin[axis]), [0, 1, 2].map(|axis| high[axis] + margin[axis])]
-    };
+/// intersect. It is collective.
+pub fn find_contacts(comm: &Communicator, bodies: &[Body], boundaries: &[Vec<PlanarBoundary>]) -> Contacts {
     let boxes: Vec<[Point; 2]> = bodies.iter().map(padded_box).collect();
     let axis = longest_axis(bodies.iter().map(|body| body.bounds()[0]));
     let mut order: Vec<BlockId> = BlockId::range(bodies.len()).collect();
@@ -69,7 +60,7 @@ pub fn find_contacts(bodies: &[Body], boundaries: &[Vec<PlanarBoundary>]) -> Con
     for (position, &a) in order.iter().enumerate() {
         let near = order[position + 1..].iter().take_while(|&&b| boxes[b][0][axis] <= boxes[a][1][axis]);
         for &b in near.filter(|&&b| common_box(boxes[a], boxes[b], [0.0; 3]).is_some()) {
-            contacts.compare([a.min(b), a.max(b)], bodies, boundaries);
+            contacts.compare(comm, [a.min(b), a.max(b)], bodies, boundaries);
         }
     }
     contacts.interfaces.sort_by_key(|interface| interface.blocks);
@@ -91,10 +82,16 @@ pub fn find_contacts(bodies: &[Body], boundaries: &[Vec<PlanarBoundary>]) -> Con
 
 impl Contacts {
     /// Records whether two blocks overlap, touch or almost touch.
-    fn compare(&mut self, blocks: [BlockId; 2], bodies: &[Body], boundaries: &[Vec<PlanarBoundary>]) {
+    fn compare(
+        &mut self,
+        comm: &Communicator,
+        blocks: [BlockId; 2],
+        bodies: &[Body],
+        boundaries: &[Vec<PlanarBoundary>],
+    ) {
         let [a, b] = blocks.map(|block| &bodies[block]);
         let tolerance = [0, 1, 2].map(|axis| a.tolerance(axis).max(b.tolerance(axis)));
-        if let Some(point) = common_point(a, b, tolerance) {
+        if let Some(point) = common_point(comm, a, b, tolerance) {
             return self.overlaps.push((blocks, point));
         }
         let (mut patches, mut gap) = (Vec::new(), None);
@@ -144,75 +141,9 @@ impl Patch {
     }
 }
 
-/// The intersection of two boxes, if it is thicker than the `tolerance` along every axis.
-fn common_box(a: [Point; 2], b: [Point; 2], tolerance: Point) -> Option<[Point; 2]> {
-    let low = [0, 1, 2].map(|axis| a[0][axis].max(b[0][axis]));
-    let high = [0, 1, 2].map(|axis| a[1][axis].min(b[1][axis]));
-    (0..3).all(|axis| high[axis] - low[axis] > tolerance[axis]).then_some([low, high])
-}
-
-/// A point inside both bodies. The search is exact for two grids. For a mesh it tries vertices and cell centres.
-fn common_point(a: &Body, b: &Body, tolerance: Point) -> Option<Point> {
-    let common = common_box(a.bounds(), b.bounds(), tolerance)?;
-    let boxes_of = |grid: &Grid| -> Vec<[Point; 2]> {
-        let boxes = grid.boxes_in(grid.locate(common[0]), grid.locate(common[1]).map(|cell| cell + 1));
-        boxes.map(|(cells, _)| cells.map(|cell| grid.corner(cell))).collect()
-    };
-    let inside = |point: &Point, [low, high]: [Point; 2]| {
-        (0..a.dimension()).all(|axis| {
-            low[axis] + tolerance[axis] < point[axis] && point[axis] < high[axis] - tolerance[axis]
-        })
-    };
-    // The refined cells of a mesh whose parents reach into one of these boxes.
-    let near = |mesh: &MeshBody, boxes: &[[Point; 2]]| {
-        let whole = mesh.whole()?;
-        let reaches_in = |cell: usize| {
-            let [from, to] = whole.mesh().cell_bounds(cell);
-            boxes.iter().any(|[low, high]| {
-                (0..mesh.dimension).all(|axis| {
-                    low[axis] + tolerance[axis] < to[axis] && from[axis] < high[axis] - tolerance[axis]
-                })
-            })
-        };
-        whole.filter(reaches_in).map(Submesh::into_fine)
-    };
-    match (a, b) {
-        (Body::Grid(a), Body::Grid(b)) => {
-            let others = boxes_of(b);
-            let [low, high] = boxes_of(a)
-                .into_iter()
-                .find_map(|own| others.iter().find_map(|&other| common_box(own, other, tolerance)))?;
-            Some([0, 1, 2].map(|axis| 0.5 * (low[axis] + high[axis])))
-        }
-        (Body::Grid(grid), Body::Mesh(mesh)) | (Body::Mesh(mesh), Body::Grid(grid)) => {
-            let boxes = boxes_of(grid);
-            let cells = near(mesh, &boxes)?;
-            let mesh = cells.mesh();
-            let centres = (0..mesh.cell_count()).map(|cell| mesh.cell_centre(cell));
-            mesh.points()
-                .iter()
-                .copied()
-                .chain(centres)
-                .find(|point| boxes.iter().any(|&corners| inside(point, corners)))
-        }
-        (Body::Mesh(a), Body::Mesh(b)) => {
-            let (a, b) = (near(a, &[common])?, near(b, &[common])?);
-            [(a.mesh(), b.mesh()), (b.mesh(), a.mesh())].into_iter().find_map(|(own, other)| {
-                let centres = (0..own.cell_count()).map(|cell| own.cell_centre(cell));
-                let candidates: Vec<Point> = centres
-                    .chain(own.points().iter().copied())
-                    .filter(|point| inside(point, common))
-                    .collect();
-                let in_other = |&point: &Point| {
-                    (0..other.cell_count())
-                        .any(|cell| Body::mesh_cell_contains(other, cell, point, -tolerance[0]))
-                };
-                candidates
-                    .iter()
-                    .copied()
-                    .step_by(candidates.len().div_ceil(OVERLAP_SAMPLES).max(1))
-                    .find(in_other)
-            })
-        }
-    }
+/// A body's bounding box, padded by the width of a suspicious gap.
+pub(crate) fn padded_box(body: &Body) -> [Point; 2] {
+    let [low, high] = body.bounds();
+    let margin = [0, 1, 2].map(|axis| SUSPICIOUS_GAP * body.extents()[axis] + body.tolerance(axis));
+    [[0, 1, 2].map(|axis| low[axis] - margin[axis]), [0, 1, 2].map(|axis| high[axis] + margin[axis])]
 }

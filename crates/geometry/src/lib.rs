@@ -6,9 +6,11 @@
 
 mod body;
 mod contact;
+mod facing;
 mod grid;
 mod ids;
 mod mesh_body;
+mod overlap;
 mod placement;
 mod planar;
 mod polygon;
@@ -20,6 +22,7 @@ mod tiling;
 
 pub use body::Body;
 pub use contact::{Contacts, Interface, Patch, find_contacts};
+pub use facing::gather_facing_cells;
 pub use grid::Grid;
 pub use ids::{BlockId, InterfaceId};
 pub use mesh_body::MeshBody;

@@ -1,16 +1,15 @@
-//! What every rank knows of a block's mesh: its size, its names, and the cells on its boundary.
+//! What a rank knows of a block's mesh: its size, its names, the cells that face other blocks, and a slice of the rest.
 
 use std::sync::Arc;
 
-use riverbed_mesh::{Mesh, Submesh};
-use serde::{Deserialize, Serialize};
+use riverbed_mesh::{MAX_PIECE_CELLS, MeshSlice, Submesh};
+use riverbed_parallel::Communicator;
 
 use crate::space::Point;
 
-/// A block's mesh after refinement. Faces are known by their [global numbers](Submesh::face_number).
-///
-/// Only the process that has read the file has the interior. A copy that is sent to another rank leaves it out.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+/// A block's mesh after refinement. Faces are known by their [global numbers](Submesh::face_number). All but the
+/// [slice](Self::slice) is the same on every rank.
+#[derive(Clone, Debug)]
 pub struct MeshBody {
     /// 2 or 3.
     pub dimension: usize,
@@ -24,20 +23,22 @@ pub struct MeshBody {
     pub component_count: usize,
     /// The physical groups that hold cells, sorted.
     pub region_names: Vec<String>,
-    /// The physical groups that hold boundary faces, sorted, each with those faces in increasing order.
+    /// The physical groups that hold boundary faces, sorted, each with the [boundary ids](Submesh::boundary_id) of those
+    /// faces in increasing order.
     pub named_boundaries: Vec<(String, Vec<u32>)>,
     /// What is valid in the file, but probably unintended.
     pub warnings: Vec<String>,
-    /// The [digest](Submesh::digest) of the whole mesh.
+    /// The [digest](MeshSlice::digest) of the whole mesh.
     pub digest: u128,
-    /// `None` once none is needed.
+    /// A mesh with more cells is [cut by coordinates](MeshSlice::distribute) before METIS partitions it.
+    pub max_piece_cells: usize,
+    /// The cells that may touch another block; `None` if there are none.
     boundary_cells: Option<Arc<BoundaryCells>>,
-    #[serde(skip)]
-    whole: Option<Arc<Submesh>>,
+    slice: Option<Arc<MeshSlice>>,
 }
 
 /// Cells that have a face on the boundary.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug)]
 struct BoundaryCells {
     cells: Submesh,
     /// The indices of their faces on the boundary, sorted by global number.
@@ -61,37 +62,48 @@ impl BoundaryCells {
 }
 
 impl MeshBody {
-    /// The body of a mesh that is refined that many times, to no more than [`riverbed_mesh::MAX_CELLS`].
-    pub fn new(mesh: Mesh, refinements: u32) -> Self {
-        let whole = Submesh::whole(mesh, refinements);
-        let mesh = whole.mesh();
-        let last_component = (0..mesh.cell_count()).map(|cell| whole.component(cell)).max();
+    /// The body of a mesh of which each rank has read a slice. It is collective.
+    pub fn new(comm: &Communicator, slice: MeshSlice) -> Self {
+        let outline = slice.outline();
         Self {
-            dimension: mesh.dimension(),
-            bounds: mesh.bounds(),
-            cell_count: whole.fine_cell_count(),
-            face_count: whole.fine_face_count(),
-            component_count: last_component.map_or(0, |last| last as usize + 1),
-            region_names: mesh.region_names().into_iter().map(String::from).collect(),
-            named_boundaries: whole.fine_boundary_groups(),
-            warnings: mesh.warnings().to_vec(),
-            digest: whole.digest(),
-            boundary_cells: whole.fine_boundary_cells().map(BoundaryCells::new),
-            whole: Some(Arc::new(whole)),
+            dimension: outline.dimension,
+            bounds: outline.bounds,
+            cell_count: outline.fine_cell_count(),
+            face_count: outline.fine_face_count(),
+            component_count: outline.component_count,
+            region_names: outline.region_names.clone(),
+            named_boundaries: outline.boundary_groups(),
+            warnings: outline.warnings.clone(),
+            digest: slice.digest(comm),
+            max_piece_cells: MAX_PIECE_CELLS,
+            boundary_cells: None,
+            slice: Some(Arc::new(slice)),
         }
     }
 
-    /// All cells, with most refinements pending; `None` unless this process has read the file and kept them.
-    pub fn whole(&self) -> Option<&Arc<Submesh>> {
-        self.whole.as_ref()
+    /// This rank's range of the cells, with most refinements pending; `None` once it has been dropped.
+    pub fn slice(&self) -> Option<&Arc<MeshSlice>> {
+        self.slice.as_ref()
     }
 
-    /// Frees the [whole](Self::whole) mesh.
-    pub fn drop_interior(&mut self) {
-        self.whole = None;
+    /// Frees the [slice](Self::slice).
+    pub fn drop_slice(&mut self) {
+        self.slice = None;
     }
 
-    /// The faces on the boundary, each as its cells and its index among their faces.
+    /// The refined cells of the [slice](Self::slice) that have a face on the boundary.
+    pub fn own_boundary_cells(&self) -> Option<Submesh> {
+        self.slice()?.own_boundary_cells()?.fine_boundary_cells()
+    }
+
+    /// Gives every rank the cells whose boundary faces pass a [test](MeshSlice::gather_boundary_cells). It is collective.
+    pub(crate) fn gather_boundary(&mut self, comm: &Communicator, test: impl Fn(Point, Point) -> bool) {
+        let coarse = self.slice().and_then(|slice| slice.gather_boundary_cells(comm, test));
+        self.boundary_cells = coarse.and_then(|cells| cells.fine_boundary_cells()).map(BoundaryCells::new);
+    }
+
+    /// The boundary faces of the cells that [face other blocks](crate::gather_facing_cells), each as its cells and its
+    /// index among their faces.
     pub fn boundary_faces(&self) -> impl Iterator<Item = (&Submesh, usize)> {
         let cells = self.boundary_cells.iter().map(|boundary| &boundary.cells);
         cells.flat_map(|cells| cells.exterior_faces().map(move |face| (cells, face)))

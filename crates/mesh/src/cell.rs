@@ -57,6 +57,11 @@ impl Cell {
         &self.corners[..self.kind.corner_count()]
     }
 
+    /// The same cell on other indices.
+    pub fn renumbered(&self, index: impl Fn(u32) -> u32) -> Self {
+        Self::new(self.kind, |corner| index(self.corners[corner]))
+    }
+
     /// The points of a face, oriented outwards. Only the first two count in two dimensions.
     pub fn face(&self, local: usize) -> [u32; 3] {
         let face = self.kind.faces()[local];

@@ -4,11 +4,14 @@ use std::fmt;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use riverbed_parallel::Communicator;
+use serde::{Deserialize, Serialize};
+
 use crate::limits::{MAX_CELLS, MAX_COORDINATE, MAX_FILE_BYTES, MAX_GROUPS_PER_ENTITY, MAX_NAME_BYTES};
 use crate::tags::{ElementTag, NodeTag, PhysicalTag};
 
 /// The part of a mesh file that an error is about.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Place {
     /// The file as a whole.
     File,
@@ -34,6 +37,10 @@ pub struct MeshError {
 impl MeshError {
     pub(crate) fn new(place: Place, fault: MeshFault) -> Self {
         Self { path: None, place, fault: Box::new(fault) }
+    }
+
+    pub(crate) fn unreadable(cause: io::Error) -> Self {
+        Self::new(Place::File, MeshFault::Unreadable(cause))
     }
 
     pub(crate) fn in_file(self, path: &Path) -> Self {
@@ -63,6 +70,11 @@ pub enum MeshFault {
     // The file.
     #[error("cannot read the mesh: {0}")]
     Unreadable(io::Error),
+    #[error("the ranks have read different contents; the file must not change during a run")]
+    DiffersBetweenRanks,
+    /// Any of the faults, as the rank that has met it describes it.
+    #[error("{0}")]
+    OnOtherRank(String),
     #[error("the mesh file is larger than the limit of {} GiB", MAX_FILE_BYTES >> 30)]
     FileTooLarge,
     #[error("{STARTS_WITH_MESH_FORMAT}, but this file is empty")]
@@ -161,3 +173,15 @@ impl fmt::Display for Excerpt {
 }
 
 pub(crate) type Result<T> = std::result::Result<T, MeshError>;
+
+/// Collective. If `result` is an error on any rank, every rank returns the one with the lowest `order`, and among those
+/// the lowest rank's. Otherwise each returns its own `result`.
+pub(crate) fn first_error<T>(comm: &Communicator, order: usize, result: Result<T>) -> Result<T> {
+    let own = result.as_ref().err().map(|error| (order, comm.rank(), error.place, error.fault.to_string()));
+    match comm.all_gather(own).into_iter().flatten().min_by_key(|&(order, ..)| order) {
+        Some((_, rank, place, fault)) if rank != comm.rank() => {
+            Err(MeshError::new(place, MeshFault::OnOtherRank(fault)))
+        }
+        _ => result,
+    }
+}

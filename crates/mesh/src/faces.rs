@@ -1,8 +1,6 @@
 //! The faces of a list of cells, numbered in the order in which the cells first meet them.
-//!
-//! Two positively oriented cells on opposite sides of a face run through its points in opposite
-//! directions. So two neighbours that overlap can be detected from the indices alone.
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::cell::Cell;
@@ -23,13 +21,6 @@ pub(crate) struct NamedFace {
     pub group: u32,
 }
 
-/// Cells that share a face in a way that no conforming mesh allows.
-#[derive(Debug)]
-pub(crate) enum Conflict {
-    ThreeCells([u32; 3]),
-    SameSide([u32; 2]),
-}
-
 pub(crate) struct Connectivity {
     pub faces: Vec<Face>,
     pub cell_faces: Vec<[u32; 4]>,
@@ -37,12 +28,8 @@ pub(crate) struct Connectivity {
     pub named_faces: Vec<Option<u32>>,
 }
 
-/// Finds the faces of the cells, and looks up the named faces among them.
-pub(crate) fn connect(
-    cells: &[Cell],
-    named_faces: &[NamedFace],
-    point_count: usize,
-) -> Result<Connectivity, Conflict> {
+/// Finds the faces of conforming cells, and looks up the named faces among them.
+pub(crate) fn connect(cells: &[Cell], named_faces: &[NamedFace], point_count: usize) -> Connectivity {
     // A half-face is a face as one of its cells sees it, like a half-edge in 2D.
     let half_faces = || {
         cells.iter().zip(0u32..).flat_map(|(cell, index)| {
@@ -54,19 +41,19 @@ pub(crate) fn connect(
         .map(|(_, _, points, dimension)| key(&points[..dimension]))
         .chain(named_faces.iter().map(|named| named.key))
         .collect();
-    let first = first_occurrences(&keys, point_count);
+    let first = first_occurrences(keys.iter().copied(), point_count);
     drop(keys);
 
     let mut faces: Vec<Face> = Vec::new();
     let mut cell_faces = vec![[0; 4]; cells.len()];
     let mut face_of_half = Vec::with_capacity(first.len());
-    for (half, (cell, local, points, dimension)) in half_faces().enumerate() {
+    for (half, (cell, local, points, _)) in half_faces().enumerate() {
         let number = if first[half] as usize == half {
             faces.push(Face { points, first_cell: cell, second_cell: None });
             faces.len() as u32 - 1
         } else {
             let number = face_of_half[first[half] as usize];
-            faces[number as usize].attach(cell, &points[..dimension])?;
+            faces[number as usize].second_cell = Some(cell);
             number
         };
         face_of_half.push(number);
@@ -75,26 +62,35 @@ pub(crate) fn connect(
 
     let named_faces =
         first[face_of_half.len()..].iter().map(|&half| face_of_half.get(half as usize).copied()).collect();
-    Ok(Connectivity { faces, cell_faces, named_faces })
+    Connectivity { faces, cell_faces, named_faces }
 }
 
-impl Face {
-    /// Records a further cell, which has the face's points in the given order.
-    fn attach(&mut self, cell: u32, points: &[u32]) -> Result<(), Conflict> {
-        if let Some(second_cell) = self.second_cell {
-            return Err(Conflict::ThreeCells([self.first_cell, second_cell, cell]));
+/// The faces of cells that already have `numbers` for them, by cell and slot; and each face's number.
+pub(crate) fn connect_by_numbers<'a>(
+    cells: &[Cell],
+    numbers: impl Iterator<Item = &'a [u32]>,
+) -> (Connectivity, Vec<u32>) {
+    let (mut faces, mut face_numbers) = (Vec::<Face>::new(), Vec::new());
+    let mut cell_faces = vec![[0; 4]; cells.len()];
+    // The faces that only one cell has met so far, with their indices.
+    let mut unmatched: FxHashMap<u32, u32> = FxHashMap::default();
+    for (cell, numbers) in numbers.enumerate() {
+        for (slot, &number) in numbers.iter().enumerate() {
+            if let Some(face) = unmatched.remove(&number) {
+                faces[face as usize].second_cell = Some(cell as u32);
+                cell_faces[cell][slot] = face;
+            } else {
+                cell_faces[cell][slot] = faces.len() as u32;
+                unmatched.insert(number, faces.len() as u32);
+                faces.push(Face {
+                    points: cells[cell].face(slot),
+                    first_cell: cell as u32,
+                    second_cell: None,
+                });
+                face_numbers.push(number);
+            }
         }
-        if is_odd(points) == is_odd(&self.points[..points.len()]) {
-            return Err(Conflict::SameSide([self.first_cell, cell]));
-        }
-        self.second_cell = Some(cell);
-        Ok(())
     }
-}
-
-/// Whether the points are an odd permutation of their sorted order, which tells a face's two orientations
-/// apart.
-fn is_odd(points: &[u32]) -> bool {
-    let inversions = |k: usize| points[..k].iter().filter(|&&earlier| earlier > points[k]).count();
-    (0..points.len()).map(inversions).sum::<usize>() % 2 == 1
+    faces.shrink_to_fit();
+    (Connectivity { faces, cell_faces, named_faces: Vec::new() }, face_numbers)
 }

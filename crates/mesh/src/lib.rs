@@ -3,7 +3,7 @@
 //! A [`Mesh`] comes from a Gmsh file, knows its faces and physical names, and can be refined and
 //! partitioned. Every cell is an affine image of its reference cell, so lowest-order Raviart–Thomas
 //! elements on it contain the constant velocities. A [`Submesh`] is a part of a mesh that a rank can hold
-//! and refine without the rest.
+//! and refine without the rest. Several ranks read a file into a [`MeshSlice`] each, so that none holds all of it.
 //!
 //! ```
 //! use riverbed_mesh::{Mesh, generate};
@@ -24,9 +24,11 @@ mod import;
 mod limits;
 mod matching;
 mod mesh;
+mod numbering;
 mod partition;
 mod point;
 mod refine;
+mod slice;
 mod submesh;
 mod tags;
 
@@ -35,5 +37,6 @@ pub use error::{Excerpt, MeshError, MeshFault, Place};
 pub use limits::{MAX_CELLS, MAX_FILE_BYTES};
 pub use mesh::Mesh;
 pub use point::Point;
+pub use slice::{MAX_PIECE_CELLS, MeshSlice, Outline};
 pub use submesh::Submesh;
 pub use tags::{ElementTag, NodeTag, PhysicalTag};

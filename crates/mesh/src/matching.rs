@@ -10,24 +10,28 @@ pub(crate) fn key<const N: usize>(points: &[u32]) -> [u32; N] {
     key
 }
 
-/// For each key, the index of the first key that equals it.
-pub(crate) fn first_occurrences<const N: usize>(keys: &[[u32; N]], point_count: usize) -> Vec<u32> {
-    let mut next_place = vec![0; point_count + 1];
-    for key in keys {
-        next_place[key[0] as usize + 1] += 1;
-    }
-    for point in 0..point_count {
-        next_place[point + 1] += next_place[point];
+/// For each key, the index of the first key that equals it. All points are below `point_count`.
+pub(crate) fn first_occurrences<const N: usize>(
+    keys: impl ExactSizeIterator<Item = [u32; N]> + Clone,
+    point_count: usize,
+) -> Vec<u32> {
+    // A rank with a share of the keys puts several points into a bucket, so as to have no more buckets than keys.
+    let shift = point_count.div_ceil(keys.len().max(1)).next_power_of_two().ilog2();
+    let bucket = |key: &[u32; N]| key[0] as usize >> shift;
+    let mut next_place = vec![0; (point_count >> shift) + 2];
+    keys.clone().for_each(|key| next_place[bucket(&key) + 1] += 1);
+    for index in 1..next_place.len() {
+        next_place[index] += next_place[index - 1];
     }
     let mut sorted = vec![([0; N], 0); keys.len()];
-    for (&key, index) in keys.iter().zip(0..) {
-        let place = &mut next_place[key[0] as usize];
+    for (key, index) in keys.zip(0..) {
+        let place = &mut next_place[bucket(&key)];
         sorted[*place] = (key, index);
         *place += 1;
     }
 
-    let mut first = vec![0; keys.len()];
-    for bucket in sorted.chunk_by_mut(|a, b| a.0[0] == b.0[0]) {
+    let mut first = vec![0; sorted.len()];
+    for bucket in sorted.chunk_by_mut(|a, b| bucket(&a.0) == bucket(&b.0)) {
         bucket.sort_unstable();
         for equal in bucket.chunk_by(|a, b| a.0 == b.0) {
             for &(_, index) in equal {

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::cell::{Cell, CellKind};
 use crate::faces::{Connectivity, Face, NamedFace};
+use crate::numbering::LocalIndices;
 use crate::point::{Point, area_vector, bounds, centre, length};
 
 /// A conforming mesh of affine cells, in two or three dimensions, with at least one cell.
@@ -16,11 +17,11 @@ pub struct Mesh {
     bounds: [Point; 2],
     cell_faces: Vec<[u32; 4]>,
     faces: Vec<Face>,
-    boundary_groups: Vec<(String, Vec<u32>)>,
+    pub(crate) boundary_groups: Vec<(String, Vec<u32>)>,
 }
 
 /// Named sets of cells. They may overlap, and need not cover the mesh.
-#[derive(Clone, Debug, PartialEq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Regions {
     pub names: Vec<String>,
     /// Pairs of a cell and an index into `names`, sorted.
@@ -28,6 +29,15 @@ pub(crate) struct Regions {
 }
 
 impl Regions {
+    /// The regions of some cells, each given by its indices into `names`. Those that hold no cell are left out.
+    pub fn of_cells(names: &[String], cells: impl Iterator<Item = impl Iterator<Item = u32>>) -> Self {
+        let of_cell = |(regions, cell)| Iterator::map(regions, move |region| (cell, region));
+        let mut members: Vec<(u32, u32)> = cells.zip(0..).flat_map(of_cell).collect();
+        let used = LocalIndices::of(members.iter().map(|&(_, region)| region));
+        members.iter_mut().for_each(|(_, region)| *region = used.index(*region));
+        Self { names: used.numbers.iter().map(|&region| names[region as usize].clone()).collect(), members }
+    }
+
     /// The indices into `names` of a cell's regions.
     pub fn of_cell(&self, cell: usize) -> impl Iterator<Item = u32> + Clone {
         let start = self.members.partition_point(|pair| (pair.0 as usize) < cell);

@@ -39,8 +39,7 @@ impl Mesh {
             }
         }
 
-        let connectivity = connect(&cells, &named_faces, fine.points.len())
-            .expect("children meet across faces just as their parents do");
+        let connectivity = connect(&cells, &named_faces, fine.points.len());
         let regions = Regions { names: self.regions.names.clone(), members };
         let group_names = self.boundary_groups().iter().map(|(name, _)| name.clone()).collect();
         let mut mesh = Self::assemble(fine.points, cells, connectivity, regions, group_names, &named_faces);

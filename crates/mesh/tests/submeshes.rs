@@ -7,25 +7,30 @@ use std::collections::BTreeMap;
 use common::*;
 use riverbed_mesh::generate::{river_bed, simplex_box};
 use riverbed_mesh::{Mesh, Submesh};
+use riverbed_parallel::Communicator;
 
 /// A row of parallelograms, with a trapezium at its end that becomes two triangles.
-fn mixed_cells() -> Mesh {
+fn mixed_cells() -> String {
     let nodes = in_plane([[0.0, 0.0], [1.0, 0.1], [2.3, 0.0], [0.3, 1.0], [1.3, 1.1], [1.9, 0.9]]);
-    parse(msh(&nodes, &[(QUADRILATERAL, &[1, 2, 5, 4]), (QUADRILATERAL, &[2, 3, 6, 5])]))
+    msh(&nodes, &[(QUADRILATERAL, &[1, 2, 5, 4]), (QUADRILATERAL, &[2, 3, 6, 5])])
 }
 
-/// Meshes with numbers of refinements, of which some stay pending.
-fn samples() -> [(Mesh, u32); 4] {
+/// Files with numbers of refinements, of which some stay pending.
+fn samples() -> [(Vec<u8>, u32); 4] {
     [
-        (parse(river_bed([128, 64])), 2),
-        (mixed_cells(), 8),
-        (parse(simplex_box([[-0.3; 3], [0.7; 3]], &[14; 3])), 1),
-        (parse(fixture("strip_v41_text")), 6),
+        (river_bed([128, 64]).into(), 2),
+        (mixed_cells().into(), 8),
+        (simplex_box([[-0.3; 3], [0.7; 3]], &[14; 3]).into(), 1),
+        (fixture("strip_v41_text"), 6),
     ]
 }
 
-fn refined(mesh: &Mesh, refinements: u32) -> Mesh {
-    (0..refinements).fold(mesh.clone(), |mesh, _| mesh.refined())
+fn whole(file: impl AsRef<[u8]>, refinements: u32) -> Submesh {
+    slice(&Communicator::serial(), file.as_ref(), refinements).own_cells(|_| true).unwrap()
+}
+
+fn refined(file: &[u8], refinements: u32) -> Mesh {
+    (0..refinements).fold(parse(file), |mesh, _| mesh.refined())
 }
 
 fn fine_parts(whole: &Submesh, parts: usize) -> Vec<Submesh> {
@@ -56,11 +61,12 @@ fn assert_cells_of(fine: &Mesh, parts: &[Submesh]) -> BTreeMap<u32, u32> {
 
 #[test]
 fn refined_parts_make_up_the_refined_mesh() {
-    for (mesh, refinements) in samples() {
-        let (fine, whole) = (refined(&mesh, refinements), Submesh::whole(mesh, refinements));
+    for (file, refinements) in samples() {
+        let (fine, whole) = (refined(&file, refinements), whole(&file, refinements));
+        let outline = slice(&Communicator::serial(), &file, refinements).outline().clone();
         assert!(whole.mesh().cell_count() < fine.cell_count());
         assert_eq!(
-            (whole.fine_cell_count(), whole.fine_face_count()),
+            (outline.fine_cell_count(), outline.fine_face_count()),
             (fine.cell_count(), fine.face_count())
         );
 
@@ -79,7 +85,7 @@ fn refined_parts_make_up_the_refined_mesh() {
 /// Tetrahedra choose how to be cut from their coordinates, so a second refinement depends on the first one's rounding.
 #[test]
 fn a_few_tetrahedra_are_refined_twice_as_they_are_among_others() {
-    let whole = Submesh::whole(parse(simplex_box([[-0.3; 3], [0.7; 3]], &[14; 3])), 2);
+    let whole = whole(simplex_box([[-0.3; 3], [0.7; 3]], &[14; 3]), 2);
     let some = whole.filter(|cell| whole.mesh().cell_centre(cell).iter().all(|x| x.abs() < 0.15)).unwrap();
     let all = some.clone().into_fine();
     let fine_of = |part: &Submesh, cell: usize| {
@@ -96,27 +102,35 @@ fn a_few_tetrahedra_are_refined_twice_as_they_are_among_others() {
 
 #[test]
 fn the_boundary_is_refined_without_the_interior() {
-    for (mesh, refinements) in samples() {
-        let (fine, whole) = (refined(&mesh, refinements), Submesh::whole(mesh, refinements));
+    for (file, refinements) in samples() {
+        let (fine, whole) = (refined(&file, refinements), whole(&file, refinements));
         let boundary = whole.fine_boundary_cells().unwrap();
         let expected = (0..fine.face_count()).filter(|&face| fine.face_cells(face).1.is_none()).count();
         assert_eq!(boundary.exterior_faces().count(), expected);
         assert!(boundary.mesh().cell_count() <= expected);
 
-        let numbers = assert_cells_of(&fine, &[vec![boundary], fine_parts(&whole, 2)].concat());
+        let numbers = assert_cells_of(&fine, &[vec![boundary.clone()], fine_parts(&whole, 2)].concat());
         let renumbered = fine.boundary_groups().iter().map(|(name, faces)| {
             let mut faces: Vec<u32> = faces.iter().map(|face| numbers[face]).collect();
             faces.sort_unstable();
             (name.clone(), faces)
         });
-        assert_eq!(whole.fine_boundary_groups(), renumbered.collect::<Vec<_>>());
+        let groups = slice(&Communicator::serial(), &file, refinements).outline().boundary_groups();
+        let named = groups.into_iter().map(|(name, ids)| {
+            let members =
+                boundary.exterior_faces().filter(|&face| ids.contains(&boundary.boundary_id(face).unwrap()));
+            let mut faces: Vec<u32> = members.map(|face| boundary.face_number(face)).collect();
+            faces.sort_unstable();
+            (name, faces)
+        });
+        assert!(named.eq(renumbered));
     }
 }
 
 #[test]
 fn dividing_the_halves_gives_the_same_parts() {
     for (cells, refinements) in [([12, 10], 0), ([128, 64], 1)] {
-        let whole = Submesh::whole(parse(river_bed(cells)), refinements);
+        let whole = whole(river_bed(cells), refinements);
         for parts in [2, 7, 32] {
             let halves = whole.bisect(parts).map(|(half, parts)| half.divide(parts));
             assert!(halves.concat() == whole.divide(parts));
@@ -126,7 +140,7 @@ fn dividing_the_halves_gives_the_same_parts() {
 
 #[test]
 fn a_few_parts_are_found_without_refining() {
-    let whole = Submesh::whole(parse(river_bed([256, 128])), 4);
+    let whole = whole(river_bed([256, 128]), 4);
     let held: usize = whole.divide(4).iter().map(|part| part.mesh().cell_count()).sum();
     assert_eq!(held, whole.fine_cell_count() / 256);
 }
@@ -134,8 +148,8 @@ fn a_few_parts_are_found_without_refining() {
 /// The checkpoints of format 1 have these parts and numbers.
 #[test]
 fn a_small_mesh_has_the_partition_and_the_face_numbers_of_its_refinement() {
-    let mesh = parse(fixture("cube_v41_text"));
-    let (fine, parts) = (mesh.refined(), fine_parts(&Submesh::whole(mesh, 1), 5));
+    let file = fixture("cube_v41_text");
+    let (fine, parts) = (refined(&file, 1), fine_parts(&whole(file, 1), 5));
     assert!(assert_cells_of(&fine, &parts).into_iter().all(|(face, number)| face == number));
     let labels = fine.partition(5);
     for (part, label) in parts.iter().zip(0..) {
@@ -146,7 +160,7 @@ fn a_small_mesh_has_the_partition_and_the_face_numbers_of_its_refinement() {
 #[test]
 fn a_part_is_divided_between_connected_components() {
     let nodes = in_plane([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]]);
-    let mesh = parse(msh(&nodes, &[(TRIANGLE, &[1, 2, 3]), (TRIANGLE, &[1, 4, 5])]));
-    let parts = fine_parts(&Submesh::whole(mesh, 8), 1);
+    let file = msh(&nodes, &[(TRIANGLE, &[1, 2, 3]), (TRIANGLE, &[1, 4, 5])]);
+    let parts = fine_parts(&whole(file, 8), 1);
     assert_eq!(Vec::from_iter(parts.iter().map(|part| part.component(0))), [0, 1]);
 }

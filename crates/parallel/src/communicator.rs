@@ -30,7 +30,6 @@ impl Communicator {
         Self { rank: 0, size: 1, transport: None, own_message: Rc::default(), profile: Rc::default() }
     }
 
-    #[cfg(feature = "mpi")]
     pub(crate) fn over(transport: impl Transport + 'static, rank: usize, size: usize) -> Self {
         Self { rank, size, transport: Some(Rc::new(transport)), ..Self::serial() }
     }
@@ -38,7 +37,7 @@ impl Communicator {
     /// The MPI communicator, if MPI is in use.
     #[cfg(feature = "mpi")]
     pub fn mpi(&self) -> Option<&mpi::topology::SimpleCommunicator> {
-        self.transport.as_deref().map(Transport::mpi)
+        self.transport.as_deref().and_then(Transport::mpi)
     }
 
     /// This rank's number.

@@ -11,6 +11,7 @@
 //! | `MpiAccess` | Starts MPI for an external solver, and admits one thread at a time to it |
 //! | `TemporaryEnvironment` | Configures a C library while it starts |
 
+mod channel_transport;
 mod communicator;
 pub mod directory;
 #[cfg(feature = "mpi")]
@@ -24,6 +25,7 @@ mod mpi_session;
 #[cfg(feature = "mpi")]
 mod mpi_transport;
 mod profile;
+mod routing;
 mod shared_setup;
 mod thread_pool;
 mod transport;

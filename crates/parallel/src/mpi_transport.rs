@@ -96,7 +96,7 @@ impl Transport for SimpleCommunicator {
         });
     }
 
-    fn mpi(&self) -> &SimpleCommunicator {
-        self
+    fn mpi(&self) -> Option<&SimpleCommunicator> {
+        Some(self)
     }
 }

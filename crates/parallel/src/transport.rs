@@ -30,7 +30,9 @@ pub(crate) trait Transport {
     /// Posts all receives and sends, each with the other rank's number, and waits for them.
     fn exchange(&self, sent: Vec<(usize, &[u64])>, received: Vec<(usize, &mut [u64])>);
 
-    /// The communicator behind it, for libraries that make their own MPI calls.
+    /// The MPI communicator behind it, if any, for libraries that make their own MPI calls.
     #[cfg(feature = "mpi")]
-    fn mpi(&self) -> &mpi::topology::SimpleCommunicator;
+    fn mpi(&self) -> Option<&mpi::topology::SimpleCommunicator> {
+        None
+    }
 }

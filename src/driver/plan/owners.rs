@@ -23,7 +23,7 @@ pub fn divide_blocks(
     for block in model.block_ids() {
         let subdomains = match &model.bodies[block] {
             Body::Grid(grid) => divide_grid(grid, splits[block]),
-            Body::Mesh(_) => meshes::divide(model, comm, block, splits[block][0])?,
+            Body::Mesh(mesh) => meshes::divide(model, comm, block, mesh, splits[block][0])?,
         };
         all.extend(subdomains.into_iter().map(|cells| (block, cells)));
     }

@@ -178,7 +178,7 @@ impl<'a> GridCells<'a> {
         BlockFace {
             component: self.component,
             side: (line == 0 || line == self.grid.counts()[side.axis]).then_some(side),
-            mesh_face: None,
+            boundary_id: None,
             planar: Some(PlanarFace { side, position: self.grid.lines[side.axis][line], polygon }),
         }
     }

@@ -26,8 +26,8 @@ pub struct BlockFace {
     pub component: u32,
     /// The side of the block's bounding box that it lies on, if any.
     pub side: Option<Side>,
-    /// Its global number in a mesh.
-    pub mesh_face: Option<usize>,
+    /// In a mesh, the [number](Submesh::boundary_id) that stands for its physical names.
+    pub boundary_id: Option<u32>,
     /// `None` for a mesh's face that is not normal to an axis, and so cannot be on an interface.
     pub planar: Option<PlanarFace>,
 }
@@ -38,7 +38,7 @@ impl BlockFace {
         let component = cells.component(cells.mesh().face_cells(face).0);
         let planar = body.planar_face(cells.mesh(), face);
         let side = planar.as_ref().filter(|planar| body.is_on_bounding_box(planar)).map(|planar| planar.side);
-        Self { component, side, mesh_face: Some(cells.face_number(face) as usize), planar }
+        Self { component, side, boundary_id: cells.boundary_id(face), planar }
     }
 }
 

@@ -134,8 +134,7 @@ impl<'a> Flow<'a> {
 
     /// The positions in that list of those that contain a face.
     pub(super) fn names_of(&self, exterior: &Exterior<'_>) -> impl Iterator<Item = usize> + use<'a> {
-        let (named, face) = (self.named_boundaries(), exterior.mesh_face);
-        (0..named.len())
-            .filter(move |&name| face.is_some_and(|face| named[name].1.binary_search(&(face as u32)).is_ok()))
+        let (named, id) = (self.named_boundaries(), exterior.boundary_id);
+        (0..named.len()).filter(move |&name| id.is_some_and(|id| named[name].1.binary_search(&id).is_ok()))
     }
 }

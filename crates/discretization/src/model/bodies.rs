@@ -1,24 +1,29 @@
-//! Builds the cells of each block, and frees and restores the interiors of meshes.
+//! Builds the cells of each block, and frees and restores the slices of meshes.
 
 use std::path::Path;
 use std::sync::Arc;
 
 use riverbed_case::{BlockShape, Case};
 use riverbed_geometry::{BlockId, Body, Grid, MeshBody};
-use riverbed_mesh::{MAX_CELLS, Mesh, MeshError, Submesh};
+use riverbed_mesh::{MAX_CELLS, MeshError, MeshSlice};
+use riverbed_parallel::Communicator;
 
 use super::definition::{Model, place};
 use crate::error::{ModelError, ModelWarning};
 
-/// Reads the mesh in a file. The caller supplies it, so that this crate opens no files.
-pub type MeshReader<'a> = &'a dyn Fn(&Path) -> Result<Mesh, MeshError>;
+/// Reads each rank's slice of the mesh in a file. The caller supplies it, so that this crate opens no files.
+pub type MeshReader<'a> = &'a dyn Fn(&Communicator, &Path) -> Result<MeshSlice, MeshError>;
 
 /// The meshes of those blocks that have one, in the case's order.
-pub fn read_meshes(case: &Case, read_mesh: MeshReader<'_>) -> Result<Vec<MeshBody>, Vec<ModelError>> {
+pub(super) fn read_meshes(
+    comm: &Communicator,
+    case: &Case,
+    read_mesh: MeshReader<'_>,
+) -> Result<Vec<MeshBody>, Vec<ModelError>> {
     let (mut meshes, mut errors) = (Vec::new(), Vec::new());
     for block in BlockId::range(case.blocks.len()) {
         if let BlockShape::Mesh { path, refinements } = &case.blocks[block].shape {
-            match read_body(case, block, path, *refinements, read_mesh) {
+            match read_body(comm, case, block, path, *refinements, read_mesh) {
                 Ok(mesh) => meshes.push(mesh),
                 Err(error) => errors.push(error),
             }
@@ -29,6 +34,7 @@ pub fn read_meshes(case: &Case, read_mesh: MeshReader<'_>) -> Result<Vec<MeshBod
 
 /// Fails if the mesh is faulty, or would have too many cells after refinement, or too few for the block's split.
 fn read_body(
+    comm: &Communicator,
     case: &Case,
     block: BlockId,
     path: &Path,
@@ -36,16 +42,18 @@ fn read_body(
     read_mesh: MeshReader<'_>,
 ) -> Result<MeshBody, ModelError> {
     let place = || place(case, block, "mesh");
-    let mesh = read_mesh(path).map_err(|cause| ModelError::UnreadableMesh { place: place(), cause })?;
+    let slice =
+        read_mesh(comm, path).map_err(|cause| ModelError::UnreadableMesh { place: place(), cause })?;
     // Each refinement divides a cell into 2ᵈ. The count is in floating point, as it may be huge.
-    let cells = mesh.cell_count() as f64 * 2_f64.powf(mesh.dimension() as f64 * f64::from(refinements));
+    let cells = slice.outline().fine_cell_count() as f64
+        * 2_f64.powf(slice.outline().dimension as f64 * f64::from(refinements));
     if cells > MAX_CELLS as f64 {
         return Err(ModelError::MeshTooLarge { place: place(), cells });
     }
     if let Some([subdomains, ..]) = case.blocks[block].split.filter(|split| split[0] as f64 > cells) {
         return Err(ModelError::TooFewCells { place: place(), cells: cells as usize, subdomains });
     }
-    Ok(MeshBody::new(mesh, refinements))
+    Ok(MeshBody::new(comm, slice.with_refinements(comm, refinements)))
 }
 
 /// Each block's grid or mesh, and the warnings about the meshes. `meshes` are those of [`read_meshes`].
@@ -67,33 +75,48 @@ pub(super) fn build_bodies(case: &Case, meshes: Vec<MeshBody>) -> (Vec<Body>, Ve
 }
 
 impl Model {
-    /// Frees the interiors of the meshes, which are needed only to divide them.
-    pub fn drop_mesh_interiors(&mut self) {
-        for body in &mut self.bodies {
-            if let Body::Mesh(mesh) = body {
-                mesh.drop_interior();
-            }
-        }
+    /// Frees the slices of the meshes, which are needed only to divide them.
+    pub fn drop_mesh_slices(&mut self) {
+        self.meshes_mut().for_each(MeshBody::drop_slice);
     }
 
-    /// All cells of a block's mesh; `None` for a grid. If the model does not have them, the file is read again.
-    pub fn whole_mesh(
+    /// Has METIS partition each mesh as a whole, however large it is. One rank then holds all of it for a while.
+    pub fn partition_meshes_whole(&mut self) {
+        self.meshes_mut().for_each(|mesh| mesh.max_piece_cells = MAX_CELLS);
+    }
+
+    /// Whether the model has a mesh, and [partitions it as a whole](Self::partition_meshes_whole) whatever its size.
+    pub fn partitions_meshes_whole(&self) -> bool {
+        self.bodies.iter().any(|body| matches!(body, Body::Mesh(mesh) if mesh.max_piece_cells == MAX_CELLS))
+    }
+
+    fn meshes_mut(&mut self) -> impl Iterator<Item = &mut MeshBody> {
+        self.bodies.iter_mut().filter_map(|body| match body {
+            Body::Mesh(mesh) => Some(mesh),
+            Body::Grid(_) => None,
+        })
+    }
+
+    /// This rank's slice of a block's mesh; `None` for a grid. If it has been freed, the file is read again. It is
+    /// collective.
+    pub fn mesh_slice(
         &self,
+        comm: &Communicator,
         block: BlockId,
         read_mesh: MeshReader<'_>,
-    ) -> Result<Option<Arc<Submesh>>, ModelError> {
+    ) -> Result<Option<Arc<MeshSlice>>, ModelError> {
         let (Body::Mesh(mesh), BlockShape::Mesh { path, refinements }) =
             (&self.bodies[block], &self.case.blocks[block].shape)
         else {
             return Ok(None);
         };
-        if let Some(whole) = mesh.whole() {
-            return Ok(Some(whole.clone()));
+        if let Some(slice) = mesh.slice() {
+            return Ok(Some(slice.clone()));
         }
-        let again = read_body(&self.case, block, path, *refinements, read_mesh)?;
+        let again = read_body(comm, &self.case, block, path, *refinements, read_mesh)?;
         if again.digest != mesh.digest {
             return Err(ModelError::MeshChanged { place: self.place(block, "mesh") });
         }
-        Ok(again.whole().cloned())
+        Ok(again.slice().cloned())
     }
 }

@@ -2,7 +2,10 @@
 //! have none.
 
 use riverbed_case::Case;
-use riverbed_geometry::{BlockId, Body, Contacts, InterfaceId, MeshBody, PlanarBoundary, find_contacts};
+use riverbed_geometry::{
+    BlockId, Body, Contacts, InterfaceId, MeshBody, PlanarBoundary, find_contacts, gather_facing_cells,
+};
+use riverbed_parallel::Communicator;
 
 use super::bodies::{MeshReader, build_bodies, read_meshes};
 use super::definition::{BlockBoundary, Model, place};
@@ -10,22 +13,17 @@ use crate::error::{Coordinates, ModelError, ModelWarning};
 use crate::mortar::{self, Defaults, PatchSide};
 
 impl Model {
-    /// Reads a case's meshes, and builds its model [with them](Self::with_meshes).
-    pub fn new(case: Case, read_mesh: MeshReader<'_>) -> Result<Self, Vec<ModelError>> {
-        let meshes = read_meshes(&case, read_mesh)?;
-        Self::with_meshes(case, meshes)
-    }
-
-    /// Builds the blocks, finds their interfaces, chooses the mortars and assigns the boundary conditions. `meshes` are
-    /// those that [`read_meshes`] has given for this case, on this rank or another.
-    pub fn with_meshes(case: Case, meshes: Vec<MeshBody>) -> Result<Self, Vec<ModelError>> {
+    /// Builds the blocks, finds their interfaces, chooses the mortars and assigns the boundary conditions. It is collective.
+    /// The ranks' models differ only in their slices of the meshes.
+    pub fn new(comm: &Communicator, case: Case, read_mesh: MeshReader<'_>) -> Result<Self, Vec<ModelError>> {
+        let meshes = read_meshes(comm, &case, read_mesh)?;
         let mut model = Self::with_bodies(case, meshes);
         fail_if_any(model.wrong_dimensions())?;
-        fail_if_any(model.find_interfaces())?;
+        fail_if_any(model.find_interfaces(comm))?;
 
         let mut errors = Vec::new();
         model.mortars = mortar::choose(model.blocks(), Defaults::Current, &mut errors);
-        errors.extend(model.block_ids().flat_map(|block| model.assign_conditions(block)));
+        errors.extend(model.block_ids().flat_map(|block| model.assign_conditions(comm, block)));
         fail_if_any(errors)?;
 
         fail_if_any(model.find_components())?;
@@ -64,9 +62,10 @@ impl Model {
     }
 
     /// Records the interfaces, warns of narrow gaps, and returns an error for each pair of blocks that overlap.
-    fn find_interfaces(&mut self) -> Vec<ModelError> {
+    fn find_interfaces(&mut self, comm: &Communicator) -> Vec<ModelError> {
+        gather_facing_cells(comm, &mut self.bodies);
         let planar: Vec<Vec<PlanarBoundary>> = self.bodies.iter().map(Body::planar_boundaries).collect();
-        let Contacts { interfaces, overlaps, gaps } = find_contacts(&self.bodies, &planar);
+        let Contacts { interfaces, overlaps, gaps } = find_contacts(comm, &self.bodies, &planar);
         self.boundaries =
             planar.into_iter().map(|planar| BlockBoundary { planar, ..BlockBoundary::default() }).collect();
         for interface in InterfaceId::range(interfaces.len()) {

@@ -71,7 +71,7 @@ impl Graph {
     }
 
     fn add_conditions(&mut self, model: &Model, block: BlockId) {
-        for part in model.exposed_parts(block) {
+        for part in &model.boundaries[block].exposed {
             let node = self.node(block, part.component);
             let condition = part.condition.map(|index| &model.case.blocks[block].boundary[index].1);
             self.has_pressure[node] |= matches!(

@@ -2,14 +2,16 @@
 //! checks the names that only a mesh can confirm.
 
 use riverbed_geometry::{BlockId, Body, Side};
+use riverbed_parallel::Communicator;
 
 use super::definition::{Model, OTHER_SIDE};
 use crate::error::ModelError;
 
 impl Model {
-    /// Records where each condition of a block applies, and returns what is wrong with its names.
-    pub(super) fn assign_conditions(&mut self, block: BlockId) -> Vec<ModelError> {
+    /// Records where each condition of a block applies, and returns what is wrong with its names. It is collective.
+    pub(super) fn assign_conditions(&mut self, comm: &Communicator, block: BlockId) -> Vec<ModelError> {
         let mut errors = self.resolve_boundary_names(block);
+        self.boundaries[block].exposed = self.exposed_parts(comm, block);
         errors.extend(self.unknown_regions(block));
         // A misspelt name could make other conditions look unused.
         if errors.is_empty() { self.unused_conditions(block) } else { errors }
@@ -20,9 +22,8 @@ impl Model {
         let mut errors = Vec::new();
         for (index, (name, _)) in conditions.iter().enumerate() {
             let boundary = &mut self.boundaries[block];
-            if let Some((_, faces)) = named.iter().find(|(known, _)| known == name) {
-                let replaced =
-                    faces.iter().filter_map(|&face| boundary.face_conditions.insert(face as usize, index));
+            if let Some((_, ids)) = named.iter().find(|(known, _)| known == name) {
+                let replaced = ids.iter().filter_map(|&id| boundary.named_conditions.insert(id, index));
                 if let Some(other) = replaced.min() {
                     let (place, other) = (self.place_of_condition(block, index), conditions[other].0.clone());
                     errors.push(ModelError::ConflictingConditions { place, other });
@@ -58,7 +59,8 @@ impl Model {
     /// An error for each condition that applies to no face.
     fn unused_conditions(&self, block: BlockId) -> Vec<ModelError> {
         let mut used = vec![false; self.case.blocks[block].boundary.len()];
-        self.exposed_parts(block)
+        self.boundaries[block]
+            .exposed
             .iter()
             .filter_map(|part| part.condition)
             .for_each(|index| used[index] = true);

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use riverbed_case::{Case, Exact, Permeability, Physics};
 use riverbed_geometry::{BlockId, Body, Interface, InterfaceId, Patch, PlanarBoundary, Point, Side};
 use riverbed_solver::{GroupId, MortarId};
+use serde::{Deserialize, Serialize};
 
 use crate::error::ModelWarning;
 use crate::mortar::{self, Blocks, Defaults, Mortar, PatchSide};
@@ -53,14 +54,27 @@ pub(super) struct BlockBoundary {
     pub patches: Vec<PatchSide>,
     /// Per [side slot](side_slot), the position of its condition in the block's `boundary`.
     pub side_conditions: [Option<usize>; SIDE_SLOTS],
-    /// The same per face of a mesh that has a condition through its physical name.
-    pub face_conditions: HashMap<usize, usize>,
+    /// The same per boundary id of a mesh whose faces have a condition through a physical name.
+    pub named_conditions: HashMap<u32, usize>,
+    /// Where its conditions and walls act.
+    pub exposed: Vec<ExposedPart>,
     /// Whether one of the block's own conditions prescribes a pressure or a normal stress.
     pub has_pressure: bool,
     /// See [`Model::is_enclosed_fluid`].
     pub enclosed_fluid: bool,
     /// Per connected component of the block, its position in [`Model::components`].
     pub domain_components: Vec<usize>,
+}
+
+/// A part of a block's boundary that other blocks do not entirely cover.
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(super) struct ExposedPart {
+    /// The connected component of the block.
+    pub component: u32,
+    /// The axis that it is normal to, if any.
+    pub normal_axis: Option<usize>,
+    /// The position of its condition in the block's `boundary`; `None` for a wall.
+    pub condition: Option<usize>,
 }
 
 /// One connected component of one block. Cut-outs may divide a block into several.

@@ -3,8 +3,9 @@
 
 use riverbed_case::Condition;
 use riverbed_geometry::{BlockId, Body, PlanarBoundary, PlanarFace, Polygon, Side};
+use riverbed_parallel::Communicator;
 
-use super::definition::{Model, side_slot};
+use super::definition::{ExposedPart, Model, side_slot};
 use crate::cells::BlockFace;
 use crate::mortar::{Contact, uncovered_fraction};
 
@@ -13,8 +14,8 @@ use crate::mortar::{Contact, uncovered_fraction};
 pub struct Exterior<'a> {
     /// The side of the block's bounding box that the face lies on, if any.
     pub side: Option<Side>,
-    /// The face's global number in a mesh.
-    pub mesh_face: Option<usize>,
+    /// In a mesh, the number that stands for the face's physical names.
+    pub boundary_id: Option<u32>,
     /// The condition on the part that no block covers, with its name in the case. `None` means a wall: no slip
     /// in free flow, and no flow in a porous medium.
     pub condition: Option<&'a (String, Condition)>,
@@ -29,30 +30,20 @@ impl Exterior<'_> {
     }
 }
 
-/// A part of a block's boundary that other blocks do not entirely cover.
-pub(super) struct ExposedPart {
-    /// The connected component of the block.
-    pub component: u32,
-    /// The axis that it is normal to, if any.
-    pub normal_axis: Option<usize>,
-    /// The position of its condition in the block's `boundary`; `None` for a wall.
-    pub condition: Option<usize>,
-}
-
 impl Model {
     pub(crate) fn exterior(&self, block: BlockId, face: &BlockFace) -> Exterior<'_> {
-        let &BlockFace { side, mesh_face, .. } = face;
+        let &BlockFace { side, boundary_id, .. } = face;
         let condition = self
-            .condition_index(block, side, mesh_face)
+            .condition_index(block, side, boundary_id)
             .map(|index| &self.case.blocks[block].boundary[index]);
-        Exterior { side, mesh_face, condition, contacts: self.contacts(block, face) }
+        Exterior { side, boundary_id, condition, contacts: self.contacts(block, face) }
     }
 
     /// The position of a face's condition in the block's `boundary`. One that is given for a physical name of a
     /// mesh takes precedence over one for a side.
-    fn condition_index(&self, block: BlockId, side: Option<Side>, mesh_face: Option<usize>) -> Option<usize> {
+    fn condition_index(&self, block: BlockId, side: Option<Side>, boundary_id: Option<u32>) -> Option<usize> {
         let boundary = &self.boundaries[block];
-        let by_name = mesh_face.and_then(|face| boundary.face_conditions.get(&face).copied());
+        let by_name = boundary_id.and_then(|id| boundary.named_conditions.get(&id).copied());
         by_name.or(boundary.side_conditions[side_slot(side)])
     }
 
@@ -82,14 +73,14 @@ impl Model {
     }
 
     /// The parts of a block's boundary on which a condition or a wall acts: rectangles of a grid, and faces of
-    /// a mesh. They are known only while the model is built.
-    pub(super) fn exposed_parts(&self, block: BlockId) -> Vec<ExposedPart> {
+    /// a mesh, of which each rank looks at its own and equal ones are listed once. It is collective.
+    pub(super) fn exposed_parts(&self, comm: &Communicator, block: BlockId) -> Vec<ExposedPart> {
         let body = &self.bodies[block];
         let if_exposed = |face: BlockFace| {
             (uncovered_fraction(&self.contacts(block, &face)) > 0.0).then(|| ExposedPart {
                 component: face.component,
                 normal_axis: face.planar.as_ref().map(|planar| planar.side.axis),
-                condition: self.condition_index(block, face.side, face.mesh_face),
+                condition: self.condition_index(block, face.side, face.boundary_id),
             })
         };
         match body {
@@ -97,13 +88,16 @@ impl Model {
                 let as_face = |&PlanarBoundary { side, position, bounds, component, .. }: &PlanarBoundary| {
                     let planar = PlanarFace { side, position, polygon: Polygon::rectangle(bounds) };
                     let side = body.is_on_bounding_box(&planar).then_some(side);
-                    BlockFace { component, side, mesh_face: None, planar: Some(planar) }
+                    BlockFace { component, side, boundary_id: None, planar: Some(planar) }
                 };
                 self.boundaries[block].planar.iter().map(as_face).filter_map(if_exposed).collect()
             }
             Body::Mesh(mesh) => {
-                let faces = mesh.boundary_faces().map(|(cells, face)| BlockFace::of_mesh(body, cells, face));
-                faces.filter_map(if_exposed).collect()
+                let cells = mesh.own_boundary_cells();
+                let faces = cells.iter().flat_map(|cells| {
+                    cells.exterior_faces().map(|face| BlockFace::of_mesh(body, cells, face))
+                });
+                comm.union(faces.filter_map(if_exposed))
             }
         }
     }

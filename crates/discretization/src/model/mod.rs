@@ -21,7 +21,7 @@ mod conditions;
 mod definition;
 mod exterior;
 
-pub use self::bodies::{MeshReader, read_meshes};
+pub use self::bodies::MeshReader;
 pub(crate) use self::definition::side_slot;
 pub use self::definition::{BlockComponent, DomainComponent, Model, OTHER_SIDE, SIDE_SLOTS};
 pub(crate) use self::exterior::Exterior;

@@ -1,111 +1,118 @@
-//! What a file holds, in a form that does not depend on its version.
+//! One rank's share of what a file holds, in a form that does not depend on its version.
+//!
+//! The counts in a file cannot be trusted before it has been read. So the ranks take the elements of each dimension in
+//! turn, and exchange them for consecutive ranges afterwards.
 
-use std::collections::{BTreeMap, HashMap};
+use std::mem;
+
+use riverbed_parallel::Communicator;
+use serde::{Deserialize, Serialize};
 
 use super::element_type::ElementType;
+use super::groups::{GroupList, PhysicalGroups};
+use super::nodes::{Lookup, Nodes};
 use super::scanner::Scanner;
 use crate::error::{MeshFault, Result};
-use crate::point::Point;
-use crate::tags::{ElementTag, NodeTag, PhysicalTag};
+use crate::numbering::Ranges;
+use crate::tags::{ElementTag, NodeTag};
 
-/// The physical groups of an element, as an index into the file's lists of groups. Elements of one
-/// entity share a list.
-#[derive(Clone, Copy)]
-pub(super) struct Groups(u32);
+/// Stands for the number of a node until its directory rank has been asked.
+const UNRESOLVED: u32 = u32::MAX;
 
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Element {
     pub tag: ElementTag,
     pub element_type: ElementType,
+    pub groups: GroupList,
     nodes: [u32; 4],
-    groups: Option<Groups>,
 }
 
 impl Element {
-    /// Indices into the file's nodes.
+    /// The numbers of its nodes.
     pub fn nodes(&self) -> &[u32] {
         &self.nodes[..self.element_type.node_count()]
     }
 }
 
+/// The elements of one dimension.
 #[derive(Default)]
+struct Elements {
+    /// How many the file has.
+    count: usize,
+    /// On rank r of N, the elements r, r + N, r + 2N, …
+    own: Vec<Element>,
+    /// The tags of their [`UNRESOLVED`] nodes, in order.
+    unresolved: Vec<NodeTag>,
+}
+
 pub(crate) struct GmshContents {
-    pub nodes: Vec<Point>,
-    pub elements: Vec<Element>,
-    /// By dimension and physical tag: each dimension numbers its groups by itself.
-    pub names: BTreeMap<(usize, PhysicalTag), String>,
-    group_lists: Vec<Vec<PhysicalTag>>,
-    /// How many nodes at the start have the tags 1, 2, 3, …, and so need no table. Usually it is all.
-    consecutive_nodes: u64,
-    other_nodes: HashMap<NodeTag, u32>,
+    pub nodes: Nodes,
+    pub groups: PhysicalGroups,
+    elements: [Elements; 4],
+    /// How many nodes of elements have been accepted.
+    corners_read: usize,
+    comm: Communicator,
 }
 
 impl GmshContents {
-    /// The elements of one dimension, each with the tags of its physical groups.
-    pub fn elements_of(&self, dimension: usize) -> impl Iterator<Item = (&Element, &[PhysicalTag])> {
-        self.elements.iter().filter(move |element| element.element_type.dimension() == dimension).map(
-            |element| {
-                (element, element.groups.map_or(&[][..], |Groups(list)| &self.group_lists[list as usize]))
-            },
-        )
+    pub(super) fn new(comm: &Communicator) -> Self {
+        let (groups, elements) = Default::default();
+        Self { nodes: Nodes::new(comm), groups, elements, corners_read: 0, comm: comm.clone() }
     }
 
-    pub fn has_group_members(&self) -> bool {
-        self.elements.iter().any(|element| element.groups.is_some())
+    /// The highest dimension of any element.
+    pub fn dimension(&self) -> usize {
+        self.elements.iter().rposition(|elements| elements.count > 0).unwrap_or(0)
     }
 
-    /// Stores a list of physical tags. A negative tag only reverses the elements' orientation,
-    /// and 0 stands for no group.
-    pub(super) fn add_groups(&mut self, tags: &[i32]) -> Option<Groups> {
-        let list: Vec<_> =
-            tags.iter().map(|tag| tag.unsigned_abs()).filter(|&tag| tag != 0).map(PhysicalTag).collect();
-        if list.is_empty() {
-            return None;
-        }
-        if self.group_lists.last() != Some(&list) {
-            self.group_lists.push(list);
-        }
-        Some(Groups(self.group_lists.len() as u32 - 1))
+    /// The number of node tags that have been accepted. Ranks disagree only on those, so the rank that has stopped with
+    /// the fewest has met the file's first fault.
+    pub(super) fn progress(&self) -> usize {
+        self.nodes.count + self.corners_read
     }
 
-    /// Reads the tag of a new node, and returns the index at which its position belongs.
-    pub(super) fn read_node_tag(&mut self, scanner: &mut Scanner) -> Result<usize> {
-        let tag = NodeTag(scanner.size("a node tag")?);
-        if self.node_index(tag).is_some() {
-            return Err(scanner.error(MeshFault::DuplicateNode { node: tag }));
-        }
-        let index = self.nodes.len();
-        if self.other_nodes.is_empty() && tag.0 == self.consecutive_nodes + 1 {
-            self.consecutive_nodes = tag.0;
-        } else {
-            self.other_nodes.insert(tag, index as u32);
-        }
-        self.nodes.push([0.0; 3]);
-        Ok(index)
-    }
-
-    /// Reads the node tags that end an element's line, and adds the element.
+    /// Reads the node tags that end an element's line, and keeps the element if it is this rank's turn.
     pub(super) fn read_element(
         &mut self,
         scanner: &mut Scanner,
         tag: ElementTag,
         element_type: ElementType,
-        groups: Option<Groups>,
+        groups: GroupList,
     ) -> Result<()> {
+        let elements = &mut self.elements[element_type.dimension()];
+        let is_own = elements.count == elements.own.len() * self.comm.size() + self.comm.rank();
         let mut nodes = [0; 4];
-        for index in &mut nodes[..element_type.node_count()] {
+        for number in &mut nodes[..element_type.node_count()] {
             let node = NodeTag(scanner.size("a node of the element")?);
-            let missing = || scanner.error(MeshFault::MissingNode { element: tag, node });
-            *index = self.node_index(node).ok_or_else(missing)?;
+            *number = match self.nodes.look_up(node) {
+                Lookup::Number(number) => number,
+                Lookup::Missing => return Err(scanner.error(MeshFault::MissingNode { element: tag, node })),
+                Lookup::OnOtherRank => {
+                    elements.unresolved.extend(is_own.then_some(node));
+                    UNRESOLVED
+                }
+            };
+            self.corners_read += 1;
         }
-        self.elements.push(Element { tag, element_type, nodes, groups });
+        elements.own.extend(is_own.then_some(Element { tag, element_type, groups, nodes }));
+        elements.count += 1;
+        self.groups.record_use(groups, element_type.dimension());
         scanner.end_line()
     }
 
-    fn node_index(&self, tag: NodeTag) -> Option<u32> {
-        if (1..=self.consecutive_nodes).contains(&tag.0) {
-            Some(tag.0 as u32 - 1)
-        } else {
-            self.other_nodes.get(&tag).copied()
+    /// Takes out this rank's range of the elements of one dimension, and the ranges of all ranks. It is collective.
+    pub fn take_elements(&mut self, dimension: usize) -> (Vec<Element>, Ranges) {
+        let Elements { count, mut own, unresolved } = mem::take(&mut self.elements[dimension]);
+        let (comm, ranges) = (&self.comm, Ranges::even(&self.comm, count));
+        if comm.size() == 1 {
+            return (own, ranges);
         }
+        let gaps = own.iter_mut().flat_map(|element| &mut element.nodes).filter(|node| **node == UNRESOLVED);
+        gaps.zip(self.nodes.numbers(comm, unresolved)).for_each(|(gap, number)| *gap = number);
+
+        let numbered = (comm.rank() as u32..).step_by(comm.size()).zip(own);
+        let mut own = comm.route(numbered.map(|pair| (ranges.rank_of(pair.0), pair)));
+        own.sort_unstable_by_key(|&(number, _)| number);
+        (own.into_iter().map(|(_, element)| element).collect(), ranges)
     }
 }

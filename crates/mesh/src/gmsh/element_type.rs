@@ -1,9 +1,11 @@
 //! Gmsh's element types: the five that are read, and names for those that are refused.
 
+use serde::{Deserialize, Serialize};
+
 use super::scanner::Scanner;
 use crate::error::{MeshFault, Result};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) enum ElementType {
     Point,
     Line,

@@ -2,21 +2,33 @@
 //!
 //! A file is a series of sections `$Name` … `$EndName`. Nothing is allocated from a count in the
 //! file, which may be wrong: lists grow as their entries are read, and each entry consumes input.
+//!
+//! Every rank passes through the whole file, one block at a time, and keeps a share of its nodes and elements.
 
 mod contents;
 mod element_type;
 mod encoding;
+mod groups;
+mod nodes;
 mod scanner;
+mod stream;
 mod version2;
 mod version4;
 
-pub(crate) use contents::{Element, GmshContents};
-pub(crate) use element_type::ElementType;
+use std::io::SeekFrom;
 
-use crate::error::{Excerpt, MeshError, MeshFault, Result};
-use crate::limits::MAX_NAME_BYTES;
+use riverbed_parallel::Communicator;
+
+pub(crate) use self::contents::{Element, GmshContents};
+pub(crate) use self::element_type::ElementType;
+pub(crate) use self::encoding::Source;
+pub(crate) use self::groups::{GroupNames, PhysicalGroups};
+pub(crate) use self::nodes::UsedNodes;
+use self::scanner::Scanner;
+use self::stream::Stream;
+use crate::error::{Excerpt, MeshError, MeshFault, Place, Result, first_error};
+use crate::limits::{MAX_FILE_BYTES, MAX_NAME_BYTES};
 use crate::tags::PhysicalTag;
-use scanner::Scanner;
 
 #[derive(Clone, Copy)]
 enum Version {
@@ -24,11 +36,36 @@ enum Version {
     Four,
 }
 
-pub(crate) fn parse(bytes: &[u8]) -> Result<GmshContents> {
-    let bytes = encoding::without_byte_order_mark(bytes);
-    let scanner = &mut Scanner::new(&bytes);
+/// This rank's share of a file. It is collective, and all ranks get the file's first fault.
+pub(crate) fn parse(comm: &Communicator, source: &mut dyn Source) -> Result<GmshContents> {
+    let mut contents = GmshContents::new(comm);
+    let hash = scan(source, &mut contents);
+    let hash = first_error(comm, contents.progress(), hash)?;
+    if comm.union([hash]).len() > 1 {
+        return Err(MeshError::new(Place::File, MeshFault::DiffersBetweenRanks));
+    }
+    Ok(contents)
+}
+
+/// Passes through a file, and returns its hash.
+fn scan(source: &mut dyn Source, contents: &mut GmshContents) -> Result<u64> {
+    if source.seek(SeekFrom::End(0)).map_err(MeshError::unreadable)? > MAX_FILE_BYTES {
+        return Err(MeshError::new(Place::File, MeshFault::FileTooLarge));
+    }
+    let mut scanner = Scanner::new(Stream::new(source).map_err(MeshError::unreadable)?);
+    let (result, is_binary) = (read_sections(&mut scanner, contents), scanner.is_binary());
+    let hash = scanner.stream.finish().map_err(MeshError::unreadable)?;
+    match result {
+        Err(error @ MeshError { place: Place::Byte(offset), .. }) if !is_binary => {
+            let line = 1 + Stream::new(source).map_err(MeshError::unreadable)?.count_line_breaks(offset);
+            Err(MeshError { place: Place::Line(line), ..error })
+        }
+        result => result.map(|()| hash),
+    }
+}
+
+fn read_sections(scanner: &mut Scanner, contents: &mut GmshContents) -> Result<()> {
     let version = read_format(scanner)?;
-    let mut contents = GmshContents::default();
     let mut entities = version4::Entities::default();
     let mut has_elements = false;
 
@@ -38,17 +75,17 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<GmshContents> {
         scanner.start_data();
         match (section, version) {
             (b"MeshFormat", _) => return Err(scanner.error(MeshFault::SecondMesh)),
-            (b"PhysicalNames", _) => read_names(scanner, &mut contents)?,
-            (b"Nodes", Version::Two) => version2::read_nodes(scanner, &mut contents, false)?,
-            (b"ParametricNodes", Version::Two) => version2::read_nodes(scanner, &mut contents, true)?,
-            (b"Elements", Version::Two) => version2::read_elements(scanner, &mut contents)?,
+            (b"PhysicalNames", _) => read_names(scanner, contents)?,
+            (b"Nodes", Version::Two) => version2::read_nodes(scanner, contents, false)?,
+            (b"ParametricNodes", Version::Two) => version2::read_nodes(scanner, contents, true)?,
+            (b"Elements", Version::Two) => version2::read_elements(scanner, contents)?,
             (b"Entities" | b"PartitionedEntities", Version::Four) if has_elements => {
                 return Err(scanner.error(MeshFault::EntitiesAfterElements));
             }
-            (b"Entities", Version::Four) => entities.read(scanner, &mut contents, false)?,
-            (b"PartitionedEntities", Version::Four) => entities.read(scanner, &mut contents, true)?,
-            (b"Nodes", Version::Four) => version4::read_nodes(scanner, &mut contents)?,
-            (b"Elements", Version::Four) => version4::read_elements(scanner, &mut contents, &entities)?,
+            (b"Entities", Version::Four) => entities.read(scanner, contents, false)?,
+            (b"PartitionedEntities", Version::Four) => entities.read(scanner, contents, true)?,
+            (b"Nodes", Version::Four) => version4::read_nodes(scanner, contents)?,
+            (b"Elements", Version::Four) => version4::read_elements(scanner, contents, &entities)?,
             _ => {
                 scanner.skip_section(section)?;
                 continue;
@@ -60,19 +97,17 @@ pub(crate) fn parse(bytes: &[u8]) -> Result<GmshContents> {
     if !has_elements {
         return Err(scanner.error(MeshFault::NoElementsSection));
     }
-    Ok(contents)
+    Ok(())
 }
 
 /// Reads `$MeshFormat`, and sets the scanner to the file's encoding.
 fn read_format(scanner: &mut Scanner) -> Result<Version> {
-    let start = scanner.clone();
-    while scanner.line().ok_or_else(|| not_a_mesh(start.clone()))? != b"$MeshFormat" {}
-
+    find_format(scanner)?;
     let header = scanner.line().unwrap_or_default();
     let words: Vec<_> =
         header.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).take(4).collect();
     let [version, file_type @ (b"0" | b"1"), data_size] = words[..] else {
-        return Err(scanner.unexpected("a version, a file type and a data size, such as 4.1 0 8", header));
+        return Err(scanner.unexpected("a version, a file type and a data size, such as 4.1 0 8", &header));
     };
     let version = match version {
         b"2" | b"2.0" | b"2.1" | b"2.2" => Version::Two,
@@ -93,26 +128,31 @@ fn read_format(scanner: &mut Scanner) -> Result<Version> {
     Ok(version)
 }
 
-fn not_a_mesh(mut start: Scanner) -> MeshError {
-    let fault = start
-        .line()
-        .map_or(MeshFault::EmptyFile, |line| MeshFault::NotGmsh { first_line: Excerpt::of(line) });
-    start.error(fault)
+/// Skips all lines up to and including `$MeshFormat`.
+fn find_format(scanner: &mut Scanner) -> Result<()> {
+    let mut line = scanner.line().ok_or_else(|| scanner.error(MeshFault::EmptyFile))?;
+    let not_a_mesh = scanner.error(MeshFault::NotGmsh { first_line: Excerpt::of(&line) });
+    while line != b"$MeshFormat" {
+        let Some(next) = scanner.line() else { return Err(not_a_mesh) };
+        line = next;
+    }
+    Ok(())
 }
 
 /// Reads lines `dimension tag "name"`. They are text in a binary file too.
 fn read_names(scanner: &mut Scanner, contents: &mut GmshContents) -> Result<()> {
     for _ in 0..scanner.count_line("the number of physical names")? {
         let line = scanner.line().unwrap_or_default();
-        let (group, name) = parse_name(line)
-            .ok_or_else(|| scanner.unexpected("a dimension, a tag and a physical name in quotes", line))?;
+        let (group, name) = parse_name(&line)
+            .ok_or_else(|| scanner.unexpected("a dimension, a tag and a physical name in quotes", &line))?;
         if name.len() > MAX_NAME_BYTES {
             return Err(scanner.error(MeshFault::NameTooLong));
         }
         if name.is_empty() {
             continue;
         }
-        if let Some(other) = contents.names.insert(group, name.clone()).filter(|other| *other != name) {
+        if let Some(other) = contents.groups.names.insert(group, name.clone()).filter(|other| *other != name)
+        {
             return Err(scanner.error(MeshFault::TwoNames { group: group.1, first: other, second: name }));
         }
     }

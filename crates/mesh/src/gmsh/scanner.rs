@@ -6,6 +6,7 @@
 
 use std::str::FromStr;
 
+use super::stream::Stream;
 use crate::error::{Excerpt, MeshError, MeshFault, Place, Result};
 use crate::limits::MAX_COORDINATE;
 use crate::point::Point;
@@ -18,18 +19,16 @@ struct BinaryLayout {
     size_bytes: usize,
 }
 
-#[derive(Clone)]
 pub(super) struct Scanner<'a> {
-    bytes: &'a [u8],
-    position: usize,
+    pub stream: Stream<'a>,
     /// Where the item that was read last begins.
     item_start: usize,
     binary: Option<BinaryLayout>,
 }
 
 impl<'a> Scanner<'a> {
-    pub fn new(bytes: &'a [u8]) -> Self {
-        Self { bytes, position: 0, item_start: 0, binary: None }
+    pub fn new(stream: Stream<'a>) -> Self {
+        Self { stream, item_start: 0, binary: None }
     }
 
     pub fn is_binary(&self) -> bool {
@@ -39,53 +38,53 @@ impl<'a> Scanner<'a> {
     /// Switches to binary numbers, in the byte order of the integer 1 that comes next.
     pub fn start_binary(&mut self, size_bytes: usize) -> Result<()> {
         self.binary = Some(BinaryLayout { big_endian: false, size_bytes });
-        match self.take(4, "the byte-order check")? {
-            [1, 0, 0, 0] => {}
-            [0, 0, 0, 1] => self.binary = Some(BinaryLayout { big_endian: true, size_bytes }),
-            _ => {
-                return Err(self.error(MeshFault::NoByteOrderCheck));
-            }
-        }
+        let big_endian = match self.integer("the byte-order check")? {
+            1 => false,
+            0x0100_0000 => true,
+            _ => return Err(self.error(MeshFault::NoByteOrderCheck)),
+        };
+        self.binary = Some(BinaryLayout { big_endian, size_bytes });
         Ok(())
+    }
+
+    /// The offset of the item that was read last. Lines are counted only after an error.
+    pub fn place(&self) -> Place {
+        Place::Byte(self.item_start)
     }
 
     /// An error at the item that was read last.
     pub fn error(&self, fault: MeshFault) -> MeshError {
-        if self.is_binary() {
-            return MeshError::new(Place::Byte(self.item_start), fault);
-        }
-        let ends_line = |&at: &usize| match self.bytes[at] {
-            b'\r' => self.bytes.get(at + 1) != Some(&b'\n'),
-            byte => byte == b'\n',
-        };
-        MeshError::new(Place::Line(1 + (0..self.item_start).filter(ends_line).count()), fault)
+        MeshError::new(self.place(), fault)
     }
 
-    pub fn unexpected(&self, expected: &str, found: &[u8]) -> MeshError {
+    pub fn unexpected(&mut self, expected: &str, found: &[u8]) -> MeshError {
         let expected = expected.into();
-        self.error(match found {
-            [] if self.position == self.bytes.len() => MeshFault::EndOfFile { expected },
+        let fault = match found {
+            [] if self.stream.peek().is_none() => MeshFault::EndOfFile { expected },
             [] => MeshFault::EndOfLine { expected },
             _ => MeshFault::Unexpected { expected, found: Excerpt::of(found) },
-        })
+        };
+        self.error(fault)
     }
 
     /// The next line that is not blank, trimmed. Only its own line break is consumed, since binary data
     /// may follow.
-    pub fn line(&mut self) -> Option<&'a [u8]> {
-        self.take_while(|byte| byte.is_ascii_whitespace());
-        self.item_start = self.position;
-        let line = self.take_while(|byte| !matches!(byte, b'\r' | b'\n'));
+    pub fn line(&mut self) -> Option<Vec<u8>> {
+        self.stream.skip_while(|byte| byte.is_ascii_whitespace());
+        self.item_start = self.stream.offset();
+        let line = self.stream.take_while(|byte| !matches!(byte, b'\r' | b'\n')).trim_ascii().to_vec();
         for line_break in [b'\r', b'\n'] {
-            self.position += usize::from(self.bytes.get(self.position) == Some(&line_break));
+            if self.stream.peek() == Some(line_break) {
+                self.stream.take(1);
+            }
         }
-        (!line.is_empty()).then(|| line.trim_ascii())
+        (!line.is_empty()).then_some(line)
     }
 
     /// A count on a line of its own, which is text in a binary file too.
     pub fn count_line(&mut self, what: &str) -> Result<u64> {
         let line = self.line().unwrap_or_default();
-        let count = parse(line).ok_or_else(|| self.unexpected(what, line))?;
+        let count = parse(&line).ok_or_else(|| self.unexpected(what, &line))?;
         self.start_data();
         Ok(count)
     }
@@ -93,7 +92,7 @@ impl<'a> Scanner<'a> {
     /// In text, moves to the next number, on whichever line it is.
     pub fn start_data(&mut self) {
         if !self.is_binary() {
-            self.take_while(|byte| byte.is_ascii_whitespace());
+            self.stream.skip_while(|byte| byte.is_ascii_whitespace());
         }
     }
 
@@ -101,10 +100,11 @@ impl<'a> Scanner<'a> {
     pub fn end_line(&mut self) -> Result<()> {
         if !self.is_binary() {
             let item_start = self.item_start;
-            match self.word() {
-                [] => self.item_start = item_start,
-                extra => return Err(self.unexpected("the end of the line", extra)),
+            let extra = self.word().to_vec();
+            if !extra.is_empty() {
+                return Err(self.unexpected("the end of the line", &extra));
             }
+            self.item_start = item_start;
         }
         self.start_data();
         Ok(())
@@ -115,18 +115,18 @@ impl<'a> Scanner<'a> {
         if line.strip_prefix(b"$End") == Some(section) {
             return Ok(());
         }
-        Err(self.unexpected(&format!("$End{}", section.escape_ascii()), line))
+        Err(self.unexpected(&format!("$End{}", section.escape_ascii()), &line))
     }
 
     pub fn skip_section(&mut self, section: &[u8]) -> Result<()> {
-        let start = self.clone();
+        let start = self.place();
         while let Some(line) = self.line() {
             // Binary data may run into the end marker without a line break.
             if line.strip_suffix(section).is_some_and(|rest| rest.ends_with(b"$End")) {
                 return Ok(());
             }
         }
-        Err(start.error(MeshFault::UnclosedSection { section: Excerpt::of(section) }))
+        Err(MeshError::new(start, MeshFault::UnclosedSection { section: Excerpt::of(section) }))
     }
 
     /// An `int` of the format.
@@ -176,35 +176,23 @@ impl<'a> Scanner<'a> {
 
     fn number<T: FromStr>(&mut self, what: &str) -> Result<T> {
         let word = self.word();
-        parse(word).ok_or_else(|| self.unexpected(what, word))
+        parse(word).ok_or_else(|| word.to_vec()).map_err(|word| self.unexpected(what, &word))
     }
 
     /// The next word on this line; empty at its end.
-    fn word(&mut self) -> &'a [u8] {
-        self.take_while(|byte| matches!(byte, b' ' | b'\t'));
-        self.item_start = self.position;
-        self.take_while(|byte| !byte.is_ascii_whitespace())
+    fn word(&mut self) -> &[u8] {
+        self.stream.skip_while(|byte| matches!(byte, b' ' | b'\t'));
+        self.item_start = self.stream.offset();
+        self.stream.take_while(|byte| !byte.is_ascii_whitespace())
     }
 
     fn bits(&mut self, binary: BinaryLayout, width: usize, what: &str) -> Result<u64> {
-        let bytes = self.take(width, what)?.iter();
+        self.item_start = self.stream.offset();
+        let Some(bytes) = self.stream.take(width).map(<[u8]>::iter) else {
+            return Err(self.error(MeshFault::EndOfFile { expected: what.into() }));
+        };
         let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
         Ok(if binary.big_endian { bytes.fold(0, append) } else { bytes.rfold(0, append) })
-    }
-
-    fn take(&mut self, count: usize, what: &str) -> Result<&'a [u8]> {
-        self.item_start = self.position;
-        let taken = self.bytes[self.position..].get(..count);
-        let taken = taken.ok_or_else(|| self.error(MeshFault::EndOfFile { expected: what.into() }))?;
-        self.position += count;
-        Ok(taken)
-    }
-
-    fn take_while(&mut self, wanted: impl Fn(u8) -> bool) -> &'a [u8] {
-        let rest = &self.bytes[self.position..];
-        let count = rest.iter().position(|&byte| !wanted(byte)).unwrap_or(rest.len());
-        self.position += count;
-        &rest[..count]
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::contents::GmshContents;
 use super::element_type::ElementType;
+use super::groups::GroupList;
 use super::scanner::Scanner;
 use crate::error::{MeshFault, Result};
 use crate::tags::ElementTag;
@@ -9,8 +10,8 @@ use crate::tags::ElementTag;
 /// Reads lines `tag x y z`, which for parametric nodes go on with `dimension entity [u [v]]`.
 pub(super) fn read_nodes(scanner: &mut Scanner, contents: &mut GmshContents, parametric: bool) -> Result<()> {
     for _ in 0..scanner.count_line("the number of nodes")? {
-        let node = contents.read_node_tag(scanner)?;
-        contents.nodes[node] = scanner.point()?;
+        contents.nodes.read_tag(scanner)?;
+        contents.nodes.read_position(scanner)?;
         if parametric {
             let dimension = scanner.dimension()?;
             scanner.integer("an entity tag")?;
@@ -57,8 +58,8 @@ fn read_labels_and_nodes(
     label_count: u64,
 ) -> Result<()> {
     let groups = match label_count {
-        0 => None,
-        _ => contents.add_groups(&[scanner.integer("a physical tag")?]),
+        0 => GroupList::default(),
+        _ => contents.groups.add_list(&[scanner.integer("a physical tag")?]),
     };
     for _ in 1..label_count {
         scanner.integer("an entity or partition tag")?;

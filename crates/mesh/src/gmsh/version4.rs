@@ -5,16 +5,17 @@
 
 use std::collections::HashMap;
 
-use super::contents::{GmshContents, Groups};
+use super::contents::GmshContents;
 use super::element_type::ElementType;
+use super::groups::GroupList;
 use super::scanner::Scanner;
-use crate::error::{MeshFault, Result};
+use crate::error::{MeshError, MeshFault, Result};
 use crate::limits::MAX_GROUPS_PER_ENTITY;
 use crate::tags::ElementTag;
 
 /// The physical groups of each entity, by its dimension and tag.
 #[derive(Default)]
-pub(super) struct Entities(HashMap<(usize, i32), Option<Groups>>);
+pub(super) struct Entities(HashMap<(usize, i32), GroupList>);
 
 impl Entities {
     /// Reads `$Entities` or `$PartitionedEntities`.
@@ -42,7 +43,7 @@ impl Entities {
         for (dimension, count) in counts.into_iter().enumerate() {
             for _ in 0..count {
                 let (tag, physical_tags) = read_entity(scanner, dimension, partitioned)?;
-                self.0.insert((dimension, tag), contents.add_groups(&physical_tags));
+                self.0.insert((dimension, tag), contents.groups.add_list(&physical_tags));
             }
         }
         Ok(())
@@ -87,13 +88,12 @@ pub(super) fn read_nodes(scanner: &mut Scanner, contents: &mut GmshContents) -> 
         let count = scanner.size("the number of nodes in a block")?;
         scanner.end_line()?;
 
-        let first = contents.nodes.len();
         for _ in 0..count {
-            contents.read_node_tag(scanner)?;
+            contents.nodes.read_tag(scanner)?;
             scanner.start_data();
         }
-        for node in &mut contents.nodes[first..] {
-            *node = scanner.point()?;
+        for _ in 0..count {
+            contents.nodes.read_position(scanner)?;
             scanner.skip_reals(if parametric { dimension } else { 0 }, "a parametric coordinate")?;
             scanner.end_line()?;
         }
@@ -110,7 +110,7 @@ pub(super) fn read_elements(
     read_blocks(scanner, "elements", |scanner| {
         let dimension = scanner.dimension()?;
         let entity = scanner.integer("an entity tag")?;
-        let groups = entities.0.get(&(dimension, entity)).copied().flatten();
+        let groups = entities.0.get(&(dimension, entity)).copied().unwrap_or_default();
         let element_type = ElementType::read(scanner)?;
         if element_type.dimension() != dimension {
             return Err(scanner.error(MeshFault::DimensionMismatch { entity, dimension }));
@@ -135,13 +135,13 @@ fn read_blocks(
 ) -> Result<()> {
     let block_count = scanner.size("the number of blocks")?;
     let announced = scanner.size(&format!("the number of {items}"))?;
-    let header = scanner.clone();
+    let header = scanner.place();
     scanner.size("the lowest tag")?;
     scanner.size("the highest tag")?;
     scanner.end_line()?;
     let found = (0..block_count).map(|_| read_block(scanner)).sum::<Result<u64>>()?;
     if found != announced {
-        return Err(header.error(MeshFault::WrongTotal { items, announced, found }));
+        return Err(MeshError::new(header, MeshFault::WrongTotal { items, announced, found }));
     }
     Ok(())
 }

@@ -14,4 +14,5 @@ mod definition;
 mod divide;
 mod refine;
 
+pub(crate) use self::definition::MIN_CELLS_TO_BISECT;
 pub use self::definition::Submesh;

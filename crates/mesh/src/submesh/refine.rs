@@ -21,26 +21,7 @@ const UNNUMBERED: u32 = u32::MAX;
 impl Submesh {
     /// The number of cells after the pending refinements.
     pub fn fine_cell_count(&self) -> usize {
-        self.mesh.cell_count() * self.descendants(self.mesh.dimension()) as usize
-    }
-
-    /// The number of faces after the pending refinements.
-    pub fn fine_face_count(&self) -> usize {
-        let (mesh, dimension) = (&self.mesh, self.mesh.dimension());
-        let slots: usize = (0..mesh.cell_count()).map(|cell| mesh.cell_faces(cell).len()).sum();
-        let on_boundary = 2 * mesh.face_count() - slots;
-        // The cells' slots count interior faces twice, and boundary faces once.
-        (slots * self.descendants(dimension) as usize
-            + on_boundary * self.descendants(dimension - 1) as usize)
-            / 2
-    }
-
-    /// The [boundary groups](Mesh::boundary_groups) after the pending refinements, by the faces' global numbers.
-    pub fn fine_boundary_groups(&self) -> Vec<(String, Vec<u32>)> {
-        let count = self.descendants(self.mesh.dimension() - 1);
-        let descendants = |&face: &u32| (0..count).map(move |j| count * self.face_numbers[face as usize] + j);
-        let groups = self.mesh.boundary_groups().iter();
-        groups.map(|(name, faces)| (name.clone(), faces.iter().flat_map(descendants).collect())).collect()
+        self.mesh.cell_count() << (self.mesh.dimension() as u32 * self.pending_refinements)
     }
 
     /// The submesh after the pending refinements.
@@ -52,29 +33,24 @@ impl Submesh {
     /// none. No others are refined.
     pub fn fine_boundary_cells(&self) -> Option<Self> {
         let on_boundary = |all: &Self| {
-            all.filter(|cell| all.mesh.cell_faces(cell).iter().any(|&face| all.is_exterior[face as usize]))
+            all.filter(|cell| all.mesh.cell_faces(cell).iter().any(|&face| all.is_exterior(face as usize)))
         };
         (0..self.pending_refinements).try_fold(on_boundary(self)?, |coarse, _| on_boundary(&coarse.refined()))
     }
 
-    /// The number of parts into which the pending refinements divide a cell or a face of that dimension.
-    fn descendants(&self, dimension: usize) -> u32 {
-        1 << (dimension as u32 * self.pending_refinements)
-    }
-
     /// The submesh after one of the pending refinements.
-    pub(super) fn refined(&self) -> Self {
+    pub(crate) fn refined(&self) -> Self {
         let (fine, n) = (self.mesh.refined(), 1 << self.mesh.dimension());
         let m = n / 2;
         let mut face_numbers = vec![UNNUMBERED; fine.face_count()];
-        let mut is_exterior = vec![false; fine.face_count()];
+        let mut boundary_ids = vec![None; fine.face_count()];
         for cell in 0..self.mesh.cell_count() {
             for (slot, &face) in self.mesh.cell_faces(cell).iter().enumerate() {
                 let face = face as usize;
                 if self.mesh.face_cells(face).0 == cell {
                     for (child, j) in face_children(&self.mesh, &fine, cell, slot).zip(0..) {
                         face_numbers[child] = m * self.face_numbers[face] + j;
-                        is_exterior[child] = self.is_exterior[face];
+                        boundary_ids[child] = self.boundary_ids[face];
                     }
                 }
             }
@@ -96,7 +72,7 @@ impl Submesh {
                 .flat_map(|&component| (0..n).map(move |_| component))
                 .collect(),
             face_numbers,
-            is_exterior,
+            boundary_ids,
             face_limit: m * self.face_limit + n * self.cell_limit,
             cell_limit: n * self.cell_limit,
             pending_refinements: self.pending_refinements - 1,

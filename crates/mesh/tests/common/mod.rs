@@ -5,7 +5,8 @@
 use std::path::Path;
 
 use proptest::test_runner::{Config, RngSeed};
-use riverbed_mesh::{CellKind, Mesh, Point};
+use riverbed_mesh::{CellKind, Mesh, MeshSlice, Point};
+use riverbed_parallel::Communicator;
 
 pub const TRIANGLE: u32 = 2;
 pub const QUADRILATERAL: u32 = 3;
@@ -40,6 +41,13 @@ pub fn in_plane<const N: usize>(points: [[f64; 2]; N]) -> [Point; N] {
 
 pub fn parse(bytes: impl AsRef<[u8]>) -> Mesh {
     Mesh::parse(bytes.as_ref()).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// This rank's slice of a file that is to be refined that many times.
+pub fn slice(comm: &Communicator, bytes: &[u8], refinements: u32) -> MeshSlice {
+    MeshSlice::parse(comm, bytes)
+        .unwrap_or_else(|error| panic!("{error}"))
+        .with_refinements(comm, refinements)
 }
 
 #[track_caller]

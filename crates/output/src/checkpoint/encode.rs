@@ -19,7 +19,7 @@ impl Checkpoint {
     ) -> Result<(), CheckpointError> {
         let mut sink = HashedSink { sink, hash: Xxh3::new(), buffer: Vec::new() };
         sink.bytes(CHECKPOINT_MAGIC)?;
-        sink.bytes(&Self::VERSION.to_le_bytes())?;
+        sink.bytes(&self.version.max(Self::WHOLE_MESH_VERSION).to_le_bytes())?;
         sink.bytes(&self.fingerprint.to_le_bytes())?;
         sink.words([self.iterations, self.splits.len() as u64, self.method.len() as u64])?;
         sink.words(self.splits.iter().flatten().copied())?;

@@ -22,6 +22,9 @@
 //! | 24 N | The interface entries: a 64-bit key and two doubles each |
 //! | 16 I | The interior unknowns: two doubles each |
 //!
+//! Versions 3 and 4 have the same layout. Up to version 3, the subdomains of a large mesh are those that METIS makes of
+//! the whole of it. In version 4 it is first cut by coordinates.
+//!
 //! Versions 1 and 2 have no method and no sections. They have N in place of M, and the blocks are followed by the N
 //! interface entries of all subdomains and the final hash. The two differ in the default mortar spaces, and so in what
 //! the entries mean.
@@ -31,7 +34,7 @@ use std::io;
 /// The header of a checkpoint: which problem an unfinished solve belongs to, and how it was being solved.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Checkpoint {
-    /// The format version of the file that it was read from. Writing always uses [`Self::VERSION`].
+    /// The format version. Versions 1 and 2 are written as version 3.
     pub version: u32,
     /// A hash of the discrete problem. A run resumes only from a checkpoint with its own fingerprint.
     pub fingerprint: u128,
@@ -45,7 +48,10 @@ pub struct Checkpoint {
 
 impl Checkpoint {
     /// The version that a solve writes.
-    pub const VERSION: u32 = 3;
+    pub const VERSION: u32 = 4;
+
+    /// The last version in which every mesh is partitioned as a whole. A run that has kept such a partition writes it.
+    pub const WHOLE_MESH_VERSION: u32 = 3;
 
     /// Whether the file has a section for each subdomain. If not, it reads as one section that all subdomains need.
     pub fn is_by_subdomain(&self) -> bool {
