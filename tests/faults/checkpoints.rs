@@ -178,7 +178,7 @@ fn a_killed_run_is_resumed_from_its_periodic_checkpoint() {
 #[test]
 fn a_signal_does_not_wait_for_a_long_factorisation() {
     let cube = json!({
-        "viscosity": 1,
+        "viscosity": 1, "solver": { "method": "cg" },
         "blocks": [{ "name": "duct", "physics": "stokes", "box": [[0, 0, 0], [2, 1, 1]], "cells": [96, 48, 48],
                      "split": [2, 1, 1], "boundary": { "xmin": { "pressure": 1 }, "xmax": { "pressure": 0 } } }]
     });

@@ -143,7 +143,7 @@ fn each_kind_of_damage_has_its_own_cause() {
             bytes[start..][..patch.len()].copy_from_slice(patch);
             Checkpoint::parse(&bytes).unwrap_err()
         };
-        assert!(matches!(overwritten(8, &[4]), CheckpointError::Version(4)));
+        assert!(matches!(overwritten(8, &[5]), CheckpointError::Version(5)));
         assert!(matches!(overwritten(100, &[9]), CheckpointError::Checksum));
         assert!(matches!(overwritten(file.len() - 16, &[0xff; 8]), CheckpointError::Checksum));
         assert!(matches!(overwritten(36, &[0xff; 16]), CheckpointError::Length(_)));
