@@ -14,6 +14,10 @@ pub const FORMAT: u32 = 1;
 pub struct Named<T>(pub Vec<(String, T)>);
 
 impl<T> Named<T> {
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     pub fn get(&self, name: &str) -> Option<&T> {
         self.0.iter().find(|entry| entry.0 == name).map(|entry| &entry.1)
     }
@@ -39,6 +43,8 @@ pub struct Summary {
     pub unknowns: u64,
     pub blocks: Named<Block>,
     pub interfaces: Vec<Interface>,
+    #[serde(skip_serializing_if = "Named::is_empty")]
+    pub planes: Named<PlaneFlow>,
     #[serde(flatten)]
     pub cost: Cost,
     pub case: serde_json::Value,
@@ -85,6 +91,46 @@ pub struct Block {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub errors: Option<Errors>,
     pub split: Vec<usize>,
+    #[serde(skip_serializing_if = "Named::is_empty")]
+    pub materials: Named<Material>,
+    #[serde(flatten)]
+    pub pores: Option<Pores>,
+}
+
+/// The results for one material. Vectors have an entry for each axis of the case.
+#[derive(Clone, Debug, Serialize)]
+pub struct Material {
+    pub physics: &'static str,
+    pub volume: f64,
+    /// `None` if it is solid, or has no cells.
+    pub mean_pressure: Option<f64>,
+    pub mean_velocity: Vec<f64>,
+    pub force: Vec<f64>,
+}
+
+/// The pore space of a block with materials.
+#[derive(Clone, Debug, Serialize)]
+pub struct Pores {
+    pub porosity: f64,
+    pub percolates: Vec<bool>,
+    pub isolated: Isolated,
+}
+
+/// The pores that no fluid can reach.
+#[derive(Clone, Debug, Serialize)]
+pub struct Isolated {
+    pub count: usize,
+    pub volume: f64,
+    /// A point in the largest.
+    pub largest_at: Option<Vec<f64>>,
+}
+
+/// The flow through a plane along its axis, `flux` = `forward` − `backward`.
+#[derive(Clone, Debug, Serialize)]
+pub struct PlaneFlow {
+    pub flux: f64,
+    pub forward: f64,
+    pub backward: f64,
 }
 
 /// A block's conservation of mass: `imbalance` = net outflow − `source`.
@@ -105,7 +151,7 @@ pub struct Errors {
     pub velocity_midpoint: f64,
 }
 
-/// The flow from the first of two blocks to the second, `flux` = `forward` − `backward`, and the mortar
+/// The flow from the first of two blocks or materials to the second, `flux` = `forward` − `backward`, and the mortar
 /// between them.
 #[derive(Clone, Debug, Serialize)]
 pub struct Interface {

@@ -1,13 +1,12 @@
 //! `riverbed check`: validate a case and describe it, without solving.
 
 use riverbed_case::{Case, Changes, Method};
-use riverbed_discretization::Model;
-use riverbed_geometry::BlockId;
+use riverbed_discretization::{Composition, Model};
 use riverbed_parallel::{Communicator, ThreadPool};
 use riverbed_solver::Subdomain;
 
 use super::input::Input;
-use super::report::{counted, heading, print, table};
+use super::report::{counted, further_table, heading, pore_spaces, print, table};
 use crate::driver::{self, Job, Machine, Plan, Strategy, memory};
 use crate::error::Error;
 
@@ -42,36 +41,31 @@ pub fn run(options: &Options) -> Result<(), Error> {
             memory::show(needed),
             memory::show(available)
         );
-        vec![None; splits.len()]
+        vec![None; model.case.blocks.len()]
     };
 
-    let name = |block: BlockId| model.name(block).to_owned();
-    let subdomains = |block: BlockId| splits[block].iter().product::<usize>();
-    let blocks = model.block_ids().map(|block| {
-        let physics = if model.is_stokes(block) { "stokes" } else { "darcy" };
-        let counts = [model.bodies[block].cells_and_faces().0, model.unknowns(block), subdomains(block)]
-            .map(|count| count.to_string());
-        let range = ranges[block].map(|[least, greatest]| format!("{least:.4e} to {greatest:.4e}"));
-        [name(block), physics.into()].into_iter().chain(counts).chain(range).collect()
+    let subdomains =
+        |block: usize| model.parts_of(block).next().map_or(0, |part| splits[part].iter().product::<usize>());
+    let blocks = model.case.blocks.iter().enumerate().map(|(position, block)| {
+        let parts = || model.parts_of(position);
+        let cells = parts().map(|part| model.bodies[part].cells_and_faces().0).sum();
+        let counts = [cells, parts().map(|part| model.unknowns(part)).sum(), subdomains(position)]
+            .map(|count: usize| count.to_string());
+        let physics = if block.materials.len() > 1 { "materials" } else { block.materials[0].physics.name() };
+        let range = ranges[position].map(|[least, greatest]| format!("{least:.4e} to {greatest:.4e}"));
+        [block.name.clone(), physics.into()].into_iter().chain(counts).chain(range).collect()
     });
     print(&table(
         [heading(&["block", "physics", "cells", "unknowns", "subdomains", "K"])].into_iter().chain(blocks),
     ));
-    let interfaces = model.interface_ids().map(|interface| {
-        let (mortar, unknowns) = model.describe_mortar(interface);
-        vec![model.interfaces[interface].blocks.map(name).join(" | "), mortar.into(), unknowns.to_string()]
-    });
-    if !model.interfaces.is_empty() {
-        print(&format!(
-            "\n{}",
-            table([heading(&["interface", "mortar", "unknowns"])].into_iter().chain(interfaces))
-        ));
-    }
+    print(&further_table(&["material", "physics", "cells", "share"], material_rows(&model)));
+    print(&further_table(&["interface", "mortar", "unknowns"], interface_rows(&model)));
+    pore_spaces(&model).for_each(|sentence| print(&format!("\nThe {sentence}.\n")));
     print(&format!(
         "\nThe case is valid: {}D, {}, {}.\nMethod: {}.\nEstimated memory: {} on {}.\n",
         model.dimension,
         counted(model.total_unknowns(), "unknown"),
-        counted(model.block_ids().map(subdomains).sum::<usize>(), "subdomain"),
+        counted((0..model.case.blocks.len()).map(subdomains).sum::<usize>(), "subdomain"),
         describe_method(&model, strategy.method, options.ranks as usize, threads),
         memory::show(needed),
         counted(options.ranks, "rank")
@@ -90,6 +84,47 @@ fn choose_strategy(model: &Model, ranks: usize, threads: usize) -> Result<Strate
     Ok(Strategy::choose(model, ranks, threads))
 }
 
+fn material_rows(model: &Model) -> impl Iterator<Item = Vec<String>> {
+    let blocks = model
+        .case
+        .blocks
+        .iter()
+        .enumerate()
+        .filter_map(|(position, block)| Some((block, model.composition(position)?)));
+    blocks.flat_map(|(block, Composition { cells, volumes, .. })| {
+        let total: f64 = volumes.iter().sum();
+        block.materials.iter().zip(cells).zip(volumes).map(move |((own, cells), volume)| {
+            vec![
+                own.name.clone(),
+                own.physics.name().into(),
+                cells.to_string(),
+                format!("{:.3}%", 100.0 * volume / total),
+            ]
+        })
+    })
+}
+
+/// The interfaces between blocks, and then those between materials.
+fn interface_rows(model: &Model) -> impl Iterator<Item = Vec<String>> {
+    let blocks = &model.case.blocks;
+    let of_blocks = model
+        .case_interfaces()
+        .into_iter()
+        .map(|(pair, parts)| (pair.map(|block| &blocks[block].name[..]), model.describe_mortar(&parts)));
+    let of_materials = blocks.iter().enumerate().flat_map(|(position, block)| {
+        let contacts = model.composition(position).into_iter().flat_map(|composition| &composition.contacts);
+        contacts.map(|own| {
+            (
+                own.materials.map(|material| &block.materials[usize::from(material)].name[..]),
+                own.describe_mortar(),
+            )
+        })
+    });
+    of_blocks
+        .chain(of_materials)
+        .map(|(names, (mortar, unknowns))| vec![names.join(" | "), mortar.into(), unknowns.to_string()])
+}
+
 /// The method's name and, if the program has chosen it, the memory of the other.
 fn describe_method(model: &Model, method: Method, ranks: usize, threads: usize) -> String {
     match Strategy::alternative(model, method, ranks, threads) {
@@ -103,14 +138,17 @@ fn describe_method(model: &Model, method: Method, ranks: usize, threads: usize) 
     }
 }
 
-/// Assembles every subdomain, which evaluates and checks all the data that a run would. Returns the range of K
-/// in each block.
+/// Assembles every subdomain whose data vary, which evaluates and checks all that a run would. Returns the range of K in each
+/// block of the case.
 fn check_data(model: &Model, strategy: Strategy) -> Result<Vec<Option<[f64; 2]>>, Error> {
-    let (comm, mut ranges) = (&Communicator::serial(), vec![None; model.bodies.len()]);
+    let (comm, mut ranges) = (&Communicator::serial(), vec![None; model.case.blocks.len()]);
     let plan = Plan::new(model, comm, strategy)?;
     for subdomain in (Job { model, plan: &plan, comm, pool: &ThreadPool::new(1) }).subdomains()? {
-        let own = subdomain.assemble().and_then(|_| subdomain.permeability_range()).map_err(Error::input)?;
-        let range: &mut Option<[f64; 2]> = &mut ranges[subdomain.block()];
+        if !model.has_constant_data(subdomain.block()) {
+            subdomain.assemble().map_err(Error::input)?;
+        }
+        let own = subdomain.permeability_range().map_err(Error::input)?;
+        let range: &mut Option<[f64; 2]> = &mut ranges[model.case_block(subdomain.block())];
         *range = range.iter().chain(&own).copied().reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
     }
     Ok(ranges)

@@ -1,52 +1,90 @@
-//! Writes the fields as VTK files, and samples them at the case's probes and lines.
+//! Writes the fields as VTK files.
 //!
 //! Each rank writes one *piece*, in VTK's sense, for each block and each interface of which it has a part.
 
 use std::collections::BTreeMap;
 
+use riverbed_case::{BlockShape, Physics, Tensor};
 use riverbed_discretization::{Flow, Model};
-use riverbed_geometry::{BlockId, InterfaceId, Point};
-use riverbed_output::{BlockPiece, Contents, MortarPiece, Sample, Staging, VtkCellType, VtkCells};
+use riverbed_geometry::{InterfaceId, Point};
+use riverbed_output::{
+    BlockPiece, Contents, MaterialGrid, MaterialKind, MortarPiece, Staging, VtkCellType, VtkCells,
+};
 use riverbed_solver::SubdomainId;
 use serde::{Deserialize, Serialize};
 
+use super::samples::sample;
 use crate::driver::Job;
 use crate::error::{Error, agree};
 
-/// The blocks and the interfaces of which a rank has written a piece.
+/// The case's blocks and the pairs of them of which a rank has written a piece.
 #[derive(Default, Serialize, Deserialize)]
 struct Written {
-    blocks: Vec<BlockId>,
-    interfaces: Vec<InterfaceId>,
+    blocks: Vec<usize>,
+    interfaces: Vec<usize>,
 }
 
 /// Writes this rank's pieces. On the root, returns the contents of the results folder, without the summary.
 pub fn write(job: Job<'_>, staging: &Staging, flows: &[Flow<'_>]) -> Result<Contents, Error> {
     let Job { model, comm, .. } = job;
-    let fields = model.case.output.fields;
+    let (fields, pairs) = (model.case.output.fields, model.case_interfaces());
+    let material_maps: Vec<usize> =
+        (0..model.case.blocks.len()).filter(|&block| model.composition(block).is_some()).collect();
     let write_pieces = || {
+        material_maps
+            .iter()
+            .filter(|_| comm.is_root())
+            .try_for_each(|&block| write_materials(model, staging, block))?;
         Ok(Written {
             blocks: write_blocks(job, staging, flows)?,
-            interfaces: write_mortars(job, staging, flows)?,
+            interfaces: write_mortars(job, staging, flows, pairs.values())?,
         })
     };
     let written = agree(comm, if fields { write_pieces() } else { Ok(Written::default()) })?;
 
     // Each block's and each interface's name, with the ranks that have a piece of it.
-    let mut blocks: Vec<_> =
-        model.block_ids().map(|block| (model.name(block).to_owned(), Vec::new())).collect();
-    let names =
-        model.interfaces.iter().map(|interface| interface.blocks.map(|block| model.name(block)).join(" | "));
+    let mut blocks: Vec<_> = model.case.blocks.iter().map(|block| (block.name.clone(), Vec::new())).collect();
+    let names = pairs.keys().map(|pair| pair.map(|block| &model.case.blocks[block].name[..]).join(" | "));
     let mut interfaces: Vec<_> = names.map(|name| (name, Vec::new())).collect();
     for (rank, written) in comm.gather(written).into_iter().enumerate() {
         written.blocks.into_iter().for_each(|block| blocks[block].1.push(rank));
         written.interfaces.into_iter().for_each(|interface| interfaces[interface].1.push(rank));
     }
-    Ok(Contents { blocks, interfaces, fields, summary: serde_json::Value::Null, samples: sample(job, flows) })
+    let (summary, samples) = (serde_json::Value::Null, sample(job, flows));
+    Ok(Contents { blocks, interfaces, material_maps, fields, summary, samples })
+}
+
+/// Writes the material of every cell of a block.
+fn write_materials(model: &Model, staging: &Staging, block: usize) -> Result<(), Error> {
+    let data = &model.case.blocks[block];
+    let (Some(map), BlockShape::Grid { lines, .. }) = (&data.material_map, &data.shape) else {
+        return Ok(());
+    };
+    let kind = |physics: &Physics| match physics {
+        Physics::Stokes => MaterialKind::Stokes,
+        Physics::Brinkman { .. } => MaterialKind::Brinkman,
+        Physics::Darcy { .. } => MaterialKind::Darcy,
+        Physics::Solid => MaterialKind::Solid,
+    };
+    let grid = MaterialGrid {
+        lines: [0, 1, 2].map(|axis| if axis < model.dimension { lines[axis].clone() } else { vec![0.0] }),
+        materials: data
+            .materials
+            .iter()
+            .map(|material| (material.name.clone(), kind(&material.physics)))
+            .collect(),
+    };
+    let fill_row = |[j, k]: [usize; 2], row: &mut [u16]| {
+        map.runs()[map.row(j, k)].iter().fold(0, |start, run| {
+            row[start..run.end as usize].fill(run.material);
+            run.end as usize
+        });
+    };
+    staging.write_materials(block, &grid, fill_row).map_err(Error::output)
 }
 
 /// Writes one piece for each block in which this rank has subdomains, and returns those blocks.
-fn write_blocks(job: Job<'_>, staging: &Staging, flows: &[Flow<'_>]) -> Result<Vec<BlockId>, Error> {
+fn write_blocks(job: Job<'_>, staging: &Staging, flows: &[Flow<'_>]) -> Result<Vec<usize>, Error> {
     let Job { model, plan, comm, .. } = job;
     let shape = |faces: usize| match (model.dimension, faces) {
         (2, 3) => VtkCellType::Triangle,
@@ -55,28 +93,42 @@ fn write_blocks(job: Job<'_>, staging: &Staging, flows: &[Flow<'_>]) -> Result<V
         _ => VtkCellType::Hexahedron,
     };
     let (mut written, mut ids) = (Vec::new(), plan.owned.iter().map(|subdomain| subdomain.id));
-    for flows in flows.chunk_by(|a, b| a.subdomain.block() == b.subdomain.block()) {
-        let mut piece = BlockPiece::default();
+    let block_of = |flow: &Flow<'_>| model.case_block(flow.subdomain.block());
+    for flows in flows.chunk_by(|a, b| block_of(a) == block_of(b)) {
+        let (block, mut piece) = (block_of(&flows[0]), BlockPiece::default());
+        let mut materials = model.parts_of(block).flat_map(|part| model.materials(part));
+        let has_permeability = materials.any(|material| material.physics.permeability().is_some());
         for (flow, SubdomainId(number)) in flows.iter().zip(&mut ids) {
             let (points, connectivity, face_counts) = flow.geometry();
             append(&mut piece.cells, points, connectivity, face_counts.map(shape));
             piece.pressure.extend(&flow.pressures);
             piece.velocity.extend(flow.velocities());
             piece.permeability.extend_from_slice(&flow.subdomain.permeabilities().map_err(Error::input)?);
+            piece
+                .permeability
+                .resize(if has_permeability { piece.pressure.len() } else { 0 }, Tensor::default());
+            piece.material.extend_from_slice(flow.subdomain.materials());
             piece.subdomain.resize(piece.pressure.len(), number);
         }
-        let block = flows[0].subdomain.block();
-        staging.write_block(block.0, comm.rank(), &piece).map_err(Error::output)?;
+        staging.write_block(block, comm.rank(), &piece).map_err(Error::output)?;
         written.push(block);
     }
     Ok(written)
 }
 
-/// Writes one piece for each interface whose mortar this rank's subdomains measure, and returns those interfaces.
-fn write_mortars(job: Job<'_>, staging: &Staging, flows: &[Flow<'_>]) -> Result<Vec<InterfaceId>, Error> {
-    let mut pieces: BTreeMap<InterfaceId, MortarPiece> = BTreeMap::new();
+/// Writes one piece for each pair of the case's blocks whose mortar this rank's subdomains measure, and returns the positions
+/// of those pairs. `pairs` has the interfaces of each.
+fn write_mortars<'a>(
+    job: Job<'_>,
+    staging: &Staging,
+    flows: &[Flow<'_>],
+    pairs: impl Iterator<Item = &'a Vec<InterfaceId>>,
+) -> Result<Vec<usize>, Error> {
+    let (mut pieces, mut pair_of) =
+        (BTreeMap::<usize, MortarPiece>::new(), vec![0; job.model.interfaces.len()]);
+    pairs.enumerate().for_each(|(pair, parts)| parts.iter().for_each(|&part| pair_of[part] = pair));
     for cell in flows.iter().flat_map(Flow::mortar_cells) {
-        let piece = pieces.entry(cell.interface).or_default();
+        let piece = pieces.entry(pair_of[cell.interface]).or_default();
         // A polygon that is not a quadrilateral becomes a fan of triangles.
         let (shape, count, connectivity) = match cell.corners.len() as u32 {
             2 => (VtkCellType::Line, 1, vec![0, 1]),
@@ -89,8 +141,8 @@ fn write_mortars(job: Job<'_>, staging: &Staging, flows: &[Flow<'_>]) -> Result<
         append(&mut piece.cells, cell.corners, connectivity, std::iter::repeat_n(shape, count));
         piece.mortar.resize(piece.cells.shapes.len(), cell.pressure);
     }
-    for (interface, piece) in &pieces {
-        staging.write_mortar(interface.0, job.comm.rank(), piece).map_err(Error::output)?;
+    for (&pair, piece) in &pieces {
+        staging.write_mortar(pair, job.comm.rank(), piece).map_err(Error::output)?;
     }
     Ok(pieces.into_keys().collect())
 }
@@ -106,68 +158,4 @@ fn append(
     cells.points.extend(points);
     cells.connectivity.extend(connectivity.into_iter().map(|point| first + point));
     cells.shapes.extend(shapes);
-}
-
-/// The probes, and then the points of each line, with no values yet.
-fn sample_points(model: &Model) -> Vec<Sample> {
-    let empty = |name: &String, line: bool, at: Point, distance: f64| Sample {
-        name: name.clone(),
-        line,
-        at,
-        distance,
-        block: None,
-        pressure: f64::NAN,
-        velocity: [f64::NAN; 3],
-    };
-    let mut samples: Vec<Sample> =
-        model.case.output.probes.iter().map(|probe| empty(&probe.name, false, probe.at, 0.0)).collect();
-    for line in &model.case.output.lines {
-        let step = [0, 1, 2].map(|axis| line.to[axis] - line.from[axis]);
-        let length = step[0].hypot(step[1]).hypot(step[2]);
-        let fractions = (0..line.points).map(|index| index as f64 / (line.points - 1).max(1) as f64);
-        samples.extend(fractions.map(|fraction| {
-            empty(
-                &line.name,
-                true,
-                [0, 1, 2].map(|axis| line.from[axis] + fraction * step[axis]),
-                fraction * length,
-            )
-        }));
-    }
-    samples
-}
-
-/// The solution at one sample point, as a subdomain that contains the point has it.
-#[derive(Serialize, Deserialize)]
-struct Found {
-    sample: usize,
-    subdomain: SubdomainId,
-    pressure: f64,
-    velocity: Point,
-}
-
-/// The samples, with their values on the root. A point on the boundary of several subdomains takes the values
-/// of the one with the lowest id, so the result does not depend on the number of ranks.
-fn sample(job: Job<'_>, flows: &[Flow<'_>]) -> Vec<Sample> {
-    let Job { model, plan, comm, .. } = job;
-    let mut samples = sample_points(model);
-    let find = |sample: usize| {
-        flows.iter().zip(&plan.owned).find_map(|(flow, owned)| {
-            let (pressure, velocity) = flow.at(samples[sample].at)?;
-            Some(Found { sample, subdomain: owned.id, pressure, velocity })
-        })
-    };
-    let own: Vec<Found> = (0..samples.len()).filter_map(find).collect();
-    let mut found: Vec<Found> = comm.gather(own).into_iter().flatten().collect();
-    found.sort_by_key(|found| (found.sample, found.subdomain));
-    found.dedup_by_key(|found| found.sample);
-    for Found { sample, subdomain, pressure, velocity } in found {
-        let (sample, block) = (&mut samples[sample], plan.blocks[subdomain.0 as usize]);
-        (sample.block, sample.pressure, sample.velocity) =
-            (Some(model.name(block).to_owned()), pressure, velocity);
-    }
-    for probe in samples.iter().filter(|sample| !sample.line && sample.block.is_none()) {
-        log::warn!("the probe {:?} lies in no block", probe.name);
-    }
-    samples
 }

@@ -7,11 +7,13 @@ mod init;
 mod input;
 mod launch;
 mod monitor;
+mod permeability;
 mod plot;
 mod report;
 mod resources;
 mod resume;
 mod run;
+mod samples;
 mod save;
 mod scale;
 mod signals;
@@ -29,6 +31,8 @@ Examples:
   riverbed check channels.json            validate it, and estimate its size and memory
   mpirun -n 4 riverbed run channels.json  solve it, and write the results to out/channels
   riverbed plot out/channels              draw the results
+  riverbed permeability scan.tif --voxel 5e-6 --free 0
+                                          compute the permeability of an image
 
 Exit status: 0 solved, 2 bad input, 3 not converged, 4 results not written, 5 stopped with a checkpoint.";
 
@@ -46,6 +50,8 @@ enum Command {
     Run(run::Options),
     /// Validate a case; show its blocks, interfaces, unknowns and memory
     Check(check::Options),
+    /// Compute the permeability tensor of a sample, from a case or an image
+    Permeability(permeability::Options),
     /// Solve on successively refined grids and print the errors and convergence rates
     Converge(converge::Options),
     /// Run a strong or weak scaling study through mpirun or srun
@@ -83,6 +89,7 @@ pub fn main() -> ExitCode {
     };
     launch::run(|launch| match command {
         Command::Run(options) => run::run(&options, launch),
+        Command::Permeability(options) => permeability::run(&options, launch),
         Command::Converge(options) => converge::run(&options, launch),
         Command::Scale(options) => scale::run(&options, launch),
         Command::Check(options) => launch.on_root(|| check::run(&options)),

@@ -4,7 +4,8 @@ use std::io::Write;
 use std::path::Path;
 
 use riverbed_case::Method;
-use riverbed_discretization::Model;
+use riverbed_discretization::{AxisNames, Composition, Coordinates, Model};
+use riverbed_geometry::Finding;
 
 use crate::driver::{Job, memory};
 use crate::summary::Summary;
@@ -61,16 +62,16 @@ pub fn headline(job: Job<'_>) -> String {
     let threads =
         if pool.threads() > 1 { format!(" of {}", counted(pool.threads(), "thread")) } else { String::new() };
     let (blocks, subdomains) =
-        (counted(model.bodies.len(), "block"), counted(plan.owners.len(), "subdomain"));
+        (counted(model.case.blocks.len(), "block"), counted(plan.owners.len(), "subdomain"));
     let method = if plan.method == Method::Multigrid { ", by multigrid" } else { "" };
     format!("solving {blocks} in {subdomains} on {}{threads}{method}", counted(comm.size(), "rank"))
 }
 
 /// Logs each block's range of K, with a warning where that suggests a forgotten unit.
 pub fn log_permeabilities(model: &Model, summary: &Summary) {
-    let blocks = summary.blocks.0.iter().zip(&model.bodies);
-    let ranges =
-        blocks.filter_map(|((name, block), body)| Some((name, block.permeability_range?, body.length())));
+    let ranges = summary.blocks.0.iter().enumerate().filter_map(|(position, (name, block))| {
+        Some((name, block.permeability_range?, model.bodies[model.parts_of(position).next()?].length()))
+    });
     for (name, [least, greatest], length) in ranges.take(MAX_ROWS) {
         log::info!("block {name:?}: K along the axes from {least:.4e} to {greatest:.4e}");
         if greatest.sqrt() > MAX_PORE_TO_BLOCK_RATIO * length {
@@ -81,10 +82,66 @@ pub fn log_permeabilities(model: &Model, summary: &Summary) {
     }
 }
 
+/// A sentence on the pore space of each block that lists materials.
+pub fn pore_spaces(model: &Model) -> impl Iterator<Item = String> {
+    let blocks = model.case.blocks.iter().enumerate().filter(|(_, block)| block.materials.len() > 1);
+    blocks.take(MAX_ROWS).filter_map(|(position, block)| {
+        let Composition { porosity, pore_space, .. } = model.composition(position)?;
+        let axes: Vec<usize> = (0..model.dimension).filter(|&axis| pore_space.percolates[axis]).collect();
+        let percolation = if axes.is_empty() {
+            "does not percolate".into()
+        } else {
+            format!("percolates{}", AxisNames(axes))
+        };
+        let isolated =
+            pore_space.isolated.map_or("nothing is isolated".into(), |Finding { count, place }| {
+                format!(
+                    "{:.3}% of what is not solid is isolated, in {}, the largest at {}",
+                    100.0 * pore_space.isolated_volume / pore_space.volume,
+                    counted(count, "closed pore"),
+                    Coordinates::new(place, model.dimension)
+                )
+            });
+        Some(format!("block {:?} has a porosity of {porosity:.5} and {percolation}; {isolated}", block.name))
+    })
+}
+
+/// The tables of the materials and of the planes, if the run has any.
+fn materials_and_planes(summary: &Summary) -> String {
+    let vector = |components: &[f64]| components.iter().copied().map(number).collect::<Vec<_>>().join(", ");
+    let materials = summary.blocks.0.iter().flat_map(|(_, block)| &block.materials.0).map(|(name, own)| {
+        vec![name.clone(), number(own.volume), vector(&own.mean_velocity), vector(&own.force)]
+    });
+    let planes =
+        summary.planes.0.iter().map(|(name, own)| {
+            vec![name.clone(), number(own.flux), number(own.forward), number(own.backward)]
+        });
+    further_table(&["material", "volume", "mean velocity", "force"], materials)
+        + &further_table(&["plane", "flux", "forward", "backward"], planes)
+}
+
+/// A table after an empty line; nothing if it has no rows.
+pub fn further_table(names: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
+    let mut rows = rows.peekable();
+    if rows.peek().is_none() {
+        String::new()
+    } else {
+        format!("\n{}", table([heading(names)].into_iter().chain(rows)))
+    }
+}
+
+/// A figure in a table. NaN stands for none.
+pub fn number(value: f64) -> String {
+    match value {
+        0.0 => "0".to_owned(),
+        _ if value.is_nan() => String::new(),
+        _ => format!("{value:.5e}"),
+    }
+}
+
 /// The report of a run: its convergence, each block's outflows, the interfaces' fluxes, any errors, and its cost.
 pub fn results(summary: &Summary, folder: &Path) -> String {
     let Summary { solver, blocks, interfaces, cost, .. } = summary;
-    let number = |value: f64| if value == 0.0 { "0".to_owned() } else { format!("{value:.5e}") };
     let verdict = if solver.converged { "Converged in" } else { "NOT converged after" };
     let mut text = format!(
         "{verdict} {}, with a residual of {:.1e}.\n\n",
@@ -115,24 +172,15 @@ pub fn results(summary: &Summary, folder: &Path) -> String {
         ]
         .concat()
     })));
-    if !interfaces.is_empty() {
-        let rows =
-            interfaces.iter().map(|interface| vec![interface.between.join(" to "), number(interface.flux)]);
-        text += &format!("\n{}", table([heading(&["interface", "flux"])].into_iter().chain(rows)));
-    }
-    let errors =
-        blocks.0.iter().filter_map(|(name, block)| block.errors.as_ref().map(|errors| (name, errors)));
-    let errors: Vec<_> = errors
-        .map(|(name, errors)| {
-            vec![name.clone(), format!("{:.2e}", errors.pressure), format!("{:.2e}", errors.velocity)]
-        })
-        .collect();
-    if !errors.is_empty() {
-        text += &format!(
-            "\n{}",
-            table([heading(&["error in", "pressure", "velocity"])].into_iter().chain(errors))
-        );
-    }
+    let fluxes =
+        interfaces.iter().map(|interface| vec![interface.between.join(" to "), number(interface.flux)]);
+    text += &further_table(&["interface", "flux"], fluxes);
+    text += &materials_and_planes(summary);
+    let errors = blocks.0.iter().filter_map(|(name, block)| {
+        let errors = block.errors.as_ref()?;
+        Some(vec![name.clone(), format!("{:.2e}", errors.pressure), format!("{:.2e}", errors.velocity)])
+    });
+    text += &further_table(&["error in", "pressure", "velocity"], errors);
     let (unknowns, memory) = (counted(summary.unknowns, "unknown"), memory::show(cost.peak_memory.total));
     text + &format!(
         "\n{unknowns} in {:.2} s and {memory}. Results are in {}\n",

@@ -50,6 +50,7 @@ pub fn run(options: &Options, launch: &Launch) -> Result<(), Error> {
     let mut start = resume.map(|resume| resume.state(job)).transpose()?.flatten();
 
     let staging = stage(launch, &folder, model.case.output.fields)?;
+    report::pore_spaces(&model).for_each(|sentence| log::info!("{sentence}"));
     log::info!("{}", report::headline(job));
 
     let solve = |attempt: Attempt<'_>| {

@@ -16,6 +16,7 @@ mod reductions;
 mod regions;
 mod results;
 mod subdomains;
+mod upscaling;
 
 use riverbed_case::Method;
 use riverbed_discretization::{Flow, Subdomain};
@@ -26,8 +27,9 @@ pub use self::job::Job;
 use self::linear_solver::LinearSolution;
 pub use self::linear_solver::LinearSolver;
 pub use self::machine::{Machine, check_method};
-pub use self::model::{build_model, check_same_on_all_ranks, load_model};
+pub use self::model::{build_model, check_same_on_all_ranks, load_case, load_model};
 pub use self::plan::{Plan, Strategy, aspect_limits};
+pub use self::upscaling::{Sides, Upscaled, Upscaling};
 use crate::error::Error;
 use crate::summary::Summary;
 

@@ -11,27 +11,36 @@ use crate::error::{Error, agree};
 
 /// Builds the model of a case that has been read, with the meshes in its files, and logs its warnings.
 pub fn build_model(case: Result<Case, CaseErrors>) -> Result<Model, Error> {
-    build_model_on(&Communicator::serial(), case)
+    build_model_on(&Communicator::serial(), case.map_err(Error::input)?).inspect(log_warnings)
 }
 
-/// Reads a case file and builds its model. Each rank keeps only its share of large fields and meshes. It is collective: if
-/// one rank fails, all return its error.
+/// Reads a case file, builds its model and logs its warnings. It is collective: if one rank fails, all return its error.
 pub fn load_model(comm: &Communicator, path: &Path, changes: &Changes) -> Result<Model, Error> {
+    build_model_on(comm, load_case(comm, path, changes)?).inspect(log_warnings)
+}
+
+/// Reads a case file. Each rank keeps only its share of large fields. It is collective.
+pub fn load_case(comm: &Communicator, path: &Path, changes: &Changes) -> Result<Case, Error> {
     let case = match comm.size() {
         1 => Case::load(path, changes),
         ranks => Case::load_on_rank(path, changes, comm.rank(), ranks, |failed| comm.any(failed)),
     };
-    build_model_on(comm, case)
+    agree(comm, case.map_err(Error::input))
 }
 
-/// As [`build_model`], on every rank. It is collective.
-pub fn build_model_on(comm: &Communicator, case: Result<Case, CaseErrors>) -> Result<Model, Error> {
-    let case = agree(comm, case.map_err(Error::input))?;
+/// Builds a model without logging its warnings. Each rank keeps only its slice of the meshes. It is collective.
+pub fn build_model_on(comm: &Communicator, case: Case) -> Result<Model, Error> {
     check_same_case(comm, &case)?;
-    let model =
-        agree(comm, Model::new(comm, case, &MeshSlice::read).map_err(|errors| Error::mistakes(&errors)))?;
-    model.warnings.iter().for_each(|warning| log::warn!("{warning}"));
-    Ok(model)
+    agree(comm, Model::new(comm, case, &MeshSlice::read).map_err(|errors| Error::mistakes(&errors)))
+}
+
+/// The warnings of a model and of its case.
+pub fn warnings(model: &Model) -> impl Iterator<Item = String> {
+    model.case.warnings.iter().cloned().chain(model.warnings.iter().map(ToString::to_string))
+}
+
+fn log_warnings(model: &Model) {
+    warnings(model).for_each(|warning| log::warn!("{warning}"));
 }
 
 /// Fails on every rank unless all have read the same problem and settings. Ranks on different nodes may find

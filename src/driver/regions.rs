@@ -79,7 +79,7 @@ impl Job<'_> {
         let Self { model, plan, .. } = self;
         model
             .block_ids()
-            .find(|&block| model.is_stokes(block) && is_too_slender(model, block, plan.splits[block]))
+            .find(|&block| model.is_free(block) && is_too_slender(model, block, plan.splits[block]))
     }
 }
 

@@ -6,6 +6,7 @@ use riverbed_solver::LocalSolution;
 
 use super::cost;
 use super::job::Job;
+use super::measure::Figures;
 use crate::error::Error;
 use crate::summary::{self, Convergence, Summary};
 
@@ -22,7 +23,7 @@ impl Job<'_> {
         comm.begin_phase("measure");
         let mut flows =
             self.all(pool.map_items(solutions, |index, solution| subdomains[index].flow(solution)))?;
-        let (blocks, interfaces) = self.measure(&mut flows)?;
+        let Figures { blocks, interfaces, planes } = self.measure(&mut flows)?;
 
         comm.begin_phase("write");
         let kept = keep(&flows)?;
@@ -37,6 +38,7 @@ impl Job<'_> {
             unknowns: model.total_unknowns(),
             blocks,
             interfaces,
+            planes,
             cost: cost::gather(comm),
             case: with_defaults(&model.case),
         };

@@ -18,16 +18,16 @@ pub struct Cell {
     pub outflows: Vec<f64>,
 }
 
-/// Per block, the solution in this rank's cells.
+/// Per block of the case, the solution in this rank's cells.
 pub(crate) fn by_block(model: &Model, flows: &[Flow<'_>]) -> Vec<Vec<Cell>> {
-    let mut cells = vec![Vec::new(); model.bodies.len()];
+    let mut cells = vec![Vec::new(); model.case.blocks.len()];
     for flow in flows {
         let cell = |(cell, &pressure): (usize, &f64)| {
             let (mut centre, volume, velocity, outflows) = flow.cell(cell);
             centre[model.dimension..].fill(0.0);
             Cell { centre, volume, pressure, velocity, outflows: outflows.to_vec() }
         };
-        cells[flow.subdomain.block()].extend(flow.pressures.iter().enumerate().map(cell));
+        cells[model.case_block(flow.subdomain.block())].extend(flow.pressures.iter().enumerate().map(cell));
     }
     cells
 }

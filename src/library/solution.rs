@@ -30,7 +30,7 @@ impl Solution {
         self.summary.solver.iterations
     }
 
-    /// A block's volume-weighted mean pressure.
+    /// The volume-weighted mean pressure of a block's cells that are not solid; NaN if it has none.
     pub fn mean_pressure(&self, block: &str) -> Option<f64> {
         Some(self.summary.blocks.get(block)?.mean_pressure)
     }
@@ -40,7 +40,7 @@ impl Solution {
         self.summary.blocks.get(block)?.outflow.get(side).copied()
     }
 
-    /// The flux from one block to another that it touches.
+    /// The flux from one block to another that it touches, or between two materials of a block.
     pub fn flux(&self, from: &str, to: &str) -> Option<f64> {
         let signed = |between: [&str; 2], sign: f64| {
             self.summary
@@ -52,7 +52,7 @@ impl Solution {
         signed([from, to], 1.0).or_else(|| signed([to, from], -1.0))
     }
 
-    /// This rank's cells of a block, in no set order.
+    /// This rank's cells of a block, in no set order. Solid cells are not among them.
     pub fn cells(&self, block: &str) -> Option<&[Cell]> {
         Some(&self.cells[self.summary.blocks.0.iter().position(|entry| entry.0 == block)?])
     }

@@ -165,8 +165,9 @@ fn set_up_difference(first: &Model, model: &Model) -> Option<String> {
     } else if first.bodies.len() != model.bodies.len() {
         return Some("the number of blocks".into());
     }
-    let blocks = first.case.blocks.iter().zip(&model.case.blocks);
-    let mut blocks = blocks.zip(first.bodies.iter().zip(&model.bodies));
-    let changed = blocks.find(|((a, b), (body, other))| a.split != b.split || !body.has_same_cells(other));
-    changed.map(|((_, block), _)| format!("the cells or the split of the block {:?}", block.name))
+    let changed = model.block_ids().find(|&block| {
+        first.data(block).split != model.data(block).split
+            || !first.bodies[block].has_same_cells(&model.bodies[block])
+    });
+    changed.map(|block| format!("the cells or the split of the block {:?}", model.name(block)))
 }

@@ -54,11 +54,23 @@ pub enum ModelError {
     )]
     UnusedCondition { place: String },
     #[error(
+        "{place}: this side is periodic, and so takes no condition; remove it, and drive the flow with a \"force\""
+    )]
+    ConditionOnPeriodicSide { place: String },
+    #[error("{place}: the meshes are 2D, so z cannot be periodic")]
+    PeriodicDepth { place: String },
+    #[error(
         "{place}: no condition stops the fluid from moving as a rigid body along {}, so its velocity is undetermined; give \
          it a wall or a velocity",
         ["x", "y", "z"][*.axis]
     )]
     FreeTranslation { place: String, axis: usize },
+}
+
+impl ModelError {
+    pub(crate) fn unused_condition(place: String, is_periodic: bool) -> Self {
+        if is_periodic { Self::ConditionOnPeriodicSide { place } } else { Self::UnusedCondition { place } }
+    }
 }
 
 /// Something that is probably a mistake, but leaves a problem that can be solved.
@@ -72,6 +84,24 @@ pub enum ModelWarning {
         "{place}: no water can pass between here and block {other:?}; the domain has {components} connected components"
     )]
     Disconnected { place: String, other: String, components: usize },
+    #[error("{place}: nothing percolates{axes}: solids block every path from one open side to another")]
+    NothingPercolates { place: String, axes: AxisNames },
+    #[error(
+        "{place}: pores touch only at a corner or along an edge, where no water passes, as at {point}; pairs of pores that touch \
+         only so: {count}"
+    )]
+    CornerContacts { place: String, count: usize, point: Coordinates },
+}
+
+/// Any number of axes in a message, as in " along x and y".
+#[derive(Clone, Debug)]
+pub struct AxisNames(pub Vec<usize>);
+
+impl fmt::Display for AxisNames {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut words = [" along ", " and ", " and "].into_iter().zip(&self.0);
+        words.try_for_each(|(word, &axis)| write!(formatter, "{word}{}", ["x", "y", "z"][axis]))
+    }
 }
 
 /// A value that the case's expressions or fields give in one cell or on one face, and that cannot be used. Only
@@ -91,7 +121,8 @@ pub enum DataError {
 pub struct Coordinates(pub Vec<f64>);
 
 impl Coordinates {
-    pub(crate) fn new(point: Point, dimension: usize) -> Self {
+    /// The first `dimension` coordinates of a point.
+    pub fn new(point: Point, dimension: usize) -> Self {
         Self(point[..dimension].to_vec())
     }
 }

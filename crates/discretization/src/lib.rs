@@ -38,7 +38,10 @@ mod subdomain;
 mod vector;
 
 pub use assembly::Formulation;
-pub use error::{CellLabel, Coordinates, DataError, ModelError, ModelWarning};
-pub use flow::{Flow, FluxBalance, InterfaceFlux, MortarCell, SidePressures};
-pub use model::{BlockComponent, DomainComponent, MeshReader, Model, OTHER_SIDE, SIDE_SLOTS};
+pub use error::{AxisNames, CellLabel, Coordinates, DataError, ModelError, ModelWarning};
+pub use flow::{Flow, FluxBalance, InterfaceFlux, MaterialExchange, MaterialSums, MortarCell, SidePressures};
+pub use model::{
+    BlockComponent, Composition, DomainComponent, MaterialContact, MaterialId, MeshReader, Model, OTHER_SIDE,
+    SIDE_SLOTS,
+};
 pub use subdomain::{Compatibility, Subdomain};

@@ -20,6 +20,8 @@ pub const SHEAR_TRACE: Role = Role::trace(Field::Multiplier);
 pub const VELOCITY_TRACE: Role = Role::trace(Field::FluxDensity);
 /// A pressure that is no part of the linear system, and is found afterwards.
 pub const ELIMINATED_PRESSURE: Role = Role::eliminated(Field::Potential);
+/// The velocity on the face of a solid, which is 0 and no part of the linear system.
+pub const ELIMINATED_VELOCITY: Role = Role::eliminated(Field::FluxDensity);
 /// A prescribed pressure or normal stress.
 pub const DIRICHLET_PRESSURE: Role = Role::dirichlet(Field::Potential);
 /// A prescribed velocity.

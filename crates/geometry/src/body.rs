@@ -6,6 +6,7 @@ use riverbed_mesh::{Mesh, Submesh};
 
 use crate::grid::Grid;
 use crate::mesh_body::MeshBody;
+use crate::outline::FaceRange;
 use crate::planar::{PlanarBoundary, PlanarFace};
 use crate::polygon::{Polygon, Rectangle};
 use crate::space::{Point, Side, coordinate_tolerance, plane_axes};
@@ -28,6 +29,11 @@ impl Body {
             (Self::Mesh(mesh), Self::Mesh(other)) => mesh.digest == other.digest,
             _ => false,
         }
+    }
+
+    /// `None` for a mesh.
+    pub fn as_grid(&self) -> Option<&Grid> {
+        if let Self::Grid(grid) = self { Some(grid) } else { None }
     }
 
     /// 2 or 3.
@@ -92,19 +98,7 @@ impl Body {
     pub fn cells_and_faces(&self) -> (usize, usize) {
         match self {
             Self::Mesh(mesh) => (mesh.cell_count, mesh.face_count),
-            Self::Grid(grid) => {
-                let volume = |[low, high]: [[usize; 3]; 2]| {
-                    (0..3).map(|axis| high[axis] - low[axis]).product::<usize>()
-                };
-                let cells: usize = grid.boxes_in([0; 3], grid.counts()).map(|(cells, _)| volume(cells)).sum();
-                let boundary_faces: usize = grid
-                    .planar_boundaries()
-                    .iter()
-                    .map(|boundary| self.trace(boundary, boundary.bounds).count())
-                    .sum();
-                // Each cell has 2d faces. That counts interior faces twice, and boundary faces once.
-                (cells, grid.dimension * cells + boundary_faces / 2)
-            }
+            Self::Grid(grid) => grid.cells_and_faces(),
         }
     }
 
@@ -167,9 +161,18 @@ impl Body {
         Some(PlanarFace { side: Side { axis, high: normal[axis] > 0.0 }, position: points[0][axis], polygon })
     }
 
-    /// Whether a face lies on the side of the bounding box that has its normal.
-    pub fn is_on_bounding_box(&self, &PlanarFace { side, position, .. }: &PlanarFace) -> bool {
+    /// Whether a plane is the side of the bounding box that has its normal.
+    pub fn is_on_bounding_box(&self, side: Side, position: f64) -> bool {
         (self.bounds()[usize::from(side.high)][side.axis] - position).abs() <= self.tolerance(side.axis)
+    }
+
+    /// Whether such a plane has faces of it. For a mesh that is assumed.
+    pub fn reaches(&self, side: Side, position: f64) -> bool {
+        let on_side = |grid: &Grid, range: &FaceRange| {
+            range.side == side && grid.wrap(side.neighbour(range.cells[0])).is_none()
+        };
+        self.is_on_bounding_box(side, position)
+            && self.as_grid().is_none_or(|grid| grid.boundary().iter().any(|range| on_side(grid, range)))
     }
 
     /// Groups a mesh's planar boundary faces by normal, connected component and plane.

@@ -1,15 +1,17 @@
 //! Finds where blocks touch, overlap or almost touch, from their geometry alone. Two blocks touch where planar
-//! boundaries of theirs lie in the same plane, have opposite normals, and overlap with a positive area.
+//! boundaries of theirs lie in the same plane, have opposite normals, and overlap with a positive area. The two ends of a
+//! periodic axis count as one plane.
 
-use riverbed_linalg::ordering::longest_axis;
 use riverbed_parallel::Communicator;
 
 use crate::body::Body;
+use crate::box_index::BoxIndex;
 use crate::ids::BlockId;
-use crate::overlap::{common_box, common_point};
-use crate::planar::PlanarBoundary;
+use crate::overlap::common_point;
+use crate::period::Period;
+use crate::planar::{PlanarBoundary, flat_box};
 use crate::polygon::{Polygon, Rectangle};
-use crate::space::{Point, plane_axes};
+use crate::space::{Point, Side, plane_axes};
 use crate::tiling::Tiling;
 
 /// A gap below this fraction of the thinner block's thickness is reported, since the blocks were probably meant
@@ -30,7 +32,7 @@ pub struct Patch {
 /// The common boundary of two blocks.
 #[derive(Clone, Debug)]
 pub struct Interface {
-    /// The blocks, in increasing order.
+    /// The blocks, in increasing order. They are the same for a mesh that touches itself across a period.
     pub blocks: [BlockId; 2],
     /// Its planar parts.
     pub patches: Vec<Patch>,
@@ -47,23 +49,38 @@ pub struct Contacts {
     pub gaps: Vec<([BlockId; 2], f64)>,
 }
 
-/// Finds the contacts of the blocks, given their [planar boundaries](Body::planar_boundaries). A sweep along
-/// one axis limits the comparisons to pairs whose bounding boxes, padded by the width of a suspicious gap,
-/// intersect. It is collective.
-pub fn find_contacts(comm: &Communicator, bodies: &[Body], boundaries: &[Vec<PlanarBoundary>]) -> Contacts {
-    let boxes: Vec<[Point; 2]> = bodies.iter().map(padded_box).collect();
-    let axis = longest_axis(bodies.iter().map(|body| body.bounds()[0]));
-    let mut order: Vec<BlockId> = BlockId::range(bodies.len()).collect();
-    order.sort_by(|&a, &b| boxes[a][0][axis].total_cmp(&boxes[b][0][axis]));
-
-    let mut contacts = Contacts::default();
-    for (position, &a) in order.iter().enumerate() {
-        let near = order[position + 1..].iter().take_while(|&&b| boxes[b][0][axis] <= boxes[a][1][axis]);
-        for &b in near.filter(|&&b| common_box(boxes[a], boxes[b], [0.0; 3]).is_some()) {
-            contacts.compare(comm, [a.min(b), a.max(b)], bodies, boundaries);
+/// Finds the contacts of the blocks, given their [planar boundaries](Body::planar_boundaries). Only those pairs are compared
+/// whose bounding boxes, padded by the width of a suspicious gap, intersect. It is collective.
+pub fn find_contacts(
+    comm: &Communicator,
+    bodies: &[Body],
+    boundaries: &[Vec<PlanarBoundary>],
+    period: &Period,
+) -> Contacts {
+    let (index, mut contacts) = (BoxIndex::new(bodies.iter().map(padded_box)), Contacts::default());
+    for a in BlockId::range(bodies.len()) {
+        let own = padded_box(&bodies[a]);
+        let mut near = index.meeting(own);
+        near.retain(|&b| b != a.0);
+        // A block on a periodic side also meets those on the opposite side, and may be one of them.
+        for side in Side::all(3).filter(|side| period.axes[side.axis]) {
+            if (own[0][side.axis]..=own[1][side.axis]).contains(&period.end(side)) {
+                let mut opposite = own;
+                opposite.iter_mut().for_each(|corner| corner[side.axis] = period.end(side.opposite()));
+                near.extend(index.meeting(opposite));
+            }
+        }
+        near.sort_unstable();
+        near.dedup();
+        for b in near.into_iter().map(BlockId).filter(|&b| b >= a) {
+            contacts.compare(
+                comm,
+                [a, b],
+                [a, b].map(|block| (&bodies[block], &boundaries[block][..])),
+                period,
+            );
         }
     }
-    contacts.interfaces.sort_by_key(|interface| interface.blocks);
     // A gap is intended if a third block fills it, as a fracture does between two blocks of rock.
     let touches = |a: BlockId, b: BlockId| {
         contacts.interfaces.binary_search_by_key(&[a.min(b), a.max(b)], |interface| interface.blocks).is_ok()
@@ -80,41 +97,61 @@ pub fn find_contacts(comm: &Communicator, bodies: &[Body], boundaries: &[Vec<Pla
     contacts
 }
 
+/// A block's cells, and their planar boundaries.
+pub type Bounded<'a> = (&'a Body, &'a [PlanarBoundary]);
+
 impl Contacts {
     /// Records whether two blocks overlap, touch or almost touch.
     fn compare(
         &mut self,
         comm: &Communicator,
         blocks: [BlockId; 2],
-        bodies: &[Body],
-        boundaries: &[Vec<PlanarBoundary>],
+        pair: [Bounded<'_>; 2],
+        period: &Period,
     ) {
-        let [a, b] = blocks.map(|block| &bodies[block]);
-        let tolerance = [0, 1, 2].map(|axis| a.tolerance(axis).max(b.tolerance(axis)));
-        if let Some(point) = common_point(comm, a, b, tolerance) {
+        let [(a, _), (b, _)] = pair;
+        let is_same = blocks[0] == blocks[1];
+        if !is_same && let Some(point) = common_point(comm, a, b, common_tolerance(a, b)) {
             return self.overlaps.push((blocks, point));
         }
-        let (mut patches, mut gap) = (Vec::new(), None);
-        for first in &boundaries[blocks[0]] {
-            let axis = first.side.axis;
-            let thickness = [a, b].map(|body| body.extents()[axis]);
-            for second in boundaries[blocks[1]]
-                .iter()
-                .filter(|second| second.side.axis == axis && second.side != first.side)
-            {
-                let distance = (second.position - first.position).abs();
-                if distance <= tolerance[axis] {
-                    patches.extend(Patch::between(first, second, tolerance));
-                } else if distance < SUSPICIOUS_GAP * thickness[0].min(thickness[1])
-                    && Patch::between(first, second, tolerance).is_some()
-                {
-                    gap = Some((blocks, distance));
-                }
-            }
-        }
-        self.gaps.extend(gap);
+        let (mut patches, gap) = find_patches(pair, period);
+        // A block that is compared with itself finds each patch from both of its sides.
+        patches.retain(|patch| !is_same || patch.boundaries[0].side.high);
+        self.gaps.extend(gap.filter(|_| !is_same).map(|gap| (blocks, gap)));
         self.interfaces.extend((!patches.is_empty()).then_some(Interface { blocks, patches }));
     }
+}
+
+fn common_tolerance(a: &Body, b: &Body) -> Point {
+    [0, 1, 2].map(|axis| a.tolerance(axis).max(b.tolerance(axis)))
+}
+
+/// The patches on which two blocks touch, sorted by the first's boundary and then by the second's; and the width of a
+/// suspicious gap, if they have one.
+pub fn find_patches(
+    [(a, firsts), (b, seconds)]: [Bounded<'_>; 2],
+    period: &Period,
+) -> (Vec<Patch>, Option<f64>) {
+    let (tolerance, mut patches, mut gap) = (common_tolerance(a, b), Vec::new(), None);
+    let index =
+        BoxIndex::new(seconds.iter().map(|own| flat_box(own.side.axis, own.position, own.bounds, 0.0)));
+    for first in firsts {
+        let axis = first.side.axis;
+        let widest_gap = SUSPICIOUS_GAP * a.extents()[axis].min(b.extents()[axis]);
+        let position = period.across(first.side, first.position, tolerance[axis]);
+        let near = index.meeting(flat_box(axis, position, first.bounds, widest_gap + 2.0 * tolerance[axis]));
+        for second in
+            near.into_iter().map(|k| &seconds[k]).filter(|second| second.side == first.side.opposite())
+        {
+            let distance = (second.position - position).abs();
+            if distance <= tolerance[axis] {
+                patches.extend(Patch::between(first, second, tolerance));
+            } else if distance < widest_gap && Patch::between(first, second, tolerance).is_some() {
+                gap = Some(distance);
+            }
+        }
+    }
+    (patches, gap)
 }
 
 impl Patch {

@@ -7,13 +7,14 @@ use riverbed_parallel::Communicator;
 use crate::body::Body;
 use crate::contact::{SUSPICIOUS_GAP, padded_box};
 use crate::overlap::common_box;
+use crate::period::Period;
 use crate::space::{Point, Side};
 
 /// Per [side](Side::number), the positions of the planar boundaries that have its normal.
 type Planes = [Vec<f64>; 6];
 
 /// Gives every rank those cells of each mesh that may touch or almost touch another block. It is collective.
-pub fn gather_facing_cells(comm: &Communicator, bodies: &mut [Body]) {
+pub fn gather_facing_cells(comm: &Communicator, bodies: &mut [Body], period: &Period) {
     let boxes: Vec<[Point; 2]> = bodies.iter().map(padded_box).collect();
     let mut planes: HashMap<usize, Planes> = HashMap::new();
     for block in 0..bodies.len() {
@@ -39,7 +40,11 @@ pub fn gather_facing_cells(comm: &Communicator, bodies: &mut [Body]) {
         let faces_a_plane = |centre: Point, normal: Point| {
             let axis = (1..3)
                 .fold(0, |best, axis| if normal[axis].abs() > normal[best].abs() { axis } else { best });
-            let opposite = &around[Side { axis, high: normal[axis] < 0.0 }.number()];
+            let side = Side { axis, high: normal[axis] > 0.0 };
+            if period.is_on_side(side, centre[axis], margins[axis]) {
+                return true;
+            }
+            let opposite = &around[side.opposite().number()];
             let next = opposite.partition_point(|&position| position < centre[axis] - margins[axis]);
             opposite.get(next).is_some_and(|&position| position <= centre[axis] + margins[axis])
         };

@@ -1,12 +1,14 @@
-//! A tensor-product grid from which boxes of cells may be excluded.
-//!
-//! The grid lines that bound these cut-outs form a *coarse grid*, each of whose cells is either entirely in the
-//! block or entirely excluded. Connectivity and the boundary are computed on that grid, at a cost independent
-//! of the number of cells.
+//! A tensor-product grid, without its cut-outs. If it has materials, the cells of each phase form a grid of their own.
 
+use std::sync::Arc;
+
+use riverbed_case::CUT_OUT;
+
+use crate::clusters::{Clusters, Phase};
+use crate::outline::{FaceRange, Outline, volume};
 use crate::planar::PlanarBoundary;
-use crate::runs::Runs;
-use crate::space::{CellIndex, Point, Side, cells_in, coordinate_tolerance, plane_axes};
+use crate::runs::{all_runs, for_each_common_faces, runs_in};
+use crate::space::{CellIndex, Point, coordinate_tolerance, plane_axes};
 
 /// A block's grid.
 #[derive(Clone, Debug, PartialEq)]
@@ -18,33 +20,73 @@ pub struct Grid {
     /// The cells' widths along each axis. Widths that differ only by rounding are made equal bit for bit, so
     /// that congruent subdomains have identical matrices and share a factorisation.
     pub widths: [Vec<f64>; 3],
-    /// Per axis, the indices of the lines of the coarse grid.
-    coarse_lines: [Vec<usize>; 3],
-    /// The coarse cells that are in the block, with their connected components.
-    coarse_cells: Runs,
+    /// Per axis, whether its last cells are neighbours of its first.
+    pub periodic: [bool; 3],
+    outline: Arc<Outline>,
+    /// If it has only the cells of one phase: the clusters of all, and that phase.
+    phase: Option<(Arc<Clusters>, Phase)>,
+    /// Its faces on the boundary of the outline.
+    boundary: Vec<FaceRange>,
+    cells_and_faces: (usize, usize),
 }
 
 impl Grid {
     /// The grid on these lines, without the half-open boxes of cells `low..high` in `exclude`.
-    pub fn new(dimension: usize, lines: [Vec<f64>; 3], exclude: &[[CellIndex; 2]]) -> Self {
-        let coarse_lines = [0, 1, 2].map(|axis| {
-            let mut coarse_lines: Vec<usize> = exclude
-                .iter()
-                .flatten()
-                .map(|corner| corner[axis])
-                .chain([0, lines[axis].len() - 1])
-                .collect();
-            coarse_lines.sort_unstable();
-            coarse_lines.dedup();
-            coarse_lines
-        });
+    pub fn new(
+        dimension: usize,
+        lines: [Vec<f64>; 3],
+        exclude: &[[CellIndex; 2]],
+        periodic: [bool; 3],
+    ) -> Self {
         let widths = [0, 1, 2].map(|axis| even_widths(&lines[axis]));
-        let counts = coarse_lines.each_ref().map(|lines| lines.len() - 1);
-        let cut_outs: Vec<_> = exclude
-            .iter()
-            .map(|corners| corners.map(|corner| coarse_cell_of(&coarse_lines, corner)))
-            .collect();
-        Self { dimension, lines, widths, coarse_cells: Runs::new(counts, &cut_outs), coarse_lines }
+        let counts = widths.each_ref().map(Vec::len);
+        let outline = Arc::new(Outline::new(counts, exclude, periodic));
+        let boundary = outline.boundary(dimension, periodic);
+        let cells: usize = outline.boxes_in([[0; 3], counts]).map(|(cells, _)| volume(cells)).sum();
+        // Each cell has 2d faces. That counts interior faces twice, and boundary faces once.
+        let faces = dimension * cells + boundary.iter().map(FaceRange::count).sum::<usize>() / 2;
+        Self {
+            dimension,
+            lines,
+            widths,
+            periodic,
+            outline,
+            phase: None,
+            boundary,
+            cells_and_faces: (cells, faces),
+        }
+    }
+
+    /// The grid of its cells that have one phase.
+    pub fn of_phase(&self, clusters: &Arc<Clusters>, phase: Phase) -> Self {
+        let (map, component) = (clusters.map(), |run: usize| clusters.component(run, phase));
+        let (mut cells, mut interior_faces) = (0, 0);
+        for run in all_runs(map).filter(|run| component(run.number).is_some()) {
+            (cells, interior_faces) = (cells + run.length, interior_faces + run.length - 1);
+        }
+        for_each_common_faces(map, self.periodic, |faces| {
+            interior_faces +=
+                faces.count * usize::from(faces.runs.iter().all(|&run| component(run).is_some()));
+        });
+        Self {
+            dimension: self.dimension,
+            lines: self.lines.clone(),
+            widths: self.widths.clone(),
+            periodic: self.periodic,
+            outline: self.outline.clone(),
+            phase: Some((clusters.clone(), phase)),
+            boundary: self
+                .boundary
+                .iter()
+                .flat_map(|range| range.divide(|cell| component(map.run_of(cell))))
+                .collect(),
+            cells_and_faces: (cells, 2 * self.dimension * cells - interior_faces),
+        }
+    }
+
+    /// The numbers of its cells and of their faces.
+    pub fn cells_and_faces(&self) -> (usize, usize) {
+        self.cells_and_faces
     }
 
     /// The number of cells along each axis, including excluded ones.
@@ -61,39 +103,68 @@ impl Grid {
 
     /// The number of connected components. Cells are connected through faces, and not through edges or corners.
     pub fn component_count(&self) -> usize {
-        self.coarse_cells.component_count()
+        self.phase.as_ref().map_or(self.outline.component_count(), |(clusters, phase)| clusters.count(*phase))
     }
 
-    fn coarse_counts(&self) -> [usize; 3] {
-        [0, 1, 2].map(|axis| self.coarse_lines[axis].len() - 1)
+    /// The cell that an index stands for, which may be one step beyond either end of a periodic axis; `None` if it is beyond
+    /// the grid.
+    #[inline]
+    pub fn wrap(&self, mut cell: CellIndex) -> Option<CellIndex> {
+        for (axis, count) in self.counts().into_iter().enumerate() {
+            if cell[axis] >= count {
+                cell[axis] = self.periodic[axis].then(|| cell[axis].wrapping_add(count) % count)?;
+            }
+        }
+        Some(cell)
     }
 
-    /// The connected component that a cell is in; `None` if it is excluded or beyond the grid.
+    /// The connected component that a cell is in; `None` if this grid does not have it. The index is [wrapped](Self::wrap).
     #[inline]
     pub fn component(&self, cell: CellIndex) -> Option<u32> {
-        if self.coarse_counts() == [1; 3] && self.component_count() == 1 {
-            return (0..3).all(|axis| cell[axis] < self.widths[axis].len()).then_some(0);
+        let cell = self.wrap(cell)?;
+        match &self.phase {
+            None => self.outline.component(cell),
+            Some((clusters, phase)) => clusters.component(clusters.map().run_of(cell), *phase),
         }
-        self.coarse_cells.component(coarse_cell_of(&self.coarse_lines, cell))
     }
 
-    /// The cells of `low..high` that are in the block, as disjoint half-open boxes, each with its connected
-    /// component.
+    /// Whether it is the grid of one phase of a block with materials.
+    #[inline]
+    pub fn has_materials(&self) -> bool {
+        self.phase.is_some()
+    }
+
+    /// In a block with materials, a cell's material and, unless that is solid, its phase. `None` if the cell is cut out or
+    /// beyond the grid. The index is [wrapped](Self::wrap).
+    #[inline]
+    pub fn material(&self, cell: CellIndex) -> Option<(u16, Option<Phase>)> {
+        let (clusters, _) = self.phase.as_ref()?;
+        let run = clusters.map().run_of(self.wrap(cell)?);
+        let material = clusters.map().runs()[run].material;
+        (material != CUT_OUT).then(|| (material, clusters.of_run(run).map(|cluster| cluster.phase)))
+    }
+
+    /// Its cells in `low..high`, as disjoint half-open boxes, each with its connected component.
     pub fn boxes_in(
         &self,
         low: CellIndex,
         high: CellIndex,
-    ) -> impl Iterator<Item = ([CellIndex; 2], u32)> + '_ {
-        let last = coarse_cell_of(&self.coarse_lines, high.map(|end| end - 1));
-        cells_in(coarse_cell_of(&self.coarse_lines, low), last.map(|coarse| coarse + 1)).filter_map(
-            move |coarse| {
-                let corner = |step: usize| {
-                    [0, 1, 2]
-                        .map(|axis| self.coarse_lines[axis][coarse[axis] + step].clamp(low[axis], high[axis]))
-                };
-                Some(([corner(0), corner(1)], self.coarse_cells.component(coarse)?))
-            },
-        )
+    ) -> Box<dyn Iterator<Item = ([CellIndex; 2], u32)> + '_> {
+        let Some((clusters, phase)) = &self.phase else {
+            return Box::new(self.outline.boxes_in([low, high]));
+        };
+        let runs = runs_in(clusters.map(), [low, high]);
+        Box::new(runs.filter_map(|run| Some((run.cells(), clusters.component(run.number, *phase)?))))
+    }
+
+    /// The volume of a half-open box of cells.
+    pub fn volume(&self, [low, high]: [CellIndex; 2]) -> f64 {
+        (0..3).map(|axis| self.lines[axis][high[axis]] - self.lines[axis][low[axis]]).product()
+    }
+
+    /// The centre of a cell.
+    pub fn centre(&self, cell: CellIndex) -> Point {
+        [0, 1, 2].map(|axis| 0.5 * (self.lines[axis][cell[axis]] + self.lines[axis][cell[axis] + 1]))
     }
 
     /// The low corner of a cell.
@@ -114,64 +185,27 @@ impl Grid {
         })
     }
 
-    /// The block's boundary, covered greedily by a few large rectangles. They are sorted by side, and then by their first
-    /// coarse cell, with x fastest.
+    /// Its faces on the sides of the bounding box and of the cut-outs, as a few large ranges. Those between materials are not
+    /// among them, and nor are those that a periodic axis joins.
+    pub fn boundary(&self) -> &[FaceRange] {
+        &self.boundary
+    }
+
+    /// The same in coordinates.
     pub(crate) fn planar_boundaries(&self) -> Vec<PlanarBoundary> {
-        let (counts, mut boundaries) = (self.coarse_counts(), Vec::new());
-        for axis in 0..self.dimension {
-            let [u, v] = plane_axes(axis);
-            let line = |axis: usize, coarse: usize| self.lines[axis][self.coarse_lines[axis][coarse]];
-            // Only the two layers of coarse cells beside one plane are held at a time.
-            let mut below = vec![None; counts[u] * counts[v]];
-            for plane in 0..=counts[axis] {
-                let (mut from, mut to) = ([0; 3], counts);
-                (from[axis], to[axis]) = (plane, plane + 1);
-                let above: Vec<_> =
-                    cells_in(from, to).map(|cell| self.coarse_cells.component(cell)).collect();
-                for (high, inside, outside) in [(false, &above, &below), (true, &below, &above)] {
-                    let exposed =
-                        inside.iter().zip(outside).map(|(own, other)| own.filter(|_| other.is_none()));
-                    for (corners, component) in rectangles(exposed.collect(), counts[u]) {
-                        let mut first = from;
-                        [first[u], first[v]] = corners[0];
-                        let (side, position) = (Side { axis, high }, line(axis, plane));
-                        let bounds = corners.map(|[i, j]| [line(u, i), line(v, j)]);
-                        let boundary = PlanarBoundary { side, position, bounds, component, facets: None };
-                        boundaries.push(((side, first[2], first[1], first[0]), boundary));
-                    }
-                }
-                below = above;
+        let planar = |&FaceRange { side, cells, component }: &FaceRange| {
+            let corners = cells.map(|cell| self.corner(cell));
+            let bounds = corners.map(|corner| plane_axes(side.axis).map(|axis| corner[axis]));
+            PlanarBoundary {
+                side,
+                position: corners[usize::from(side.high)][side.axis],
+                bounds,
+                component,
+                facets: None,
             }
-        }
-        boundaries.sort_unstable_by_key(|&(order, _)| order);
-        boundaries.into_iter().map(|(_, boundary)| boundary).collect()
+        };
+        self.boundary.iter().map(planar).collect()
     }
-}
-
-fn coarse_cell_of(coarse_lines: &[Vec<usize>; 3], cell: CellIndex) -> CellIndex {
-    [0, 1, 2].map(|axis| coarse_lines[axis].partition_point(|&line| line <= cell[axis]) - 1)
-}
-
-/// Covers the labelled cells of a table by half-open rectangles of one label each. Each extends along its first row as
-/// far as the label goes, and then over the following rows.
-fn rectangles(mut labels: Vec<Option<u32>>, columns: usize) -> Vec<([[usize; 2]; 2], u32)> {
-    let mut rectangles = Vec::new();
-    for first in 0..labels.len() {
-        let Some(label) = labels[first] else { continue };
-        let (i, j) = (first % columns, first / columns);
-        let width =
-            labels[first..first + columns - i].iter().take_while(|&&other| other == Some(label)).count();
-        let mut height = 0;
-        for row in labels[j * columns..].chunks_mut(columns).map(|row| &mut row[i..i + width]) {
-            if row.iter().any(|&other| other != Some(label)) {
-                break;
-            }
-            row.fill(None);
-            height += 1;
-        }
-        rectangles.push(([[i, j], [i + width, j + height]], label));
-    }
-    rectangles
 }
 
 /// The distances between consecutive lines. Each run of distances that are equal up to rounding is set to its mean.
@@ -198,6 +232,7 @@ mod tests {
             2,
             [(0..=6).map(f64::from).collect(), (0..=4).map(f64::from).collect(), vec![0.0, 1.0]],
             &[exclude],
+            [false; 3],
         )
     }
 

@@ -7,6 +7,7 @@ use riverbed_mesh::{Mesh, Submesh};
 use riverbed_parallel::Communicator;
 
 use crate::body::Body;
+use crate::box_index::BoxIndex;
 use crate::grid::Grid;
 use crate::mesh_body::MeshBody;
 use crate::space::Point;
@@ -29,37 +30,24 @@ pub(crate) fn common_point(comm: &Communicator, a: &Body, b: &Body, tolerance: P
         let boxes = grid.boxes_in(grid.locate(common[0]), grid.locate(common[1]).map(|cell| cell + 1));
         boxes.map(|(cells, _)| cells.map(|cell| grid.corner(cell))).collect()
     };
-    let reaches_into = |[from, to]: [Point; 2], boxes: &[[Point; 2]]| {
-        boxes.iter().any(|[low, high]| {
-            (0..a.dimension()).all(|axis| {
-                low[axis] + tolerance[axis] < to[axis] && from[axis] < high[axis] - tolerance[axis]
-            })
-        })
-    };
-    // This rank's refined cells of a mesh whose parents reach into one of these boxes.
-    let near = |mesh: &MeshBody, boxes: &[[Point; 2]]| {
-        mesh.slice()?.own_cells(|bounds| reaches_into(bounds, boxes)).map(Submesh::into_fine)
-    };
-    let samples = |cells: &Option<Submesh>, boxes: &[[Point; 2]]| {
-        let points = cells.iter().flat_map(|cells| vertices_and_centres(cells.mesh()));
-        sample(comm, points.filter(|&point| reaches_into([point; 2], boxes)))
-    };
+    let region = |boxes: Vec<[Point; 2]>| Region::new(boxes, a.dimension(), tolerance);
     match (a, b) {
         (Body::Grid(a), Body::Grid(b)) => {
-            let others = boxes_of(b);
+            let other = region(boxes_of(b));
             let [low, high] = boxes_of(a)
                 .into_iter()
-                .find_map(|own| others.iter().find_map(|&other| common_box(own, other, tolerance)))?;
+                .find_map(|own| other.near(own).find_map(|other| common_box(own, other, tolerance)))?;
             Some([0, 1, 2].map(|axis| 0.5 * (low[axis] + high[axis])))
         }
         (Body::Grid(grid), Body::Mesh(mesh)) | (Body::Mesh(mesh), Body::Grid(grid)) => {
-            let boxes = boxes_of(grid);
-            samples(&near(mesh, &boxes), &boxes).first().copied()
+            let region = region(boxes_of(grid));
+            region.samples(comm, region.cells_of(mesh).as_ref()).first().copied()
         }
         (Body::Mesh(a), Body::Mesh(b)) => {
-            let (a, b) = (near(a, &[common]), near(b, &[common]));
+            let region = region(vec![common]);
+            let (a, b) = (region.cells_of(a), region.cells_of(b));
             [(&a, &b), (&b, &a)].into_iter().find_map(|(own, other)| {
-                let points = samples(own, &[common]);
+                let points = region.samples(comm, own.as_ref());
                 let first_inside = other.as_ref().map(Submesh::mesh).and_then(|other| {
                     points.iter().position(|&point| {
                         (0..other.cell_count())
@@ -69,6 +57,44 @@ pub(crate) fn common_point(comm: &Communicator, a: &Body, b: &Body, tolerance: P
                 comm.union(first_inside).first().map(|&index| points[index])
             })
         }
+    }
+}
+
+/// A union of boxes.
+struct Region {
+    boxes: Vec<[Point; 2]>,
+    index: BoxIndex,
+    dimension: usize,
+    tolerance: Point,
+}
+
+impl Region {
+    fn new(boxes: Vec<[Point; 2]>, dimension: usize, tolerance: Point) -> Self {
+        Self { index: BoxIndex::new(boxes.iter().copied()), boxes, dimension, tolerance }
+    }
+
+    /// Its boxes that overlap or touch another.
+    fn near(&self, bounds: [Point; 2]) -> impl Iterator<Item = [Point; 2]> {
+        self.index.meeting(bounds).into_iter().map(|position| self.boxes[position])
+    }
+
+    /// Whether a box, which may be a point, reaches into one of its own by more than the tolerance.
+    fn is_reached_by(&self, [from, to]: [Point; 2]) -> bool {
+        self.near([from, to]).any(|[low, high]| {
+            let mut margins = self.tolerance.into_iter().enumerate().take(self.dimension);
+            margins.all(|(axis, margin)| low[axis] + margin < to[axis] && from[axis] < high[axis] - margin)
+        })
+    }
+
+    /// This rank's refined cells of a mesh whose parents reach into it.
+    fn cells_of(&self, mesh: &MeshBody) -> Option<Submesh> {
+        mesh.slice()?.own_cells(|bounds| self.is_reached_by(bounds)).map(Submesh::into_fine)
+    }
+
+    /// A sample of the vertices and centres of all ranks' `cells` that lie inside it. It is collective.
+    fn samples(&self, comm: &Communicator, cells: Option<&Submesh>) -> Vec<Point> {
+        let points = cells.into_iter().flat_map(|cells| vertices_and_centres(cells.mesh()));
+        sample(comm, points.filter(|&point| self.is_reached_by([point; 2])))
     }
 }
 

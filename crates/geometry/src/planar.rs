@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::polygon::{Polygon, Rectangle};
-use crate::space::Side;
+use crate::space::{Point, Side, plane_axes};
 use crate::tiling::{Facets, Tiling};
 
 /// A face, or a part of one, that is normal to an axis.
@@ -31,6 +31,20 @@ pub struct PlanarBoundary {
     pub component: u32,
     /// The faces, if the block is a mesh.
     pub facets: Option<Arc<Facets>>,
+}
+
+impl PlanarFace {
+    /// Its bounding box, with a `margin` on both sides of its plane.
+    pub fn padded_box(&self, margin: f64) -> [Point; 2] {
+        flat_box(self.side.axis, self.position, self.polygon.bounds(), margin)
+    }
+}
+
+/// The box of a rectangle in the plane at a `position` along an axis, with a `margin` on both sides of that plane.
+pub fn flat_box(axis: usize, position: f64, bounds: Rectangle, margin: f64) -> [Point; 2] {
+    let ([u, v], mut corners) = (plane_axes(axis), [[position - margin; 3], [position + margin; 3]]);
+    corners.iter_mut().zip(bounds).for_each(|(corner, [a, b])| (corner[u], corner[v]) = (a, b));
+    corners
 }
 
 impl PlanarBoundary {

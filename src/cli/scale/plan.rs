@@ -90,7 +90,7 @@ impl Planner<'_> {
             Scaling::Strong
         } else {
             let most = |block: BlockId| {
-                let split = self.model.case.blocks[block].split;
+                let split = self.model.data(block).split;
                 split.unwrap_or_else(|| self.model.bodies[block].finest_split()).iter().product::<usize>()
             };
             Scaling::StrongResplit { most_subdomains: self.model.block_ids().map(most).sum() }
@@ -105,9 +105,10 @@ impl Planner<'_> {
         let (refinements, axes) = (doublings / model.dimension, doublings % model.dimension);
         let mut set = input.set.clone();
         set.push(format!("solver.method={}", method.name()));
-        for (block, split) in splits.into_iter().flatten().enumerate() {
+        for (part, split) in model.block_ids().zip(splits.into_iter().flatten()) {
+            let block = model.case_block(part);
             let parts = |axis: usize| split[axis] << (refinements + usize::from(axis < axes));
-            set.push(match &model.bodies[block] {
+            set.push(match &model.bodies[part] {
                 Body::Mesh(..) => format!("blocks[{block}].split={}", split[0] << doublings),
                 Body::Grid(_) => {
                     format!("blocks[{block}].split={:?}", (0..model.dimension).map(parts).collect::<Vec<_>>())

@@ -62,7 +62,7 @@ impl BlockSizes {
 
 /// Multigrid's usual iterations.
 fn multigrid_iterations(model: &Model) -> f64 {
-    let has = |stokes: bool| model.block_ids().any(|block| model.is_stokes(block) == stokes);
+    let has = |stokes: bool| model.block_ids().any(|block| model.is_free(block) == stokes);
     let is_two_point = |block: BlockId| model.is_cell_centred(block) && model.is_lumped(block);
     let matched: f64 = match (has(true), has(false)) {
         (true, true) => 42.0,
@@ -81,7 +81,7 @@ fn multigrid_iterations(model: &Model) -> f64 {
 /// with zero mean on every face then have little energy, and are not smooth, so the iterations grow with the root of that ratio.
 fn unmatched_iterations(model: &Model, interface: InterfaceId, axis: usize) -> f64 {
     let ratio = |block: BlockId| match &model.bodies[block] {
-        body @ Body::Grid(grid) if !model.is_stokes(block) => {
+        body @ Body::Grid(grid) if !model.is_free(block) => {
             let size = |axis: usize| body.extents()[axis] / grid.counts()[axis] as f64;
             let width = plane_axes(axis).map(size).into_iter().fold(0.0, f64::max);
             width * width / (2.0 * size(axis) * body.extents()[axis])
@@ -90,7 +90,7 @@ fn unmatched_iterations(model: &Model, interface: InterfaceId, axis: usize) -> f
     };
     let blocks = model.interfaces[interface].blocks;
     let growth = 10.0 * ratio(blocks[0]).max(ratio(blocks[1])).sqrt();
-    match blocks.map(|block| model.is_stokes(block)) {
+    match blocks.map(|block| model.is_free(block)) {
         [true, true] => 110.0,
         [false, false] => 25.0 + growth,
         _ => 50.0 + growth.min(150.0),

@@ -28,8 +28,7 @@ pub struct BlockSizes {
 
 impl BlockSizes {
     pub fn new(model: &Model, block: BlockId, split: Split) -> Self {
-        let (body, dimension, stokes) =
-            (&model.bodies[block], model.dimension as f64, model.is_stokes(block));
+        let (body, dimension, stokes) = (&model.bodies[block], model.dimension as f64, model.is_free(block));
         let unknowns_per_face = if stokes { dimension } else { 1.0 };
         let subdomains = split.iter().map(|&parts| parts as f64).product::<f64>();
         let (cells, faces) = body.cells_and_faces();
@@ -96,7 +95,7 @@ fn distinct_subdomains(model: &Model, block: BlockId, grid: &Grid, split: Split,
     // The slip friction on a porous block with a varying K makes each subdomain in one layer of free flow
     // different.
     let friction_varies =
-        model.is_stokes(block) && !model.neighbours(block).all(|other| model.has_uniform_coefficients(other));
+        model.is_free(block) && !model.neighbours(block).all(|other| model.has_uniform_coefficients(other));
     let layer = if friction_varies {
         split[..model.dimension - 1].iter().map(|&parts| parts as f64).product()
     } else {

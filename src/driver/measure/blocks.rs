@@ -1,14 +1,16 @@
 //! The summary's figures for each block.
 
+use riverbed_case::BlockShape;
 use riverbed_discretization::{Flow, FluxBalance, OTHER_SIDE, SIDE_SLOTS, SidePressures};
-use riverbed_geometry::{BlockId, Body, Side};
+use riverbed_geometry::{BlockId, Side};
 use riverbed_parallel::directory::sum_by_id;
 
+use super::materials::pores;
 use super::totals::{BlockTotals, relative};
 use crate::driver::job::Job;
 use crate::driver::reductions::sum_rows;
 use crate::error::Error;
-use crate::summary::{Block, Errors, MassBalance, Named};
+use crate::summary::{Block, Errors, MassBalance, Material, Named};
 
 /// The sums over one side of a block, or over one named boundary of its mesh.
 struct BoundarySums {
@@ -31,14 +33,14 @@ impl Job<'_> {
         let Self { model, plan, .. } = self;
         let boundaries = self.boundary_sums(flows, balances, totals)?;
         let errors = self.block_errors(flows, error_offsets)?;
-        let figures = |block: BlockId| {
-            let (totals, boundaries) = (&totals[block], &boundaries[block]);
+        let figures = |(block, materials): (usize, Named<Material>)| {
+            let (totals, boundaries, data) = (&totals[block], &boundaries[block], &model.case.blocks[block]);
             let with_faces = boundaries.iter().filter(|sums| sums.area > 0.0);
             let imbalance = totals.sides.iter().sum::<f64>() - totals.source;
             let [pressure, velocity, pressure_midpoint, velocity_midpoint] = errors[block].map(f64::sqrt);
-            let has_exact = model.case.blocks[block].exact.is_some();
-            let split_axes = if matches!(model.bodies[block], Body::Mesh(..)) { 1 } else { model.dimension };
-            Block {
+            let split_axes = if matches!(data.shape, BlockShape::Mesh { .. }) { 1 } else { model.dimension };
+            let split = model.parts_of(block).next().map_or([1; 3], |part| plan.splits[part]);
+            let figures = Block {
                 mean_pressure: totals.pressure_integral / totals.volume,
                 outflow: Named(boundaries.iter().map(|sums| (sums.name.clone(), sums.outflow)).collect()),
                 side_pressure: Named(
@@ -50,20 +52,23 @@ impl Job<'_> {
                     relative: relative(imbalance, totals.throughflow()),
                     worst_cell: relative(totals.cell_residual, totals.cell_flow),
                 },
-                permeability_range: (!model.is_stokes(block)).then_some(totals.permeability_range),
-                errors: has_exact.then_some(Errors {
+                permeability_range: totals.permeability_range,
+                errors: data.exact.is_some().then_some(Errors {
                     pressure,
                     velocity,
                     pressure_midpoint,
                     velocity_midpoint,
                 }),
-                split: plan.splits[block][..split_axes].to_vec(),
-            }
+                split: split[..split_axes].to_vec(),
+                materials,
+                pores: model.composition(block).map(pores),
+            };
+            (data.name.clone(), figures)
         };
-        Ok(Named(model.block_ids().map(|block| (model.name(block).to_owned(), figures(block))).collect()))
+        Ok(Named(self.material_figures(flows)?.into_iter().enumerate().map(figures).collect()))
     }
 
-    /// Per block: its sides, then `other` if it has such faces, and then the named boundaries of its mesh.
+    /// Per block of the case: its sides, then `other` if it has such faces, and then the named boundaries of its mesh.
     fn boundary_sums(
         self,
         flows: &[Flow<'_>],
@@ -72,14 +77,14 @@ impl Job<'_> {
     ) -> Result<Vec<Vec<BoundarySums>>, Error> {
         let Self { model, comm, pool, .. } = self;
         let pressures = self.all(pool.map(flows.len(), |index| flows[index].side_pressures()))?;
-        let first_row = |block: BlockId| SIDE_SLOTS * block.0;
+        let first_row = |block: usize| SIDE_SLOTS * block;
         let rows = flows
             .iter()
             .zip(&pressures)
-            .flat_map(|(flow, own)| (first_row(flow.subdomain.block())..).zip(own.sides));
-        let on_sides = sum_rows(comm, SIDE_SLOTS * model.bodies.len(), rows);
+            .flat_map(|(flow, own)| (first_row(model.case_block(flow.subdomain.block()))..).zip(own.sides));
+        let on_sides = sum_rows(comm, SIDE_SLOTS * model.case.blocks.len(), rows);
 
-        let of_block = |block: BlockId| {
+        let of_block = |block: usize| {
             let sides = Side::all(model.dimension).map(|side| (side.name(), side.number()));
             let of_side = |(name, slot): (&str, usize)| {
                 let [pressure_integral, area] = on_sides[first_row(block) + slot];
@@ -96,13 +101,16 @@ impl Job<'_> {
                 .map(of_side)
                 .collect();
             // A physical name replaces a side of the same name, as it does in the boundary conditions.
-            for named in self.named_boundary_sums(block, flows, balances, &pressures) {
+            for named in model
+                .parts_of(block)
+                .flat_map(|part| self.named_boundary_sums(part, flows, balances, &pressures))
+            {
                 all.retain(|sums| sums.name != named.name);
                 all.push(named);
             }
             all
         };
-        Ok(model.block_ids().map(of_block).collect())
+        Ok((0..model.case.blocks.len()).map(of_block).collect())
     }
 
     fn named_boundary_sums(
@@ -131,11 +139,11 @@ impl Job<'_> {
         .collect()
     }
 
-    /// Per block, the sums of [`Flow::square_errors`].
+    /// Per block of the case, the sums of [`Flow::square_errors`].
     fn block_errors(self, flows: &[Flow<'_>], offsets: &[f64]) -> Result<Vec<[f64; 4]>, Error> {
         let Self { model, comm, pool, .. } = self;
         if model.case.blocks.iter().all(|block| block.exact.is_none()) {
-            return Ok(vec![[0.0; 4]; model.bodies.len()]);
+            return Ok(vec![[0.0; 4]; model.case.blocks.len()]);
         }
         let terms = self.all(pool.map(flows.len(), |index| flows[index].shared_error_terms()))?;
         let all_sums = sum_by_id(comm, &terms.concat());
@@ -144,6 +152,10 @@ impl Job<'_> {
         let errors = self.all(pool.map(flows.len(), |index| {
             flows[index].square_errors(offsets[flows[index].subdomain.domain_component()], sums[index])
         }))?;
-        Ok(sum_rows(comm, model.bodies.len(), flows.iter().map(|flow| flow.subdomain.block()).zip(errors)))
+        Ok(sum_rows(
+            comm,
+            model.case.blocks.len(),
+            flows.iter().map(|flow| model.case_block(flow.subdomain.block())).zip(errors),
+        ))
     }
 }

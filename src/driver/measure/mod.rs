@@ -5,6 +5,7 @@
 
 mod blocks;
 mod interfaces;
+mod materials;
 mod pressure_level;
 mod totals;
 mod warnings;
@@ -12,13 +13,21 @@ mod warnings;
 use riverbed_discretization::Flow;
 
 use super::job::Job;
+use super::reductions::sum_rows;
 use crate::error::Error;
-use crate::summary::{Block, Interface, Named};
+use crate::summary::{Block, Interface, Named, PlaneFlow};
+
+/// The parts of the summary that describe the flow.
+pub(super) struct Figures {
+    pub blocks: Named<Block>,
+    pub interfaces: Vec<Interface>,
+    pub planes: Named<PlaneFlow>,
+}
 
 impl Job<'_> {
     /// Shifts the pressure of each closed component to a mean of 0, measures the flows, and warns of doubtful
     /// results.
-    pub(super) fn measure(self, flows: &mut [Flow<'_>]) -> Result<(Named<Block>, Vec<Interface>), Error> {
+    pub(super) fn measure(self, flows: &mut [Flow<'_>]) -> Result<Figures, Error> {
         let error_offsets = self.normalise_pressure(flows);
         let flows = &*flows;
         let balances = self.all(self.pool.map(flows.len(), |index| flows[index].balance()))?;
@@ -27,6 +36,18 @@ impl Job<'_> {
         let blocks = self.block_figures(flows, &balances, &totals, &error_offsets)?;
         warnings::warn_of_seepage_near_rounding(self.model, &totals);
         warnings::warn_of_leaks(self.model, &exchanges, &totals);
-        Ok((blocks, self.interface_figures(flows, &exchanges, &totals, &error_offsets)))
+        let mut interfaces = self.interface_figures(flows, &exchanges, &totals, &error_offsets);
+        interfaces.extend(self.contact_figures(flows));
+        Ok(Figures { blocks, interfaces, planes: self.plane_figures(flows)? })
+    }
+
+    fn plane_figures(self, flows: &[Flow<'_>]) -> Result<Named<PlaneFlow>, Error> {
+        let figures = self.model.case.output.planes.iter().map(|plane| {
+            let terms = self.all(self.pool.map(flows.len(), |index| flows[index].plane_flows(plane)))?;
+            let [forward, backward] =
+                sum_rows(self.comm, 1, terms.into_iter().map(|terms| (0_usize, terms)))[0];
+            Ok((plane.name.clone(), PlaneFlow { flux: forward - backward, forward, backward }))
+        });
+        figures.collect::<Result<_, _>>().map(Named)
     }
 }

@@ -6,7 +6,7 @@ use crate::driver::job::Job;
 use crate::driver::reductions::{max_rows, sum_rows};
 use crate::error::Error;
 
-/// A block's totals. The fields that [`FluxBalance`] has too are documented there.
+/// The totals of one of the case's blocks. The fields that [`FluxBalance`] has too are documented there.
 pub struct BlockTotals {
     pub volume: f64,
     /// ∫ p.
@@ -17,8 +17,8 @@ pub struct BlockTotals {
     pub has_other_side: bool,
     pub cell_flow: f64,
     pub cell_residual: f64,
-    /// The least and the greatest diagonal entry of K. It has no meaning in free flow.
-    pub permeability_range: [f64; 2],
+    /// The least and the greatest diagonal entry of K. `None` if no cell has one.
+    pub permeability_range: Option<[f64; 2]>,
 }
 
 impl BlockTotals {
@@ -54,14 +54,15 @@ pub fn relative(value: f64, scale: f64) -> f64 {
 }
 
 impl Job<'_> {
-    /// Per block.
+    /// Per block of the case.
     pub(super) fn block_totals(
         self,
         flows: &[Flow<'_>],
         balances: &[FluxBalance],
     ) -> Result<Vec<BlockTotals>, Error> {
         let Self { model, comm, pool, .. } = self;
-        let (count, blocks) = (model.bodies.len(), || flows.iter().map(|flow| flow.subdomain.block()));
+        let (count, blocks) =
+            (model.case.blocks.len(), || flows.iter().map(|flow| model.case_block(flow.subdomain.block())));
         let ranges = self.all(pool.map(flows.len(), |index| flows[index].subdomain.permeability_range()))?;
         let integrals = pool.map(flows.len(), |index| {
             [
@@ -80,7 +81,7 @@ impl Job<'_> {
         });
         let maxima = max_rows(comm, count, blocks().zip(maxima));
 
-        let totals = model.block_ids().map(|block| {
+        let totals = (0..count).map(|block| {
             let [volume, pressure_integral, source, gross] = integrals[block];
             let [cell_flow, cell_residual, negated_least, greatest, has_other_side] = maxima[block];
             BlockTotals {
@@ -92,7 +93,7 @@ impl Job<'_> {
                 has_other_side: has_other_side > 0.0,
                 cell_flow,
                 cell_residual,
-                permeability_range: [-negated_least, greatest],
+                permeability_range: (greatest > 0.0).then_some([-negated_least, greatest]),
             }
         });
         Ok(totals.collect())

@@ -1,6 +1,6 @@
 //! Warnings about a solution that has converged, but may not be accurate.
 
-use riverbed_discretization::Model;
+use riverbed_discretization::{MaterialExchange, Model};
 
 use super::totals::{BlockTotals, Exchange, relative};
 
@@ -8,6 +8,25 @@ use super::totals::{BlockTotals, Exchange, relative};
 const LEAST_RESOLVED_SEEPAGE: f64 = 1e-10;
 /// A mortar that leaks more than this fraction of a block's flow draws a warning.
 const TOLERATED_LEAK: f64 = 0.01;
+/// The exchange across a stepped surface draws a warning if more than this fraction of it passes through single steps.
+const TOLERATED_STEP_FLOW: f64 = 0.1;
+/// With fewer steps than this, they are taken to be true corners. A rectangle has four.
+const LEAST_STEPS: f64 = 5.0;
+
+/// Free flow presses water into the riser of each step of a porous surface, and draws it out of the tread. That flow grows as the
+/// steps get smaller. `exchange` is as the porous cells have it.
+pub fn warn_of_steps([a, b]: &[String; 2], exchange: MaterialExchange) {
+    let MaterialExchange { leaving, entering, through_steps, steps } = exchange;
+    let fraction = relative(through_steps, leaving.max(entering));
+    if steps >= LEAST_STEPS && fraction > TOLERATED_STEP_FLOW {
+        log::warn!(
+            "the gross exchange between {a:?} and {b:?} is an artefact of the steps of their surface: {:.0}% of it enters and leaves \
+             a single cell. If the true surface is smooth, \"forward\" and \"backward\" do not converge; use the net \"flux\", or \
+             the flow through a plane below the surface, from \"output.planes\"",
+            100.0 * fraction
+        );
+    }
+}
 
 /// A mortar that is coarser than a block's faces lets water leave through one face and return through the next,
 /// without entering the other block. That *leak* is the difference between the returning flows that the two
@@ -17,7 +36,7 @@ pub fn warn_of_leaks(model: &Model, exchanges: &[[Exchange; 2]], totals: &[Block
         let ([a, b], [of_a, of_b]) = (model.interfaces[interface].blocks, exchanges[interface]);
         let leak = of_a.returning() - of_b.returning();
         let [leaking, other] = if leak < 0.0 { [b, a] } else { [a, b] };
-        let fraction = relative(leak, totals[leaking].throughflow());
+        let fraction = relative(leak, totals[model.case_block(leaking)].throughflow());
         if fraction > TOLERATED_LEAK && model.may_leak(interface) {
             let [leaking, other] = [leaking, other].map(|block| model.name(block));
             log::warn!(
@@ -37,10 +56,11 @@ pub fn warn_of_leaks(model: &Model, exchanges: &[[Exchange; 2]], totals: &[Block
 pub fn warn_of_seepage_near_rounding(model: &Model, totals: &[BlockTotals]) {
     let mut pairs =
         model.interfaces.iter().map(|interface| interface.blocks).flat_map(|[a, b]| [[a, b], [b, a]]);
+    let gross = |block| totals[model.case_block(block)].gross;
     let affected = pairs.find(|&[fluid, porous]| {
         model.is_enclosed_fluid(fluid)
-            && !model.is_stokes(porous)
-            && totals[porous].gross < LEAST_RESOLVED_SEEPAGE * totals[fluid].gross
+            && !model.is_free(porous)
+            && gross(porous) < LEAST_RESOLVED_SEEPAGE * gross(fluid)
     });
     if let Some([fluid, porous]) = affected.map(|pair| pair.map(|block| model.name(block))) {
         log::warn!(

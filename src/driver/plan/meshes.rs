@@ -117,8 +117,11 @@ mod tests {
             { "name": "mesh", "physics": "darcy", "mesh": "square.msh", "refinements": 1, "permeability": 1 },
             { "name": "grid", "physics": "darcy", "box": [[1, 0], [2, 1]], "cells": [2, 2], "permeability": 1 }
         ] });
-        crate::driver::model::build_model_on(comm, Case::from_value(case, folder, &Changes::default()))
-            .unwrap()
+        crate::driver::model::build_model_on(
+            comm,
+            Case::from_value(case, folder, &Changes::default()).unwrap(),
+        )
+        .unwrap()
     }
 
     #[test]

@@ -5,6 +5,8 @@
 //! subdomain for each rank is such a set. The other subdomains form one set for each physics if both divide
 //! evenly, and otherwise a single set.
 
+use std::collections::HashMap;
+
 use riverbed_discretization::Model;
 use riverbed_geometry::{BlockId, Body, Split, SubdomainCells, assign_ranks, divide_grid};
 use riverbed_parallel::Communicator;
@@ -30,22 +32,38 @@ pub fn divide_blocks(
     Ok(all)
 }
 
-/// Per subdomain, its rank.
+/// Per subdomain, its rank. In a block with materials, those of all phases and components in one box count as one.
 pub fn choose_owners(model: &Model, all: &[(BlockId, SubdomainCells)], ranks: usize) -> Vec<u32> {
-    let is_stokes = |&number: &usize| model.is_stokes(all[number].0);
+    let (mut merged, mut boxes) = (Vec::<(BlockId, SubdomainCells)>::new(), HashMap::new());
+    let mut position = |(block, cells): &(BlockId, SubdomainCells)| {
+        let case_block = model.case_block(*block);
+        let key = model.has_materials(*block).then(|| (case_block, cells.centre.map(f64::to_bits)));
+        let position = key.map_or(merged.len(), |key| *boxes.entry(key).or_insert(merged.len()));
+        match merged.get_mut(position) {
+            Some((_, others)) => others.count += cells.count,
+            None => merged.push((model.parts_of(case_block).next().unwrap_or(*block), cells.clone())),
+        }
+        position
+    };
+    let positions: Vec<usize> = all.iter().map(&mut position).collect();
+    let owners = distribute(model, &merged, ranks);
+    positions.into_iter().map(|position| owners[position]).collect()
+}
+
+fn distribute(model: &Model, all: &[(BlockId, SubdomainCells)], ranks: usize) -> Vec<u32> {
+    let is_free = |&number: &usize| model.is_free(all[number].0);
     let mut cells_of_physics = [0; 2];
-    all.iter()
-        .for_each(|(block, cells)| cells_of_physics[usize::from(model.is_stokes(*block))] += cells.count);
+    all.iter().for_each(|(block, cells)| cells_of_physics[usize::from(model.is_free(*block))] += cells.count);
     let is_own_set = |block: &Vec<usize>| {
         let cells: usize = block.iter().map(|&number| all[number].1.count).sum();
-        let fraction = cells as f64 / cells_of_physics[usize::from(is_stokes(&block[0]))] as f64;
+        let fraction = cells as f64 / cells_of_physics[usize::from(is_free(&block[0]))] as f64;
         block.len() == ranks && fraction >= MAJOR_FRACTION
     };
     let numbers = Vec::from_iter(0..all.len());
     let blocks = numbers.chunk_by(|&a, &b| all[a].0 == all[b].0).map(<[usize]>::to_vec);
     let (mut sets, others): (Vec<_>, Vec<_>) = blocks.partition(is_own_set);
     let others = others.concat();
-    let (stokes, darcy): (Vec<usize>, Vec<usize>) = others.iter().copied().partition(is_stokes);
+    let (stokes, darcy): (Vec<usize>, Vec<usize>) = others.iter().copied().partition(is_free);
     let divides_evenly =
         |count: usize| count >= 2 * SUBDOMAINS_PER_CORE * ranks || count.is_multiple_of(ranks);
     let by_physics = divides_evenly(stokes.len()) && divides_evenly(darcy.len());
@@ -57,7 +75,7 @@ pub fn choose_owners(model: &Model, all: &[(BlockId, SubdomainCells)], ranks: us
     let centre_and_cost = |number: &usize| {
         let (block, cells) = &all[*number];
         let mut centre = cells.centre;
-        if let Some(axis) = mirror_axis.filter(|_| is_stokes(number)) {
+        if let Some(axis) = mirror_axis.filter(|_| is_free(number)) {
             centre[axis] = -centre[axis];
         }
         (centre, cost(model, *block, cells))
@@ -76,7 +94,7 @@ pub fn choose_owners(model: &Model, all: &[(BlockId, SubdomainCells)], ranks: us
 /// is missing.
 fn separating_axis(model: &Model, all: &[(BlockId, SubdomainCells)]) -> Option<usize> {
     let centre = |stokes: bool| {
-        let own = || all.iter().filter(move |(block, _)| model.is_stokes(*block) == stokes);
+        let own = || all.iter().filter(move |(block, _)| model.is_free(*block) == stokes);
         let count = Some(own().count() as f64).filter(|&count| count > 0.0)?;
         Some([0, 1, 2].map(|axis| own().map(|(_, cells)| cells.centre[axis]).sum::<f64>() / count))
     };
@@ -89,7 +107,7 @@ fn separating_axis(model: &Model, all: &[(BlockId, SubdomainCells)]) -> Option<u
 /// the dense operations on its Schur complement.
 fn cost(model: &Model, block: BlockId, cells: &SubdomainCells) -> f64 {
     let (cells, dimension) = (cells.count as f64, model.dimension as f64);
-    let unknowns_per_face = if model.is_stokes(block) { dimension } else { 1.0 };
+    let unknowns_per_face = if model.is_free(block) { dimension } else { 1.0 };
     let interface_unknowns = 2.0 * dimension * unknowns_per_face * cells.powf(1.0 - 1.0 / dimension);
     unknowns_per_face * unknowns_per_face * cells + interface_unknowns.powi(3) / 5000.0
 }

@@ -30,8 +30,8 @@ const MIN_EDGE: f64 = 2.0;
 /// number of its Schur complement is about r⁴. In a porous medium it is r². A subdomain that spans the block's
 /// thickness needs a limit only if the block itself can bend.
 pub fn aspect_limits(model: &Model, block: BlockId) -> AspectLimits {
-    let limit = if model.is_stokes(block) { 1e2 } else { 1e3 };
-    let bends = model.is_stokes(block) && model.can_bend(block);
+    let limit = if model.is_free(block) { 1e2 } else { 1e3 };
+    let bends = model.is_free(block) && model.can_bend(block);
     AspectLimits { divided: limit, undivided: if bends { limit } else { f64::INFINITY } }
 }
 
@@ -40,7 +40,7 @@ pub fn aspect_limits(model: &Model, block: BlockId) -> AspectLimits {
 pub fn bending_amplification(model: &Model, block: BlockId) -> f64 {
     let body = &model.bodies[block];
     let thickness = body.extents()[..model.dimension].iter().copied().fold(f64::INFINITY, f64::min);
-    if model.is_stokes(block) && model.can_bend(block) { (body.length() / thickness).powi(4) } else { 1.0 }
+    if model.is_free(block) && model.can_bend(block) { (body.length() / thickness).powi(4) } else { 1.0 }
 }
 
 /// Whether a split gives subdomains that exceed a block's [`aspect_limits`].
@@ -63,12 +63,18 @@ pub fn choose_splits(model: &Model, method: Method, ranks: usize, threads: usize
     let (wanted, mut scale) = (if cores == 1 { 1 } else { SUBDOMAINS_PER_CORE * cores }, 1.0);
     loop {
         let edge = |block: BlockId| (scale * cheapest_edge(model, block, cells[block])).max(MIN_EDGE);
-        let split = |block: BlockId| match (model.case.blocks[block].split, counts[block]) {
+        let split = |block: BlockId| match (model.data(block).split, counts[block]) {
             (Some(split), _) => split,
             (None, Some(count)) => split_by_count(&model.bodies[block], count, aspect_limits(model, block)),
             (None, None) => split_by_size(&model.bodies[block], edge(block), aspect_limits(model, block)),
         };
-        let splits: Vec<Split> = model.block_ids().map(split).collect();
+        let own: Vec<Split> = model.block_ids().map(split).collect();
+        // The phases of a grid take the finest of their splits, so that those in one box can have one rank.
+        let finest = |block: BlockId| {
+            let of_phases = model.parts_of(model.case_block(block)).map(|phase| own[phase]);
+            of_phases.rev().max_by_key(|split| split.iter().product::<usize>()).unwrap_or(own[block])
+        };
+        let splits: Vec<Split> = model.block_ids().map(finest).collect();
         let total: usize = splits.iter().map(|split| split.iter().product::<usize>()).sum();
         if total >= wanted || model.block_ids().all(|block| edge(block) == MIN_EDGE) {
             return splits;
@@ -86,9 +92,10 @@ fn subdomain_counts(model: &Model, method: Method, cells: &[f64], cores: usize) 
             || method == Method::Multigrid
             || (model.dimension == 2
                 && !model.is_uniform(block)
+                && !model.has_materials(block)
                 && cells[block] / cores as f64 <= MAX_SUBDOMAIN_CELLS)
     };
-    let physics = |block: BlockId| usize::from(model.is_stokes(block));
+    let physics = |block: BlockId| usize::from(model.is_free(block));
     let mut totals = [0.0; 2];
     model
         .block_ids()
@@ -111,7 +118,7 @@ fn cheapest_edge(model: &Model, block: BlockId, cells: f64) -> f64 {
     let edge = match (model.dimension, model.is_uniform(block)) {
         (2, true) => f64::max(24.0, 1.1 * cells.sqrt().sqrt()),
         (2, false) => 24.0,
-        (_, uniform) if uniform || model.is_stokes(block) => f64::max(6.0, cells.cbrt() / 14.0),
+        (_, uniform) if uniform || model.is_free(block) => f64::max(6.0, cells.cbrt() / 14.0),
         _ => f64::max(8.0, cells.cbrt() / 20.0),
     };
     // Beside a much finer block each face has many mortar unknowns, and the dense Schur complement grows with

@@ -110,6 +110,11 @@ impl Permeability {
         }
     }
 
+    /// K, if it is [uniform](Self::is_uniform).
+    pub fn as_uniform(&self, dimension: usize) -> Option<Tensor> {
+        self.is_uniform().then(|| self.on_grid([&[0.0, 1.0]; 3], dimension).ok()?.pop())?
+    }
+
     /// Whether K is written as one constant tensor.
     pub fn is_uniform(&self) -> bool {
         match &*self.0 {

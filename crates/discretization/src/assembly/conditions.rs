@@ -33,6 +33,8 @@ pub enum NormalCondition {
     Outflow(f64),
     /// The mean piezometric pressure is prescribed.
     Pressure(f64),
+    /// Its normal velocity is this mortar unknown.
+    SharedVelocity(MortarId),
     /// The face is coupled to the mortar.
     Mortar {
         /// Its row of B.
@@ -113,6 +115,11 @@ impl Context<'_> {
         face: &BoundaryFace<'_>,
     ) -> Result<NormalCondition, DataError> {
         let exterior = match &face.outside {
+            &Outside::OtherPhase(id) => return Ok(NormalCondition::SharedVelocity(id)),
+            Outside::Solid(_) => return Ok(NormalCondition::Outflow(0.0)),
+            &Outside::Subdomain(id) if self.is_compact() && self.model.is_free(self.block) => {
+                return Ok(NormalCondition::SharedVelocity(id.to_flux_density()));
+            }
             &Outside::Subdomain(id) => {
                 return Ok(NormalCondition::Mortar { terms: vec![(id, 1.0)], pressure: 0.0, outflow: 0.0 });
             }

@@ -3,12 +3,13 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use riverbed_case::{Block, Tensor};
+use riverbed_case::{Block, Expression, Material, Physics, Tensor};
 use riverbed_geometry::{BlockId, Point};
 use riverbed_solver::MortarId;
 
 use super::formulation::Formulation;
-use crate::cells::{BoundarySlot, Cells};
+use super::phase_face::PhaseFace;
+use crate::cells::{Beyond, BoundarySlot, Cells};
 use crate::error::DataError;
 use crate::model::{Exterior, Model};
 
@@ -43,34 +44,56 @@ pub enum Outside<'a> {
     /// Another subdomain of the same block. The face is on an internal interface, and its pressure is this
     /// mortar unknown.
     Subdomain(MortarId),
-    /// The block ends here.
+    /// A porous material beside free flow in the same grid, or the reverse. This mortar unknown is the face's pressure, or
+    /// its normal velocity if the two sides share that.
+    OtherPhase(MortarId),
+    /// This solid material of the same grid.
+    Solid(u16),
+    /// The grid or the mesh ends here.
     Exterior(Box<Exterior<'a>>),
 }
 
 impl<'a> BoundaryFace<'a> {
-    /// `None` on an internal interface.
+    /// `None` inside the grid or the mesh.
     pub fn exterior(&self) -> Option<&Exterior<'a>> {
         match &self.outside {
-            Outside::Subdomain(_) => None,
             Outside::Exterior(exterior) => Some(exterior),
+            _ => None,
         }
     }
 }
 
 impl<'a> Context<'a> {
-    /// The context of some cells of a block, in the hybrid formulation and with no correction of the data.
-    pub fn new(model: &'a Model, block: BlockId, cells: &dyn Cells, pinned: bool) -> Self {
-        let describe = |&BoundarySlot { cell, slot, internal }: &BoundarySlot| {
-            let outside = match internal {
-                Some(number) => Outside::Subdomain(MortarId::potential(model.internal_group(block), number)),
-                None => Outside::Exterior(Box::new(model.exterior(block, &cells.block_face(cell, slot)))),
+    /// The context of some cells of a block, with no correction of the data.
+    pub fn new(
+        model: &'a Model,
+        block: BlockId,
+        cells: &dyn Cells,
+        formulation: Formulation,
+        pinned: bool,
+    ) -> Self {
+        let shares_velocities = formulation == Formulation::Compact
+            && model.has_materials(block)
+            && model.is_cell_centred(model.porous_phase(block).0);
+        let describe = |&BoundarySlot { cell, slot, beyond }: &BoundarySlot| {
+            let outside = match beyond {
+                Beyond::Subdomain(number) => {
+                    Outside::Subdomain(MortarId::potential(model.internal_group(block), number))
+                }
+                Beyond::OtherPhase(number) => Outside::OtherPhase(
+                    PhaseFace::new(model, block, cells, cell, slot).mortar(model, number, shares_velocities),
+                ),
+                Beyond::Solid(material) => Outside::Solid(material),
+                Beyond::Nothing => {
+                    Outside::Exterior(Box::new(model.exterior(block, &cells.block_face(cell, slot))))
+                }
             };
             BoundaryFace { cell, slot, outside }
         };
         Self {
             model,
             block,
-            formulation: Formulation::Hybrid,
+            formulation,
             boundary: cells.boundary().iter().map(describe).collect(),
             pinned,
             imbalance: 0.0,
@@ -80,7 +103,46 @@ impl<'a> Context<'a> {
 
     /// The case's description of the block.
     pub fn data(&self) -> &'a Block {
-        &self.model.case.blocks[self.block]
+        self.model.data(self.block)
+    }
+
+    /// The material of one of the subdomain's cells.
+    #[inline]
+    pub fn material(&self, cells: &dyn Cells, cell: usize) -> &'a Material {
+        self.model.material(self.block, cells.material(cell))
+    }
+
+    /// Whether a porous cell has a lumped mass matrix.
+    pub fn is_lumped(&self, cells: &dyn Cells, cell: usize) -> bool {
+        matches!(self.material(cells, cell).physics, Physics::Darcy { lumped: true, .. })
+    }
+
+    /// Whether any material may have a force along an axis.
+    pub fn has_force(&self, axis: usize) -> bool {
+        self.model.materials(self.block).any(|material| material.force[axis].as_constant() != Some(0.0))
+    }
+
+    /// For each cell, the value that `means` gives for an expression of its material, which has that `key`. Fails unless all
+    /// are finite.
+    pub fn finite_means(
+        &self,
+        cells: &dyn Cells,
+        (key, expression): (&str, impl Fn(&Material) -> &Expression),
+        means: impl Fn(&Expression) -> Vec<f64>,
+    ) -> Result<Vec<f64>, DataError> {
+        let of = |material: u16| expression(self.model.material(self.block, material));
+        let values = self.model.by_material(
+            self.block,
+            cells,
+            |own| of(own).as_constant(),
+            |own| Ok(means(of(own))),
+        )?;
+        match values.iter().position(|value| !value.is_finite()) {
+            Some(cell) => {
+                Err(self.not_finite(values[cell], key, cells.material(cell), cells.shape(cell).centre()))
+            }
+            None => Ok(values),
+        }
     }
 
     pub fn viscosity(&self) -> f64 {
@@ -96,15 +158,14 @@ impl<'a> Context<'a> {
         self.boundary.iter().filter_map(|face| Some((face, face.exterior()?)))
     }
 
-    /// K in each of the subdomain's cells; empty for free flow. A K that varies is evaluated once and kept. A uniform one is
+    /// K in each of the subdomain's cells; empty for Stokes flow. A K that varies is evaluated once and kept. A uniform one is
     /// not worth its memory, and nor is any beside the little that multigrid needs for a cell.
     pub fn permeabilities(&self, cells: &dyn Cells) -> Result<Cow<'_, [Tensor]>, DataError> {
         if let Some(tensors) = self.permeabilities.get() {
             return Ok(Cow::Borrowed(tensors));
         }
         let tensors = self.model.permeabilities(self.block, cells)?;
-        let varies =
-            self.model.permeability(self.block).is_some_and(|permeability| !permeability.is_uniform());
+        let varies = self.model.permeabilities_of(self.block).any(|permeability| !permeability.is_uniform());
         Ok(if varies && !self.is_compact() {
             Cow::Borrowed(self.permeabilities.get_or_init(|| tensors))
         } else {
@@ -114,32 +175,30 @@ impl<'a> Context<'a> {
 
     /// The source ∫ div u of each cell, by the Gauss rule with that many points per axis.
     pub fn sources(&self, cells: &dyn Cells, points: usize) -> Result<Vec<f64>, DataError> {
-        let mut sources = cells.means(&self.data().source, points);
-        for (cell, (source, volume)) in sources.iter_mut().zip(cells.volumes()).enumerate() {
-            self.check_finite(*source, "source", || cells.shape(cell).centre())?;
+        let mut sources =
+            self.finite_means(cells, ("source", |own| &own.source), |source| cells.means(source, points))?;
+        for (source, volume) in sources.iter_mut().zip(cells.volumes()) {
             *source = (*source + self.imbalance * source.abs()) * volume;
         }
         Ok(sources)
     }
 
-    /// Fails if a value of the block's `key` is infinite or NaN. `point` says where it was evaluated.
-    #[inline]
-    pub fn check_finite(
-        &self,
-        value: f64,
-        key: &str,
-        point: impl FnOnce() -> Point,
-    ) -> Result<(), DataError> {
-        if value.is_finite() { Ok(()) } else { Err(self.model.not_finite(self.block, key, value, point())) }
+    /// The error for a material's `key` whose value at a point is infinite or NaN.
+    pub fn not_finite(&self, value: f64, key: &str, material: u16, point: Point) -> DataError {
+        self.model.not_finite(self.block, material, key, value, point)
     }
 
-    /// The same for a value of the boundary condition with that name.
+    /// Fails if a value of the boundary condition with that name is infinite or NaN. `point` says where it was evaluated.
     pub fn check_condition(
         &self,
         value: f64,
         name: &str,
         point: impl FnOnce() -> Point,
     ) -> Result<(), DataError> {
-        if value.is_finite() { Ok(()) } else { self.check_finite(value, &format!("boundary.{name}"), point) }
+        if value.is_finite() {
+            Ok(())
+        } else {
+            Err(self.not_finite(value, &format!("boundary.{name}"), 0, point()))
+        }
     }
 }

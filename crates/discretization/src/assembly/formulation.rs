@@ -8,6 +8,7 @@ use riverbed_case::Method;
 /// |---|---|---|
 /// | Viscous term | The symmetric gradient | The vector Laplacian, plus boundary terms |
 /// | Internal interface of free flow | Each side has its own normal velocity, and a normal stress joins them | The two sides share one normal velocity |
+/// | A face between free flow and a lumped porous material | Its pressure joins the two sides | They share its normal velocity |
 /// | Porous grid with a diagonal K | Face pressures | Cell pressures, and the face pressures that cannot be eliminated |
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Formulation {

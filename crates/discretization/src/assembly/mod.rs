@@ -11,6 +11,7 @@
 //! | [`conditions`] | The condition on a face that has one pressure |
 //! | [`split_face`] | The equations of a face that the default mortar of porous blocks divides into subfaces |
 //! | [`subfaces`] | The geometry and the coefficients of those subfaces |
+//! | [`phase_face`] | A face between free flow and a porous material of the same grid |
 //! | [`neighbour`] | The cells of the block across an interface |
 //! | [`terms`] | Adds quadratic forms and mortar couplings to a local problem |
 
@@ -18,6 +19,7 @@ mod conditions;
 mod context;
 mod formulation;
 mod neighbour;
+mod phase_face;
 mod split_face;
 mod subfaces;
 mod terms;
@@ -26,6 +28,7 @@ pub use self::conditions::{NormalCondition, Prescribed};
 pub use self::context::{BoundaryFace, Context, Outside};
 pub use self::formulation::Formulation;
 pub use self::neighbour::NeighbourCell;
+pub use self::phase_face::PhaseFace;
 pub use self::split_face::{SplitFace, with_split_faces};
 pub use self::subfaces::{CellResponse, InterfaceFace};
-pub use self::terms::{add_square, couple_to_mortar, scale_to_sum};
+pub use self::terms::{add_square, couple_to_mortar, scale_to_sum, share_velocity};

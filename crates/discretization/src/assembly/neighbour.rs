@@ -7,9 +7,10 @@ use riverbed_case::Tensor;
 use riverbed_geometry::{BlockId, Body, CellIndex, Grid, Polygon, Tiling, plane_axes};
 use riverbed_mesh::Submesh;
 
+use super::phase_face::PhaseFace;
 use crate::cells::{Cells, GridCells, MeshCells};
 use crate::error::DataError;
-use crate::model::Model;
+use crate::model::{MaterialId, Model};
 use crate::mortar::PatchSide;
 
 /// A cell of another block, with a face on the interface.
@@ -59,8 +60,24 @@ impl<'a> NeighbourCell<'a> {
         })
     }
 
+    /// The porous cell of a face between two phases.
+    pub fn of_phase_face(model: &'a Model, face: &PhaseFace<'a>) -> Self {
+        let &PhaseFace { blocks: [_, block], grid, porous_cell, side } = face;
+        let component = grid.component(porous_cell).expect("the cell is porous");
+        Self { model, block, component, location: Location::Grid(grid, porous_cell), slot: side.number() }
+    }
+
+    /// Its material; `None` if its block has no materials.
+    pub fn material(&self) -> Option<MaterialId> {
+        let Location::Grid(grid, index) = self.location else { return None };
+        Some(MaterialId { block: self.model.case_block(self.block), material: grid.material(index)?.0 })
+    }
+
     /// Its K; `None` for free flow.
     pub fn permeability(&self) -> Result<Option<Tensor>, DataError> {
+        if self.model.is_free(self.block) {
+            return Ok(None);
+        }
         Ok(self.as_cells(|cells| self.model.permeabilities(self.block, cells))?.pop())
     }
 

@@ -44,6 +44,7 @@ use riverbed_solver::{Condensed, LocalMatrix, LocalProblem, LocalSolution, Morta
 use super::conditions::Prescribed;
 use super::context::BoundaryFace;
 use super::terms::{add_square, couple_to_mortar};
+use crate::cells::Cells;
 use crate::mortar::PatchSide;
 use crate::roles;
 use crate::vector::{add_scaled, difference, dot};
@@ -52,7 +53,8 @@ use crate::vector::{add_scaled, difference, dot};
 pub(super) enum SubfaceKind {
     /// It is on an interface.
     Mortar {
-        patch: PatchSide,
+        /// `None` between two phases of one grid.
+        patch: Option<PatchSide>,
         /// The row of B that gives νₑ.
         terms: Vec<(MortarId, f64)>,
         /// Rₑ times the area. It is positive on the side that gains the resistance, and negative on the other.
@@ -90,7 +92,7 @@ pub struct SplitFace {
     pub pressure: u32,
     /// The unknowns that the face adds to its subdomain.
     pub unknowns: Range<u32>,
-    pub(super) group: SubfaceGroup,
+    group: SubfaceGroup,
 }
 
 /// Each face of a subdomain boundary, with its split face if it is one. Both lists are sorted by cell and slot.
@@ -106,7 +108,7 @@ pub fn with_split_faces<'s, 'a>(
 
 impl SubfaceGroup {
     /// Numbers its unknowns from `next`: those of its subfaces, and then ω.
-    pub(super) fn number_unknowns(&mut self, next: &mut u32) {
+    fn number_unknowns(&mut self, next: &mut u32) {
         let take = |next: &mut u32| std::mem::replace(next, *next + 1);
         for subface in &mut self.subfaces {
             subface.unknown = (!matches!(subface.kind, SubfaceKind::Prescribed(Prescribed::Outflow(_))))
@@ -198,6 +200,36 @@ impl Subface {
 }
 
 impl SplitFace {
+    /// Numbers the unknowns of a face from `first`. A porous face has its `pressure` already.
+    pub(super) fn new(
+        (cell, slot): (usize, usize),
+        mut group: SubfaceGroup,
+        pressure: Option<u32>,
+        first: u32,
+    ) -> Self {
+        let (pressure, mut next) = pressure.map_or((first, first + 1), |pressure| (pressure, first));
+        group.number_unknowns(&mut next);
+        Self { cell, slot, pressure, unknowns: first..next, group }
+    }
+
+    /// A [face between two phases](super::phase_face), which is a single overlap. `resistance` is what the porous side
+    /// transfers, times the area.
+    pub fn between_phases(
+        cells: &dyn Cells,
+        face: &BoundaryFace<'_>,
+        id: MortarId,
+        is_porous: bool,
+        resistance: f64,
+        first: u32,
+    ) -> Self {
+        let resistance = if is_porous { -resistance } else { resistance };
+        let kind = SubfaceKind::Mortar { patch: None, terms: vec![(id, 1.0)], resistance };
+        let subface =
+            Subface { area: cells.shape(face.cell).area(face.slot), offset: [0.0; 3], kind, unknown: None };
+        let group = SubfaceGroup { conductance: 0.0, subfaces: vec![subface], multiplier: None };
+        Self::new((face.cell, face.slot), group, is_porous.then(|| cells.faces(face.cell)[face.slot]), first)
+    }
+
     /// Its subfaces, with each strip replaced by its members.
     fn subfaces(&self) -> impl Iterator<Item = &Subface> {
         self.group.subfaces.iter().flat_map(|subface| match &subface.kind {
@@ -264,7 +296,7 @@ impl SplitFace {
     /// The patch and the outflow qₑ of each subface that is on an interface.
     pub fn interface_fluxes(&self, solution: &LocalSolution) -> impl Iterator<Item = (PatchSide, f64)> {
         self.subfaces().filter_map(|subface| match subface.kind {
-            SubfaceKind::Mortar { patch, .. } => Some((patch, subface.outflow(solution))),
+            SubfaceKind::Mortar { patch, .. } => Some((patch?, subface.outflow(solution))),
             _ => None,
         })
     }

@@ -78,10 +78,8 @@ impl<'a> InterfaceFace<'a> {
         if matches!(subfaces[..], [Subface { kind: SubfaceKind::Mortar { resistance: 0.0, .. }, .. }]) {
             return Ok(None);
         }
-        let mut group = self.group(subfaces, response.conductances);
-        let (pressure, mut next) = response.pressure.map_or((first, first + 1), |pressure| (pressure, first));
-        group.number_unknowns(&mut next);
-        Ok(Some(SplitFace { cell: self.cell, slot: self.slot, pressure, unknowns: first..next, group }))
+        let group = self.group(subfaces, response.conductances);
+        Ok(Some(SplitFace::new((self.cell, self.slot), group, response.pressure, first)))
     }
 
     /// Subfaces whose areas sum to the face's, and whose first moments sum to zero.
@@ -105,7 +103,7 @@ impl<'a> InterfaceFace<'a> {
                     Some(neighbour) => gained_resistance(own_resistance, neighbour_resistance(&neighbour)?),
                     None => 0.0,
                 };
-                let kind = SubfaceKind::Mortar { patch: contact.patch, terms, resistance };
+                let kind = SubfaceKind::Mortar { patch: Some(contact.patch), terms, resistance };
                 subfaces.push(Subface { area, offset, kind, unknown: None });
             }
         }

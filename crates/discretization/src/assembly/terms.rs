@@ -2,6 +2,8 @@
 
 use riverbed_solver::{LocalProblem, MortarId, MortarTerm};
 
+use crate::roles;
+
 /// Adds `scale` × (Σ aᵢxᵢ)² to the quadratic form xᵀMx, for `terms` (i, aᵢ). No unknown may appear in two terms.
 #[inline(always)]
 pub fn add_square(problem: &mut LocalProblem, terms: &[(u32, f64)], scale: f64) {
@@ -20,6 +22,12 @@ pub fn couple_to_mortar(problem: &mut LocalProblem, trace: u32, terms: &[(Mortar
         mortar,
         weight,
     }));
+}
+
+/// Makes the velocity on a face equal to a mortar unknown, which the subdomain on its other side has too.
+pub fn share_velocity(problem: &mut LocalProblem, velocity: u32, mortar: MortarId) {
+    problem.matrix.roles[velocity as usize] = roles::VELOCITY_TRACE;
+    couple_to_mortar(problem, velocity, &[(mortar, 1.0)]);
 }
 
 /// Scales the weights of a row of B so that they have the given sum. A constant mortar is then reproduced, and

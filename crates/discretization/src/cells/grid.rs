@@ -5,7 +5,7 @@
 
 use riverbed_geometry::{CellIndex, Grid, PlanarFace, Polygon, Side, cells_in, plane_axes};
 
-use super::traits::{BlockFace, BoundarySlot};
+use super::traits::{Beyond, BlockFace, BoundarySlot};
 
 /// The number of a cell or a face that the subdomain does not have.
 pub const ABSENT: u32 = u32::MAX;
@@ -21,6 +21,8 @@ pub struct GridCells<'a> {
     /// Per number, the cell's index.
     pub(super) indices: Vec<[u32; 3]>,
     pub(super) volumes: Vec<f64>,
+    /// Empty if the block has no materials.
+    pub(super) materials: Vec<u16>,
     /// Per cell and slot, the face's number.
     pub(super) faces: Vec<u32>,
     pub(super) face_count: usize,
@@ -29,16 +31,16 @@ pub struct GridCells<'a> {
 
 impl<'a> GridCells<'a> {
     pub fn new(grid: &'a Grid, component: u32, [low, high]: [CellIndex; 2]) -> Self {
-        let size = (0..3).map(|axis| high[axis] - low[axis]).product();
         let mut cells = Self {
             grid,
             low,
             high,
             component,
-            numbers: Vec::with_capacity(size),
-            indices: Vec::with_capacity(size),
-            volumes: Vec::with_capacity(size),
-            faces: Vec::with_capacity(2 * grid.dimension * size),
+            numbers: Vec::with_capacity((0..3).map(|axis| high[axis] - low[axis]).product()),
+            indices: Vec::new(),
+            volumes: Vec::new(),
+            materials: Vec::new(),
+            faces: Vec::new(),
             face_count: 0,
             boundary: Vec::new(),
         };
@@ -48,18 +50,23 @@ impl<'a> GridCells<'a> {
     }
 
     fn number_cells(&mut self) {
-        cells_in(self.low, self.high).for_each(|index| {
-            if self.in_component(index) {
-                self.numbers.push(self.indices.len() as u32);
-                self.indices.push(index.map(|k| k as u32));
-                self.volumes.push(self.grid.size(index).iter().product());
-            } else {
-                self.numbers.push(ABSENT);
-            }
-        });
+        let (grid, mut count) = (self.grid, 0);
+        for index in cells_in(self.low, self.high) {
+            let is_own = self.in_component(index);
+            self.numbers.push(if is_own { count } else { ABSENT });
+            count += u32::from(is_own);
+        }
+        let own = cells_in(self.low, self.high).zip(&self.numbers).filter(|(_, number)| **number != ABSENT);
+        self.indices.reserve_exact(count as usize);
+        self.indices.extend(own.map(|(index, _)| index.map(|k| k as u32)));
+        let indices = || (0..count as usize).map(|cell| self.index(cell));
+        let materials = indices().map_while(|index| Some(grid.material(index)?.0)).collect();
+        (self.volumes, self.materials) =
+            (indices().map(|index| grid.size(index).iter().product()).collect(), materials);
     }
 
     fn number_faces(&mut self) {
+        self.faces.reserve_exact(2 * self.grid.dimension * self.indices.len());
         for cell in 0..self.indices.len() {
             let index = self.index(cell);
             for side in Side::all(self.grid.dimension) {
@@ -71,13 +78,26 @@ impl<'a> GridCells<'a> {
                 self.faces.push(self.face_count as u32);
                 self.face_count += 1;
                 if neighbour == ABSENT {
-                    let node = if side.high { side.neighbour(index) } else { index };
-                    let internal = self
-                        .in_component(side.neighbour(index))
-                        .then(|| self.number_in_block(side.axis, node));
-                    self.boundary.push(BoundarySlot { cell, slot: side.number(), internal });
+                    self.boundary.push(BoundarySlot {
+                        cell,
+                        slot: side.number(),
+                        beyond: self.beyond(index, side),
+                    });
                 }
             }
+        }
+    }
+
+    /// What lies beyond a side of a cell, if that is not a cell of this subdomain. Across a periodic side it may be one all the
+    /// same: that side is always an internal interface.
+    fn beyond(&self, index: CellIndex, side: Side) -> Beyond {
+        let other = side.neighbour(index);
+        let number = || self.number_in_block(side.axis, if side.high { other } else { index });
+        match self.grid.material(other) {
+            Some((material, None)) => Beyond::Solid(material),
+            _ if self.in_component(other) => Beyond::Subdomain(number()),
+            Some(_) => Beyond::OtherPhase(number()),
+            None => Beyond::Nothing,
         }
     }
 
@@ -129,7 +149,8 @@ impl<'a> GridCells<'a> {
     /// checkpoints depend on it.
     pub fn number_in_block(&self, axis: usize, node: CellIndex) -> u64 {
         let counts = self.grid.counts();
-        [2, 1, 0].into_iter().fold(axis as u64, |number, k| number * (counts[k] as u64 + 1) + node[k] as u64)
+        let line = |k: usize| if self.grid.periodic[k] && node[k] == counts[k] { 0 } else { node[k] as u64 };
+        [2, 1, 0].into_iter().fold(axis as u64, |number, k| number * (counts[k] as u64 + 1) + line(k))
     }
 
     /// Per face, the position of its centre, in half cells from the low corner of the box.

@@ -47,14 +47,24 @@ impl Cells for GridCells<'_> {
         &self.volumes
     }
 
+    fn materials(&self) -> &[u16] {
+        &self.materials
+    }
+
+    fn grid_index(&self, cell: usize) -> Option<CellIndex> {
+        Some(self.index(cell))
+    }
+
     fn are_congruent(&self, [a, b]: [usize; 2]) -> bool {
         self.size(a) == self.size(b)
     }
 
     fn depth(&self, cell: usize, slot: usize, axis: usize) -> f64 {
         let inwards = Side::from_number(slot).opposite();
-        let column = std::iter::successors(Some(self.index(cell)), |&index| Some(inwards.neighbour(index)));
+        let column =
+            std::iter::successors(Some(self.index(cell)), |&index| self.grid.wrap(inwards.neighbour(index)));
         column
+            .take(self.grid.counts()[axis])
             .take_while(|&index| self.in_component(index))
             .map(|index| self.grid.widths[axis][index[axis]])
             .sum()
@@ -70,8 +80,15 @@ impl Cells for GridCells<'_> {
 
     fn permeabilities(&self, permeability: &Permeability) -> Result<Vec<Tensor>, FieldError> {
         let lines = [0, 1, 2].map(|axis| &self.grid.lines[axis][self.low[axis]..=self.high[axis]]);
-        let mut tensors = permeability.on_grid(lines, self.grid.dimension)?;
-        self.drop_absent(&mut tensors);
+        if self.fills_box() {
+            return permeability.on_grid(lines, self.grid.dimension);
+        }
+        // One layer at a time, so that the cells which the subdomain does not have take little memory.
+        let (mut tensors, mut numbers) = (Vec::with_capacity(self.count()), self.numbers.iter());
+        for layer in lines[2].windows(2) {
+            let all = permeability.on_grid([lines[0], lines[1], layer], self.grid.dimension)?;
+            tensors.extend(all.into_iter().filter(|_| numbers.next() != Some(&ABSENT)));
+        }
         Ok(tensors)
     }
 

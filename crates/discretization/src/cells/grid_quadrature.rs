@@ -22,7 +22,7 @@ impl GridCells<'_> {
     }
 
     /// Reduces a list with one entry for each cell of the box to those of the subdomain's cells.
-    pub(super) fn drop_absent<T>(&self, values: &mut Vec<T>) {
+    fn drop_absent<T>(&self, values: &mut Vec<T>) {
         if !self.fills_box() {
             let mut numbers = self.numbers.iter();
             values.retain(|_| numbers.next() != Some(&ABSENT));

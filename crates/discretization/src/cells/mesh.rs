@@ -6,7 +6,7 @@ use riverbed_linalg::ordering::dissect_cells;
 use riverbed_mesh::{CellKind, Mesh, Submesh};
 
 use super::shape::CellShape;
-use super::traits::{BlockFace, BoundarySlot, Cells};
+use super::traits::{Beyond, BlockFace, BoundarySlot, Cells};
 use crate::error::CellLabel;
 use crate::quadrature::Polytope;
 use crate::vector::difference;
@@ -29,8 +29,9 @@ impl<'a> MeshCells<'a> {
         for cell in 0..mesh.cell_count() {
             for (slot, face) in mesh.cell_faces(cell).iter().map(|&face| face as usize).enumerate() {
                 if mesh.face_cells(face).1.is_none() {
-                    let internal = (!submesh.is_exterior(face)).then(|| submesh.face_number(face).into());
-                    boundary.push(BoundarySlot { cell, slot, internal });
+                    let internal = Beyond::Subdomain(submesh.face_number(face).into());
+                    let beyond = if submesh.is_exterior(face) { Beyond::Nothing } else { internal };
+                    boundary.push(BoundarySlot { cell, slot, beyond });
                 }
             }
         }

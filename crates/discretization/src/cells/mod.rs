@@ -12,4 +12,4 @@ mod traits;
 pub use self::grid::{ABSENT, GridCells};
 pub use self::mesh::MeshCells;
 pub use self::shape::{CellShape, PerFace};
-pub use self::traits::{BlockFace, BoundarySlot, Cells};
+pub use self::traits::{Beyond, BlockFace, BoundarySlot, Cells};

@@ -1,7 +1,7 @@
 //! What the discretisations need from the cells of a grid or a mesh.
 
 use riverbed_case::{Expression, FieldError, Permeability, Tensor};
-use riverbed_geometry::{Body, PlanarFace, Point, Side};
+use riverbed_geometry::{Body, CellIndex, PlanarFace, Point, Side};
 use riverbed_mesh::Submesh;
 
 use super::shape::{CellShape, PerFace};
@@ -14,9 +14,20 @@ use crate::vector::dot;
 pub struct BoundarySlot {
     pub cell: usize,
     pub slot: usize,
-    /// If the face is on an internal interface, with another subdomain of the block behind it, its number in
-    /// the block. `None` on the block's boundary.
-    pub internal: Option<u64>,
+    pub beyond: Beyond,
+}
+
+/// What lies beyond a face on the subdomain boundary.
+#[derive(Clone, Copy, Debug)]
+pub enum Beyond {
+    /// Another subdomain of the block. The face is on an internal interface, and has this number in the block.
+    Subdomain(u64),
+    /// Another phase of the same grid. The face has this number in both.
+    OtherPhase(u64),
+    /// This solid material of the same grid.
+    Solid(u16),
+    /// The end of the grid or the mesh.
+    Nothing,
 }
 
 /// A face on a block's boundary, or a part of one, with all that decides which condition and which interfaces
@@ -37,7 +48,10 @@ impl BlockFace {
     pub fn of_mesh(body: &Body, cells: &Submesh, face: usize) -> Self {
         let component = cells.component(cells.mesh().face_cells(face).0);
         let planar = body.planar_face(cells.mesh(), face);
-        let side = planar.as_ref().filter(|planar| body.is_on_bounding_box(planar)).map(|planar| planar.side);
+        let side = planar
+            .as_ref()
+            .filter(|planar| body.is_on_bounding_box(planar.side, planar.position))
+            .map(|planar| planar.side);
         Self { component, side, boundary_id: cells.boundary_id(face), planar }
     }
 }
@@ -54,6 +68,21 @@ pub trait Cells: Send + Sync {
     fn shape(&self, cell: usize) -> CellShape;
 
     fn volumes(&self) -> &[f64];
+
+    /// Each cell's material; empty if the block has no materials.
+    fn materials(&self) -> &[u16] {
+        &[]
+    }
+
+    #[inline]
+    fn material(&self, cell: usize) -> u16 {
+        self.materials().get(cell).copied().unwrap_or(0)
+    }
+
+    /// A cell's index, if it is in a grid.
+    fn grid_index(&self, _: usize) -> Option<CellIndex> {
+        None
+    }
 
     /// Whether two cells are known to be translates of each other.
     fn are_congruent(&self, _: [usize; 2]) -> bool {

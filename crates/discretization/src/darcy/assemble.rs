@@ -6,7 +6,7 @@ use super::cell_centred::CellCentred;
 use super::element::CellLoad;
 use super::interface::mean_gradient;
 use super::scheme::{Darcy, Elements};
-use crate::assembly::{BoundaryFace, NormalCondition, couple_to_mortar, with_split_faces};
+use crate::assembly::{BoundaryFace, NormalCondition, couple_to_mortar, share_velocity, with_split_faces};
 use crate::cells::Cells;
 use crate::error::DataError;
 use crate::quadrature::GAUSS_POINTS;
@@ -72,6 +72,10 @@ impl Darcy<'_> {
     fn apply_condition(self, face: &BoundaryFace<'_>, problem: &mut LocalProblem) -> Result<(), DataError> {
         let unknown = self.cells.faces(face.cell)[face.slot];
         let (role, pressure, outflow) = match self.context.normal_condition(self.cells, face)? {
+            NormalCondition::SharedVelocity(id) => {
+                share_velocity(problem, unknown, id);
+                return Ok(());
+            }
             NormalCondition::Outflow(outflow) => (roles::PRESSURE, 0.0, outflow),
             NormalCondition::Pressure(pressure) => (roles::DIRICHLET_PRESSURE, pressure, 0.0),
             NormalCondition::Mortar { terms, pressure, outflow } => {

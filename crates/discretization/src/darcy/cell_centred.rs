@@ -10,13 +10,17 @@
 //! where c = 2k with a lumped mass matrix, and c = 6k with the exact one. Lumping thus removes the last term. A face between
 //! two cells is then two resistors in series, and eliminating it gives the two-point flux, with one unknown a cell.
 //!
+//! The face of a solid has no flux, and is eliminated too. So is the pressure on a face that
+//! [shares its velocity](crate::assembly::PhaseFace) u with free flow: u takes its number, and gets the half cell's resistance.
+//!
 //! The cells' pressures are numbered after all other unknowns. An eliminated face keeps its number.
 
 use riverbed_geometry::{Point, Side};
-use riverbed_solver::{LocalProblem, LocalSolution};
+use riverbed_solver::{FluxDensity, LocalProblem, LocalSolution};
 
 use super::element::CellLoad;
 use super::scheme::Darcy;
+use crate::assembly::Outside;
 use crate::cells::{ABSENT, Cells, GridCells, PerFace};
 use crate::error::DataError;
 use crate::roles;
@@ -25,7 +29,6 @@ use crate::roles;
 pub(super) struct CellCentred<'a> {
     darcy: Darcy<'a>,
     cells: &'a GridCells<'a>,
-    is_lumped: bool,
     /// Per cell and axis, c.
     conductances: Vec<Point>,
     /// Per cell, the outflows that its force drives when all pressures are 0. Empty if there is no force.
@@ -39,6 +42,16 @@ enum Face {
     TwoPoint(TwoPointFace),
     /// A cell's face whose pressure is an unknown.
     Kept {
+        cell: usize,
+        side: Side,
+    },
+    /// A cell's face on a solid, whose pressure is eliminated.
+    Wall {
+        cell: usize,
+        side: Side,
+    },
+    /// A cell's face whose velocity is an unknown.
+    Shared {
         cell: usize,
         side: Side,
     },
@@ -67,11 +80,12 @@ impl TwoPointFace {
 impl<'a> CellCentred<'a> {
     pub fn new(darcy: Darcy<'a>, cells: &'a GridCells<'a>) -> Result<Self, DataError> {
         let Darcy { context, split_faces, .. } = darcy;
-        let is_lumped = context.model.is_lumped(context.block);
-        let factor = if is_lumped { 2.0 } else { 6.0 } / context.viscosity();
+        let mut keeps_faces: Vec<bool> =
+            (0..cells.count()).map(|cell| !context.is_lumped(cells, cell)).collect();
         let conductances = (context.permeabilities(cells)?.iter().enumerate())
             .map(|(cell, k)| {
-                let [x, y, z] = cells.size(cell);
+                let ([x, y, z], factor) =
+                    (cells.size(cell), if keeps_faces[cell] { 6.0 } else { 2.0 } / context.viscosity());
                 [
                     factor * k[0][0] * (y * z / x),
                     factor * k[1][1] * (x * z / y),
@@ -81,20 +95,19 @@ impl<'a> CellCentred<'a> {
             .collect();
 
         let mut driven = Vec::new();
-        if context.data().force.iter().any(|component| component.as_constant() != Some(0.0)) {
+        if (0..3).any(|axis| context.has_force(axis)) {
             let mut elements = darcy.elements()?;
             darcy.for_each_load(|cell, load: &CellLoad| {
                 driven.push(elements.get(cell).solve(&[0.0; 6], load, Some(0.0)).1)
             })?;
         }
 
-        let mut keeps_faces = vec![!is_lumped; cells.count()];
         for (face, exterior) in context.exterior_faces() {
             keeps_faces[face.cell] |= !exterior.contacts.is_empty();
         }
         let first_pressure =
             split_faces.last().map_or(Darcy::own_unknowns(context, cells), |face| face.unknowns.end);
-        Ok(Self { darcy, cells, is_lumped, conductances, driven, keeps_faces, first_pressure })
+        Ok(Self { darcy, cells, conductances, driven, keeps_faces, first_pressure })
     }
 
     /// The unknown of a cell's pressure. A pinned cell has one already.
@@ -106,6 +119,24 @@ impl<'a> CellCentred<'a> {
         }
     }
 
+    fn is_lumped(&self, cell: usize) -> bool {
+        !self.keeps_faces[cell] || self.darcy.context.is_lumped(self.cells, cell)
+    }
+
+    /// The outflow from a cell for a unit velocity on one of its sides.
+    fn outward_area(&self, cell: usize, side: Side) -> f64 {
+        side.sign() * self.cells.area(self.cells.index(cell), side.axis)
+    }
+
+    /// The pressure on a face of a solid.
+    pub fn wall_pressure(&self, solution: &LocalSolution, cell: usize, side: Side) -> f64 {
+        if self.keeps_faces[cell] {
+            return solution.value(self.cells.face(cell, side)).rounded();
+        }
+        solution.value(self.pressure(cell)).rounded()
+            + self.driven(cell, side) / self.conductances[cell][side.axis]
+    }
+
     fn driven(&self, cell: usize, side: Side) -> f64 {
         self.driven.get(cell).map_or(0.0, |outflows| outflows[side.number()])
     }
@@ -113,12 +144,21 @@ impl<'a> CellCentred<'a> {
     /// Visits each eliminated face once, and each other face from each of its cells.
     #[inline]
     fn for_each_face(&self, mut visit: impl FnMut(Face)) {
+        let mut boundary = self.darcy.context.boundary.iter();
         for cell in 0..self.cells.count() {
             let index = self.cells.index(cell);
             for axis in 0..self.cells.grid.dimension {
                 for side in [false, true].map(|high| Side { axis, high }) {
                     let other = self.cells.number(side.neighbour(index));
-                    if other == ABSENT || self.keeps_faces[cell] || self.keeps_faces[other as usize] {
+                    if other == ABSENT {
+                        visit(match boundary.next().map(|face| &face.outside) {
+                            Some(Outside::Solid(_)) if !self.keeps_faces[cell] => Face::Wall { cell, side },
+                            Some(Outside::OtherPhase(id)) if !id.is_potential() => {
+                                Face::Shared { cell, side }
+                            }
+                            _ => Face::Kept { cell, side },
+                        });
+                    } else if self.keeps_faces[cell] || self.keeps_faces[other as usize] {
                         visit(Face::Kept { cell, side });
                     } else if side.high {
                         let above = other as usize;
@@ -167,9 +207,25 @@ impl<'a> CellCentred<'a> {
                 matrix.link(self.pressure(cell), face, conductance);
                 load.add_exactly(face, self.driven(cell, side));
                 load.add_exactly(self.pressure(cell), -self.driven(cell, side));
-                if side.high && !self.is_lumped {
+                if side.high && !self.is_lumped(cell) {
                     matrix.link(self.cells.face(cell, side.opposite()), face, -conductance / 3.0);
                 }
+            }
+            Face::Wall { cell, side } => {
+                matrix.roles[self.cells.face(cell, side) as usize] = roles::ELIMINATED_PRESSURE
+            }
+            // The outflow is q = area × u, so the face's pressure is p − (q − q₀) / c.
+            Face::Shared { cell, side } => {
+                let (unknown, area) = (self.cells.face(cell, side), self.outward_area(cell, side));
+                let conductance = self.conductances[cell][side.axis];
+                matrix.add(self.pressure(cell), unknown, area);
+                matrix.add(unknown, unknown, -area * area / conductance);
+                load.add_exactly(unknown, -area * self.driven(cell, side) / conductance);
+                matrix.hints.flux_densities.push(FluxDensity {
+                    unknown,
+                    component: side.axis as u8,
+                    volume: 0.0,
+                });
             }
         });
     }
@@ -200,10 +256,15 @@ impl<'a> CellCentred<'a> {
             }
             Face::Kept { cell, side } => {
                 let [face, opposite] = [side, side.opposite()].map(|side| self.cells.face(cell, side));
-                let across = if self.is_lumped { 0.0 } else { drop(opposite, face) / 3.0 };
+                let across = if self.is_lumped(cell) { 0.0 } else { drop(opposite, face) / 3.0 };
                 let conductance = self.conductances[cell][side.axis];
                 outflows[cell][side.number()] =
                     conductance * (drop(self.pressure(cell), face) - across) + self.driven(cell, side);
+            }
+            Face::Wall { .. } => {}
+            Face::Shared { cell, side } => {
+                let velocity = solution.value(self.cells.face(cell, side)).rounded();
+                outflows[cell][side.number()] = self.outward_area(cell, side) * velocity;
             }
         });
         let pressures = (0..self.cells.count()).map(|cell| solution.value(self.pressure(cell)).rounded());

@@ -6,7 +6,7 @@ use riverbed_geometry::Point;
 
 use super::element::Rt0Element;
 use super::scheme::element;
-use crate::assembly::{CellResponse, Context, InterfaceFace, NeighbourCell};
+use crate::assembly::{CellResponse, Context, Formulation, InterfaceFace, NeighbourCell};
 use crate::cells::{CellShape, Cells};
 use crate::error::DataError;
 use crate::model::Model;
@@ -33,7 +33,7 @@ pub fn cell_response(
     k: &Tensor,
 ) -> CellResponse {
     let &InterfaceFace { cell, slot, ref shape, normal_axis, widths, .. } = face;
-    let (element, depth) = (element(context, shape, k), cells.depth(cell, slot, normal_axis));
+    let (element, depth) = (element(context, cells, cell, k), cells.depth(cell, slot, normal_axis));
     let across = element.half_cell_conductance(slot) / shape.area(slot);
     let along = |axis: usize| 4.0 * k[axis][axis] * depth / (context.viscosity() * widths[axis].powi(2));
     CellResponse {
@@ -48,8 +48,9 @@ pub fn cell_response(
 pub fn neighbour_resistance(model: &Model, neighbour: &NeighbourCell<'_>) -> Result<f64, DataError> {
     let Some(k) = neighbour.permeability()? else { return Ok(0.0) };
     Ok(neighbour.as_cells(|cells| {
-        let (context, shape) = (Context::new(model, neighbour.block, cells, false), cells.shape(0));
-        transferable_resistance(&context, (0, neighbour.slot), &shape, &element(&context, &shape, &k))
+        let (context, shape) =
+            (Context::new(model, neighbour.block, cells, Formulation::Hybrid, false), cells.shape(0));
+        transferable_resistance(&context, (0, neighbour.slot), &shape, &element(&context, cells, 0, &k))
     }))
 }
 

@@ -1,15 +1,17 @@
 //! Recovers the cells' pressures and fluxes from the faces' pressures.
 
+use riverbed_geometry::Side;
 use riverbed_solver::LocalSolution;
 
 use super::cell_centred::CellCentred;
 use super::scheme::Darcy;
-use crate::assembly::Prescribed;
+use crate::assembly::{BoundaryFace, Outside, Prescribed};
 use crate::cells::PerFace;
 use crate::error::DataError;
+use crate::model::MaterialId;
 use crate::vector::dot;
 
-impl Darcy<'_> {
+impl<'a> Darcy<'a> {
     /// Each cell's pressure and outflows.
     pub fn recover(self, solution: &LocalSolution) -> Result<(Vec<f64>, Vec<PerFace>), DataError> {
         let Self { context, cells, split_faces, cell_centred } = self;
@@ -36,6 +38,35 @@ impl Darcy<'_> {
                 };
         }
         Ok((pressures, outflows))
+    }
+
+    /// The faces on solids, each with its solid, the fraction of it that this covers, and its piezometric pressure.
+    pub fn wall_pressures(
+        self,
+        solution: &LocalSolution,
+    ) -> Result<Vec<(&'a BoundaryFace<'a>, MaterialId, f64, f64)>, DataError> {
+        let Self { context, cells, cell_centred, .. } = self;
+        let scheme = cell_centred.map(|cells| CellCentred::new(self, cells)).transpose()?;
+        let on_solid = |face: &'a BoundaryFace<'a>| {
+            let own = || solution.value(cells.faces(face.cell)[face.slot]).rounded();
+            match &face.outside {
+                &Outside::Solid(material) => {
+                    let side = Side::from_number(face.slot);
+                    let pressure = scheme
+                        .as_ref()
+                        .map_or_else(own, |scheme| scheme.wall_pressure(solution, face.cell, side));
+                    Some((
+                        face,
+                        MaterialId { block: context.model.case_block(context.block), material },
+                        1.0,
+                        pressure,
+                    ))
+                }
+                Outside::Exterior(exterior) => Some((face, exterior.solid?, exterior.uncovered(), own())),
+                _ => None,
+            }
+        };
+        Ok(context.boundary.iter().filter_map(on_solid).collect())
     }
 
     fn solve_elements(self, solution: &LocalSolution) -> Result<(Vec<f64>, Vec<PerFace>), DataError> {

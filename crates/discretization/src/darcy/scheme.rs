@@ -3,10 +3,11 @@
 use std::borrow::Cow;
 
 use riverbed_case::Tensor;
+use riverbed_geometry::Point;
 
 use super::element::{CellLoad, Rt0Element};
 use crate::assembly::{Context, SplitFace};
-use crate::cells::{CellShape, Cells, GridCells};
+use crate::cells::{Cells, GridCells};
 use crate::error::DataError;
 use crate::quadrature::GAUSS_POINTS;
 use crate::vector::{add_scaled, difference, dot};
@@ -39,17 +40,22 @@ impl<'a> Darcy<'a> {
     /// Calls `visit` with each cell and its load, in order.
     pub(super) fn for_each_load(self, mut visit: impl FnMut(usize, &CellLoad)) -> Result<(), DataError> {
         let Self { context, cells, .. } = self;
-        let force = &context.data().force;
-        let [x, y, z] = force.each_ref().map(|component| component.as_constant());
-        // The modes have zero mean, so a constant force has no moments and needs no quadrature.
-        let constant = x.zip(y).zip(z).map(|((x, y), z)| [x, y, z]);
+        let mut constants = vec![None; context.data().materials.len()];
         for (cell, source) in context.sources(cells, GAUSS_POINTS)?.into_iter().enumerate() {
+            let (material, force) = (cells.material(cell), &context.material(cells, cell).force);
+            // The modes have zero mean, so a constant force has no moments and needs no quadrature.
+            let constant: Option<Point> = *constants[usize::from(material)].get_or_insert_with(|| {
+                let [x, y, z] = force.each_ref().map(|component| component.as_constant());
+                Some([x?, y?, z?])
+            });
             let mut load = CellLoad { source, force: constant.unwrap_or_default(), moments: [0.0; 3] };
             if constant.is_none() {
                 let shape = cells.shape(cell);
                 for (point, weight) in shape.polytope.rule(GAUSS_POINTS) {
                     let force = force.each_ref().map(|component| component.at(point));
-                    context.check_finite(force.iter().sum(), "force", || point)?;
+                    if let Some(&value) = force.iter().find(|value| !value.is_finite()) {
+                        return Err(context.not_finite(value, "force", material, point));
+                    }
                     load.force = add_scaled(load.force, weight, force);
                     for mode in 0..shape.modes() {
                         let velocity = shape.mode(mode, difference(point, shape.centre()));
@@ -64,11 +70,11 @@ impl<'a> Darcy<'a> {
 }
 
 /// The element of a cell of the context's block.
-pub(super) fn element(context: &Context<'_>, shape: &CellShape, k: &Tensor) -> Rt0Element {
-    Rt0Element::new(shape, k, context.viscosity(), context.model.is_lumped(context.block))
+pub(super) fn element(context: &Context<'_>, cells: &dyn Cells, cell: usize, k: &Tensor) -> Rt0Element {
+    Rt0Element::new(&cells.shape(cell), k, context.viscosity(), context.is_lumped(cells, cell))
 }
 
-/// A subdomain's elements, computed on demand. The last one is reused for a cell of the same shape and K.
+/// A subdomain's elements, computed on demand. The last one is reused for a cell of the same shape, material and K.
 pub(super) struct Elements<'a> {
     darcy: Darcy<'a>,
     permeabilities: Cow<'a, [Tensor]>,
@@ -79,8 +85,11 @@ pub(super) struct Elements<'a> {
 impl Elements<'_> {
     pub fn get(&mut self, cell: usize) -> &Rt0Element {
         let (Darcy { context, cells, .. }, k) = (self.darcy, &self.permeabilities[cell]);
-        self.last
-            .take_if(|(other, _)| self.permeabilities[*other] != *k || !cells.are_congruent([*other, cell]));
-        &self.last.get_or_insert_with(|| (cell, element(context, &cells.shape(cell), k))).1
+        self.last.take_if(|&mut (other, _)| {
+            self.permeabilities[other] != *k
+                || cells.material(other) != cells.material(cell)
+                || !cells.are_congruent([other, cell])
+        });
+        &self.last.get_or_insert_with(|| (cell, element(context, cells, cell, k))).1
     }
 }

@@ -3,9 +3,9 @@
 use riverbed_geometry::InterfaceId;
 
 use super::fields::Flow;
-use crate::assembly::{Prescribed, with_split_faces};
+use crate::assembly::{BoundaryFace, Prescribed, SplitFace, with_split_faces};
 use crate::error::DataError;
-use crate::model::{SIDE_SLOTS, side_slot};
+use crate::model::{Exterior, SIDE_SLOTS, side_slot};
 use crate::mortar::PatchSide;
 use crate::quadrature::GAUSS_POINTS;
 
@@ -61,35 +61,51 @@ impl Flow<'_> {
             balance.cell_residual = balance.cell_residual.max((outflows.iter().sum::<f64>() - source).abs());
         }
         for (face, split) in with_split_faces(&context.boundary, self.scheme.split_faces()) {
-            let Some(exterior) = face.exterior() else { continue };
-            let (prescribed, uncovered) =
-                (context.prescribed(exterior, &cells.shape(face.cell), face.slot)?, exterior.uncovered());
-            // A prescribed flux is reported as prescribed, so that a wall has exactly none.
-            let outflow = match prescribed {
-                Prescribed::Outflow(outflow) if uncovered == 1.0 && split.is_none() => outflow,
-                _ => self.outflows[face.cell][face.slot],
+            let Some(exterior) = face.exterior() else {
+                if self.is_on_periodic_side(face) {
+                    balance.sides[face.slot] += self.outflows[face.cell][face.slot];
+                    balance.gross += self.outflows[face.cell][face.slot].abs();
+                }
+                continue;
             };
+            let outflow = self.exterior_outflow(face, exterior, split, &mut balance.interfaces)?;
             balance.sides[side_slot(exterior.side)] += outflow;
             balance.has_other_side |= exterior.side.is_none();
             balance.gross += outflow.abs();
             self.names_of(exterior).for_each(|name| balance.named[name] += outflow);
-
-            if let Some(split) = split {
-                let fluxes = split.interface_fluxes(&self.solution);
-                balance.interfaces.extend(fluxes.map(|(patch, outflow)| InterfaceFlux::new(patch, outflow)));
-                continue;
-            }
-            // The flux that is not prescribed is uniform: over the covered part, or over the entire face under
-            // a pressure.
-            let per_fraction = match prescribed {
-                Prescribed::Outflow(prescribed) => (outflow - prescribed) / (1.0 - uncovered),
-                Prescribed::Pressure(_) => outflow,
-            };
-            let contacts = exterior.contacts.iter();
-            balance.interfaces.extend(
-                contacts.map(|contact| InterfaceFlux::new(contact.patch, per_fraction * contact.fraction)),
-            );
         }
         Ok(balance)
+    }
+
+    /// The outflow through a face on the block's boundary. Its parts that enter other blocks are added to `interfaces`.
+    pub(super) fn exterior_outflow(
+        &self,
+        face: &BoundaryFace<'_>,
+        exterior: &Exterior<'_>,
+        split: Option<&SplitFace>,
+        interfaces: &mut Vec<InterfaceFlux>,
+    ) -> Result<f64, DataError> {
+        let prescribed =
+            self.subdomain.context.prescribed(exterior, &self.cells().shape(face.cell), face.slot)?;
+        let (outflow, uncovered) = (self.outflows[face.cell][face.slot], exterior.uncovered());
+        if let Some(split) = split {
+            let fluxes = split.interface_fluxes(&self.solution);
+            interfaces.extend(fluxes.map(|(patch, outflow)| InterfaceFlux::new(patch, outflow)));
+            return Ok(outflow);
+        }
+        // The flux that is not prescribed is uniform: over the covered part, or over the entire face under a pressure.
+        let per_fraction = match prescribed {
+            // A prescribed flux is reported as prescribed, so that a wall has exactly none.
+            Prescribed::Outflow(prescribed) if uncovered == 1.0 => return Ok(prescribed),
+            Prescribed::Outflow(prescribed) => (outflow - prescribed) / (1.0 - uncovered),
+            Prescribed::Pressure(_) => outflow,
+        };
+        interfaces.extend(
+            exterior
+                .contacts
+                .iter()
+                .map(|contact| InterfaceFlux::new(contact.patch, per_fraction * contact.fraction)),
+        );
+        Ok(outflow)
     }
 }

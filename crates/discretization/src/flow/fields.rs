@@ -3,9 +3,10 @@
 //! Both physics give a pressure for each cell and a flux for each face. The velocity within a cell is the RT0
 //! interpolant of those fluxes, in free flow too.
 
-use riverbed_geometry::Point;
+use riverbed_geometry::{Grid, Point, Side};
 use riverbed_solver::LocalSolution;
 
+use crate::assembly::{BoundaryFace, Outside};
 use crate::cells::{CellShape, Cells, PerFace};
 use crate::error::DataError;
 use crate::model::{Exterior, Model};
@@ -69,6 +70,14 @@ impl<'a> Flow<'a> {
         self.integral(&self.pressures)
     }
 
+    /// ∫ u.
+    pub fn velocity_integral(&self) -> Point {
+        (0..self.outflows.len()).fold([0.0; 3], |sum, cell| {
+            let shape = self.cells().shape(cell);
+            add_scaled(sum, shape.volume, self.velocity(cell, &shape, [0.0; 3]))
+        })
+    }
+
     /// A cell's centre, its volume, its mean velocity, and the outflow through each of its faces.
     pub fn cell(&self, cell: usize) -> (Point, f64, Point, &[f64]) {
         let shape = self.cells().shape(cell);
@@ -105,7 +114,7 @@ impl<'a> Flow<'a> {
 
     /// The velocity at an offset from a cell's centre. RT0 assumes a uniform flux on each face. The flux of a
     /// split face has a first moment too, which adds Σ qₑdₑ / |E| to the mean velocity.
-    fn velocity(&self, cell: usize, shape: &CellShape, offset: Point) -> Point {
+    pub(super) fn velocity(&self, cell: usize, shape: &CellShape, offset: Point) -> Point {
         let split_faces = self.scheme.split_faces();
         let first = split_faces.partition_point(|face| face.cell < cell);
         let of_cell = split_faces[first..].iter().take_while(|face| face.cell == cell);
@@ -120,6 +129,21 @@ impl<'a> Flow<'a> {
 
     pub(super) fn cells(&self) -> &'a dyn Cells {
         self.subdomain.cells()
+    }
+
+    /// The grid of its block; `None` for a mesh.
+    pub(super) fn grid(&self) -> Option<&'a Grid> {
+        self.model().bodies[self.subdomain.block()].as_grid()
+    }
+
+    /// Whether a face joins two cells across a periodic side of their grid.
+    pub(super) fn is_on_periodic_side(&self, face: &BoundaryFace<'_>) -> bool {
+        let (Some(grid), Some(index)) = (self.grid(), self.cells().grid_index(face.cell)) else {
+            return false;
+        };
+        let side = Side::from_number(face.slot);
+        matches!(face.outside, Outside::Subdomain(_) | Outside::OtherPhase(_))
+            && side.neighbour(index)[side.axis] >= grid.counts()[side.axis]
     }
 
     /// The integral of a function with these means in the cells.

@@ -4,10 +4,13 @@
 mod balance;
 mod errors;
 mod fields;
+mod materials;
 mod mortar;
+mod planes;
 mod side_pressure;
 
 pub use self::balance::{FluxBalance, InterfaceFlux};
 pub use self::fields::Flow;
+pub use self::materials::{MaterialExchange, MaterialSums};
 pub use self::mortar::MortarCell;
 pub use self::side_pressure::SidePressures;

@@ -58,7 +58,7 @@ impl Flow<'_> {
         let (model, mut intersections) = (self.model(), Vec::new());
         for (face, exterior) in self.subdomain.context.exterior_faces() {
             for &Contact { patch, ref polygon, .. } in &exterior.contacts {
-                let stokes = model.interfaces[patch.interface].blocks.map(|block| model.is_stokes(block));
+                let stokes = model.interfaces[patch.interface].blocks.map(|block| model.is_free(block));
                 if patch.end == usize::from(stokes == [true, false]) {
                     let parts = model.mortar(patch).normal.tiling.overlaps(polygon).into_iter();
                     intersections.extend(parts.map(|(tile, polygon)| Intersection {
@@ -80,7 +80,7 @@ impl Flow<'_> {
         let (block, exact) = model.exact_on(patch.interface)?;
         // In free flow the mortar is −n·σn = p − 2μ ∂ₙuₙ.
         let normal = model.patch(patch).normal_axis();
-        let strain = model.is_stokes(block).then(|| exact.velocity[normal].derivative(normal));
+        let strain = model.is_free(block).then(|| exact.velocity[normal].derivative(normal));
         let exact_stress = |point| {
             exact.pressure.at(point)
                 - strain.as_ref().map_or(0.0, |strain| 2.0 * model.case.viscosity * strain.at(point))
@@ -143,12 +143,10 @@ impl Flow<'_> {
 
     /// The mortar's pressure at a point of one of its cells, including the hydrostatic part.
     fn mortar_pressure(&self, patch: PatchSide, tile: usize, point: Point) -> f64 {
-        let (model, known) = (self.model(), &self.solution.mortar);
+        let model = self.model();
         let in_plane = plane_axes(model.patch(patch).normal_axis()).map(|axis| point[axis]);
         let term = |(index, weight): (u64, f64)| {
-            let found =
-                known.binary_search_by_key(&roles::pressure_id(patch.interface, index), |entry| entry.0);
-            found.map_or(0.0, |position| weight * known[position].1)
+            weight * self.solution.mortar_value(roles::pressure_id(patch.interface, index)).unwrap_or(0.0)
         };
         model.mortar(patch).normal.values(tile, in_plane).into_iter().map(term).sum::<f64>()
             + model.hydrostatic(point)

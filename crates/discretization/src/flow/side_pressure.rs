@@ -2,13 +2,14 @@
 //!
 //! A porous face has a pressure unknown. A face of free flow has the prescribed pressure if there is one.
 //! Otherwise its pressure is extrapolated linearly from the two nearest cells, as (1 + r) p(first) − r
-//! p(second). The second cell may be in another subdomain, which then adds that term to the sum itself.
+//! p(second). The second cell may be in another subdomain, which then adds that term to the sum itself. A periodic side
+//! has the mean of the cells on both sides of it.
 
 use riverbed_case::Condition;
 use riverbed_geometry::{CellIndex, Side};
 
 use super::fields::Flow;
-use crate::assembly::{BoundaryFace, Prescribed};
+use crate::assembly::{BoundaryFace, Outside, Prescribed};
 use crate::cells::{ABSENT, GridCells};
 use crate::error::DataError;
 use crate::model::{Exterior, SIDE_SLOTS, side_slot};
@@ -35,7 +36,8 @@ fn has_prescribed_pressure(exterior: &Exterior<'_>) -> bool {
 fn extrapolation(cells: &GridCells<'_>, first: CellIndex, side: Side) -> (CellIndex, f64) {
     let second = side.opposite().neighbour(first);
     let width = |index: CellIndex| cells.grid.size(index)[side.axis];
-    (second, if cells.in_component(second) { width(first) / (width(first) + width(second)) } else { 0.0 })
+    let inside = cells.grid.wrap(second).filter(|&second| cells.in_component(second));
+    (second, inside.map_or(0.0, |second| width(first) / (width(first) + width(second))))
 }
 
 impl Flow<'_> {
@@ -55,12 +57,16 @@ impl Flow<'_> {
             if let Some(exterior) = face.exterior() {
                 let area = self.cells().shape(face.cell).area(face.slot);
                 add(exterior, [self.face_pressure(face, exterior)? * area, area]);
-            } else if let Discretization::Stokes(stokes) = self.scheme {
-                // If the block ends one cell beyond this internal interface, this cell is the second of an
-                // extrapolation.
+            } else if let (Discretization::Stokes(stokes), Outside::Subdomain(_)) =
+                (self.scheme, &face.outside)
+            {
+                // If the grid ends one cell beyond this internal interface, this cell is the second of an extrapolation.
                 let (cells, side) = (stokes.cells, Side::from_number(face.slot));
-                let first = side.neighbour(cells.index(face.cell));
-                if !cells.in_component(side.neighbour(first)) {
+                let first =
+                    cells.grid.wrap(side.neighbour(cells.index(face.cell))).expect("the block has that cell");
+                if !cells.in_component(side.neighbour(first))
+                    && cells.grid.material(side.neighbour(first)).is_none()
+                {
                     let exterior = context.model.exterior(context.block, &cells.block_face_at(first, side));
                     let weight = if has_prescribed_pressure(&exterior) {
                         0.0
@@ -69,6 +75,12 @@ impl Flow<'_> {
                     };
                     add(&exterior, [-weight * self.pressures[face.cell] * cells.area(first, side.axis), 0.0]);
                 }
+            }
+        }
+        for face in context.boundary.iter().filter(|face| self.is_on_periodic_side(face)) {
+            let area = self.cells().shape(face.cell).area(face.slot);
+            for [integral, total] in &mut sums.sides[face.slot / 2 * 2..][..2] {
+                (*integral, *total) = (*integral + self.pressures[face.cell] * area, *total + area);
             }
         }
         Ok(sums)

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use riverbed_case::{BlockShape, Case};
-use riverbed_geometry::{BlockId, Body, Grid, MeshBody};
+use riverbed_geometry::{BlockId, Body, Grid, MeshBody, Period};
 use riverbed_mesh::{MAX_CELLS, MeshError, MeshSlice};
 use riverbed_parallel::Communicator;
 
@@ -21,7 +21,7 @@ pub(super) fn read_meshes(
     read_mesh: MeshReader<'_>,
 ) -> Result<Vec<MeshBody>, Vec<ModelError>> {
     let (mut meshes, mut errors) = (Vec::new(), Vec::new());
-    for block in BlockId::range(case.blocks.len()) {
+    for block in 0..case.blocks.len() {
         if let BlockShape::Mesh { path, refinements } = &case.blocks[block].shape {
             match read_body(comm, case, block, path, *refinements, read_mesh) {
                 Ok(mesh) => meshes.push(mesh),
@@ -36,7 +36,7 @@ pub(super) fn read_meshes(
 fn read_body(
     comm: &Communicator,
     case: &Case,
-    block: BlockId,
+    block: usize,
     path: &Path,
     refinements: u32,
     read_mesh: MeshReader<'_>,
@@ -56,12 +56,12 @@ fn read_body(
     Ok(MeshBody::new(comm, slice.with_refinements(comm, refinements)))
 }
 
-/// Each block's grid or mesh, and the warnings about the meshes. `meshes` are those of [`read_meshes`].
+/// The grid or mesh of each of the case's blocks, and the warnings about the meshes. `meshes` are those of [`read_meshes`].
 pub(super) fn build_bodies(case: &Case, meshes: Vec<MeshBody>) -> (Vec<Body>, Vec<ModelWarning>) {
     let (mut meshes, mut warnings) = (meshes.into_iter(), Vec::new());
     let bodies = case.blocks.iter().map(|block| match &block.shape {
         BlockShape::Grid { lines, exclude } => {
-            Body::Grid(Grid::new(case.dimension.unwrap_or(3), lines.clone(), exclude))
+            Body::Grid(Grid::new(case.dimension.unwrap_or(3), lines.clone(), exclude, [false; 3]))
         }
         BlockShape::Mesh { path, .. } => {
             let mesh = meshes.next().expect("the meshes have been read for this case");
@@ -72,6 +72,20 @@ pub(super) fn build_bodies(case: &Case, meshes: Vec<MeshBody>) -> (Vec<Body>, Ve
         }
     });
     (bodies.collect(), warnings)
+}
+
+/// The domain's period. Each grid that reaches both ends of a periodic axis is joined to itself along it.
+pub(super) fn join_periodic_sides(case: &Case, bodies: &mut [Body]) -> Period {
+    let period = Period::new(case.periodic, bodies.iter().map(Body::bounds));
+    for (body, block) in bodies.iter_mut().zip(&case.blocks) {
+        let periodic = period.spanned_by(body.bounds(), [0, 1, 2].map(|axis| body.tolerance(axis)));
+        if let BlockShape::Grid { lines, exclude } = &block.shape
+            && periodic.contains(&true)
+        {
+            *body = Body::Grid(Grid::new(body.dimension(), lines.clone(), exclude, periodic));
+        }
+    }
+    period
 }
 
 impl Model {
@@ -106,14 +120,14 @@ impl Model {
         read_mesh: MeshReader<'_>,
     ) -> Result<Option<Arc<MeshSlice>>, ModelError> {
         let (Body::Mesh(mesh), BlockShape::Mesh { path, refinements }) =
-            (&self.bodies[block], &self.case.blocks[block].shape)
+            (&self.bodies[block], &self.data(block).shape)
         else {
             return Ok(None);
         };
         if let Some(slice) = mesh.slice() {
             return Ok(Some(slice.clone()));
         }
-        let again = read_body(comm, &self.case, block, path, *refinements, read_mesh)?;
+        let again = read_body(comm, &self.case, self.case_block(block), path, *refinements, read_mesh)?;
         if again.digest != mesh.digest {
             return Err(ModelError::MeshChanged { place: self.place(block, "mesh") });
         }

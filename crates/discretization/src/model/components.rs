@@ -1,16 +1,18 @@
 //! The connected components of the domain, and the null spaces that their boundary conditions leave.
 //!
-//! The connected components of the blocks are the nodes of a graph whose edges are the interfaces' patches.
+//! The connected components of the blocks are the nodes of a graph whose edges are the interfaces' patches, and
+//! the faces between the phases of a block with materials.
 //!
 //! - A component of that graph with no pressure condition is *closed*. Its pressure is determined up to a constant, which
 //!   is fixed in one cell.
 //! - A component of the subgraph of free flow is a *body of fluid*. If no condition or friction opposes its translation
 //!   along some axis, the problem is singular and is refused. Free rotations are left for the solver to detect.
 
-use riverbed_case::Condition;
-use riverbed_geometry::BlockId;
+use riverbed_case::{CUT_OUT, Condition, Physics};
+use riverbed_geometry::{BlockId, for_each_common_faces};
 use riverbed_linalg::DisjointSets;
 
+use super::composition::Composition;
 use super::definition::{BlockComponent, DomainComponent, Model};
 use crate::error::{ModelError, ModelWarning};
 
@@ -44,6 +46,9 @@ impl Graph {
         };
         graph.add_interfaces(model);
         model.block_ids().for_each(|block| graph.add_conditions(model, block));
+        for block in 0..model.case.blocks.len() {
+            model.composition(block).into_iter().for_each(|own| graph.add_materials(model, block, own));
+        }
         graph
     }
 
@@ -57,23 +62,63 @@ impl Graph {
                 let [a, b] =
                     [0, 1].map(|end| self.node(interface.blocks[end], patch.boundaries[end].component));
                 self.connected.join(a as u32, b as u32);
-                if interface.blocks.iter().all(|&block| model.is_stokes(block)) {
+                if interface.blocks.iter().all(|&block| model.is_free(block)) {
                     self.fluids.join(a as u32, b as u32);
                     continue;
                 }
-                // A porous medium resists flow into it, and flow along it if there is slip friction.
-                for axis in (0..3).filter(|&axis| model.case.slip > 0.0 || axis == patch.normal_axis()) {
-                    self.restrained[a][axis] = true;
-                    self.restrained[b][axis] = true;
+                self.restrain_by_porous_medium(model, [a, b], patch.normal_axis());
+            }
+        }
+    }
+
+    /// A porous medium resists flow into it, and flow along it if there is slip friction.
+    fn restrain_by_porous_medium(&mut self, model: &Model, nodes: [usize; 2], normal_axis: usize) {
+        for axis in (0..3).filter(|&axis| model.case.slip > 0.0 || axis == normal_axis) {
+            nodes.into_iter().for_each(|node| self.restrained[node][axis] = true);
+        }
+    }
+
+    /// Joins the phases of a block of the case. Its solids and Brinkman's drag oppose any motion.
+    fn add_materials(&mut self, model: &Model, case_block: usize, composition: &Composition) {
+        let (clusters, mut firsts) = (&composition.clusters, [0; 3]);
+        model
+            .parts_of(case_block)
+            .for_each(|block| firsts[model.phase(block) as usize] = self.node(block, 0));
+        let node =
+            |run: usize| clusters.of_run(run).map(|own| firsts[own.phase as usize] + own.component as usize);
+        let runs = clusters.map().runs();
+        for_each_common_faces(clusters.map(), composition.grid.periodic, |faces| {
+            match faces.runs.map(node) {
+                [Some(a), Some(b)] if a != b => {
+                    self.connected.join(a as u32, b as u32);
+                    self.restrain_by_porous_medium(model, [a, b], faces.axis);
                 }
+                [Some(own), None] | [None, Some(own)]
+                    if faces.runs.iter().all(|&run| runs[run].material != CUT_OUT) =>
+                {
+                    self.restrained[own] = [true; 3];
+                }
+                _ => {}
+            }
+        });
+        let materials = &model.case.blocks[case_block].materials;
+        for (own, run) in (0..runs.len()).filter_map(|run| Some((node(run)?, runs[run]))) {
+            if matches!(materials[usize::from(run.material)].physics, Physics::Brinkman { .. }) {
+                self.restrained[own] = [true; 3];
             }
         }
     }
 
     fn add_conditions(&mut self, model: &Model, block: BlockId) {
+        if !model.has_materials(block)
+            && matches!(model.data(block).materials[0].physics, Physics::Brinkman { .. })
+        {
+            let first = self.node(block, 0);
+            self.restrained[first..][..model.bodies[block].component_count()].fill([true; 3]);
+        }
         for part in &model.boundaries[block].exposed {
             let node = self.node(block, part.component);
-            let condition = part.condition.map(|index| &model.case.blocks[block].boundary[index].1);
+            let condition = part.condition.map(|index| &model.conditions(block)[index].1);
             self.has_pressure[node] |= matches!(
                 condition,
                 Some(Condition::Pressure(_) | Condition::ParallelFlow(_) | Condition::Traction(_))
@@ -105,14 +150,30 @@ impl Model {
     pub(super) fn find_components(&mut self) -> Vec<ModelError> {
         let mut graph = Graph::new(self);
         self.record_components(&mut graph);
-        if let [first, second, ..] = &self.components[..] {
-            self.warnings.push(ModelWarning::Disconnected {
-                place: self.place(second.representative.block, "box"),
-                other: self.name(first.representative.block).to_owned(),
-                components: self.components.len(),
-            });
-        }
+        self.warnings.extend(self.disconnection());
         self.free_translations(&mut graph)
+    }
+
+    /// A warning if the domain falls apart. Isolated pores are normal, so components that lie within one block with materials do
+    /// not count.
+    fn disconnection(&self) -> Option<ModelWarning> {
+        let mut counts = vec![false; self.components.len()];
+        for block in self.block_ids().filter(|&block| !self.has_materials(block)) {
+            self.boundaries[block].domain_components.iter().for_each(|&component| counts[component] = true);
+        }
+        let blocks: Vec<BlockId> = self
+            .components
+            .iter()
+            .zip(counts)
+            .filter(|own| own.1)
+            .map(|own| own.0.representative.block)
+            .collect();
+        let [first, second, ..] = blocks[..] else { return None };
+        Some(ModelWarning::Disconnected {
+            place: self.place(second, "box"),
+            other: self.name(first).to_owned(),
+            components: blocks.len(),
+        })
     }
 
     fn record_components(&mut self, graph: &mut Graph) {
@@ -128,14 +189,14 @@ impl Model {
             });
             // The cell with the fixed pressure absorbs the rounding error of the mass balance. In free flow,
             // that flux disturbs the pressure least.
-            let is_stokes = self.is_stokes(member.block);
-            if is_stokes && !self.is_stokes(self.components[index].representative.block) {
+            let is_free = self.is_free(member.block);
+            if is_free && !self.is_free(self.components[index].representative.block) {
                 self.components[index].representative = member;
             }
             let boundary = &mut self.boundaries[member.block];
             boundary.domain_components.push(index);
             boundary.has_pressure |= has_pressure[node];
-            boundary.enclosed_fluid |= is_stokes && !fluid_has_pressure[node];
+            boundary.enclosed_fluid |= is_free && !fluid_has_pressure[node];
         }
     }
 
@@ -145,7 +206,7 @@ impl Model {
         let mut errors = Vec::new();
         for (node, &BlockComponent { block, .. }) in nodes.iter().enumerate() {
             // Each body of fluid is reported once, at the root of its set.
-            if self.is_stokes(block)
+            if self.is_free(block)
                 && fluids.root(node as u32) as usize == node
                 && let Some(axis) = (0..self.dimension).find(|&axis| !restrained[axis][node])
             {
@@ -160,7 +221,7 @@ impl Model {
     /// A block floats if its pressure level is set only by the flux through its interfaces. Enclosed free flows
     /// that touch have one level, and so form one set. Each floating porous block is a set of its own.
     pub fn floating_sets(&self) -> Vec<Option<BlockId>> {
-        let floats = |block: BlockId| match self.is_stokes(block) {
+        let floats = |block: BlockId| match self.is_free(block) {
             true => self.is_enclosed_fluid(block),
             false => !self.boundaries[block].has_pressure,
         };

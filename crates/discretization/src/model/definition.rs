@@ -1,14 +1,17 @@
 //! The model, and the queries that only look something up in it.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
-use riverbed_case::{Case, Exact, Permeability, Physics};
-use riverbed_geometry::{BlockId, Body, Interface, InterfaceId, Patch, PlanarBoundary, Point, Side};
+use riverbed_case::{Block, Case, Condition, Exact, Material, Permeability, Physics};
+use riverbed_geometry::{
+    BlockId, Body, BoxIndex, Interface, InterfaceId, Patch, Period, Phase, PlanarBoundary, Point, Side,
+};
 use riverbed_solver::{GroupId, MortarId};
 use serde::{Deserialize, Serialize};
 
+use super::composition::Composition;
 use crate::error::ModelWarning;
-use crate::mortar::{self, Blocks, Defaults, Mortar, PatchSide};
+use crate::mortar::{self, Blocks, Defaults, Mortar, Part, PatchSide};
 use crate::vector::{difference, dot};
 
 /// In a list by [side](Side::number) of a block's bounding box, the entry for the rest of its boundary, such as
@@ -23,6 +26,9 @@ pub(crate) fn side_slot(side: Option<Side>) -> usize {
 }
 
 /// A validated case, with its geometry and its mortars.
+///
+/// Each of its blocks has one physics. A block of the case that has materials becomes one for each [`Phase`] that it has cells
+/// of, and so none if it is all solid. A [`BlockId`] always stands for a block of the model.
 #[derive(Debug)]
 pub struct Model {
     /// What the user asked for.
@@ -31,27 +37,44 @@ pub struct Model {
     pub dimension: usize,
     /// Per block, its cells.
     pub bodies: Vec<Body>,
-    /// The pairs of blocks that touch.
+    /// The pairs of blocks that touch. Those between two phases of one grid have no patches.
     pub interfaces: Vec<Interface>,
     /// The connected components of the domain.
     pub components: Vec<DomainComponent>,
     /// What looks like a mistake, but can be solved.
     pub warnings: Vec<ModelWarning>,
+    /// The bounding box of the domain, and its periodic axes. The hydrostatic pressure is zero at x₀, its low corner.
+    pub period: Period,
+    /// Per block, what it is of the case. They are sorted by the case's blocks, and then by phase.
+    pub(super) parts: Vec<Part>,
+    /// Per block of the case.
+    pub(super) compositions: Vec<Option<Box<Composition>>>,
+    /// Per block of the case, where it touches blocks that have materials.
+    pub(super) covers: Vec<Covers>,
     /// Per block.
     pub(super) boundaries: Vec<BlockBoundary>,
     /// Per interface and patch.
     pub(super) mortars: Vec<Vec<Mortar>>,
-    /// x₀, where the hydrostatic pressure is zero: the low corner of the domain's bounding box.
-    pub(super) origin: Point,
+}
+
+/// The planar boundaries of blocks with materials that face one block. A face there is a wall where it meets a solid.
+#[derive(Debug, Default)]
+pub(super) struct Covers {
+    /// Each with the position of its block in the case.
+    pub boundaries: Vec<(usize, PlanarBoundary)>,
+    /// Of their rectangles, in the plane of the block's own faces.
+    pub index: BoxIndex,
 }
 
 /// How a block is connected to the boundary conditions and to other blocks.
 #[derive(Debug, Default)]
 pub(super) struct BlockBoundary {
-    /// For a mesh they are kept only while the model is built.
+    /// They are kept only while the model is built.
     pub planar: Vec<PlanarBoundary>,
     /// The patches of all its interfaces.
     pub patches: Vec<PatchSide>,
+    /// Of those patches, in the plane of the block's own faces.
+    pub patch_index: BoxIndex,
     /// Per [side slot](side_slot), the position of its condition in the block's `boundary`.
     pub side_conditions: [Option<usize>; SIDE_SLOTS],
     /// The same per boundary id of a mesh whose faces have a condition through a physical name.
@@ -108,19 +131,61 @@ impl Model {
         InterfaceId::range(self.interfaces.len())
     }
 
-    /// A block's name.
+    /// The position in the case of the block that a block of the model is, or is a phase of.
+    pub fn case_block(&self, block: BlockId) -> usize {
+        self.parts[block].block
+    }
+
+    /// The model's blocks that make up one of the case.
+    pub fn parts_of(&self, case_block: usize) -> impl DoubleEndedIterator<Item = BlockId> + Clone + use<> {
+        let first = |case_block: usize| self.parts.partition_point(|part| part.block < case_block);
+        (first(case_block)..first(case_block + 1)).map(BlockId)
+    }
+
+    /// The case's description of a block.
+    pub fn data(&self, block: BlockId) -> &Block {
+        &self.case.blocks[self.case_block(block)]
+    }
+
+    /// What a block of the case is made of; `None` if it has only its own material, and that is not solid.
+    pub fn composition(&self, case_block: usize) -> Option<&Composition> {
+        self.compositions[case_block].as_deref()
+    }
+
+    /// Whether a block is a phase of one with materials.
+    pub fn has_materials(&self, block: BlockId) -> bool {
+        self.compositions[self.case_block(block)].is_some()
+    }
+
+    /// A block's name, which all its phases have.
     pub fn name(&self, block: BlockId) -> &str {
-        &self.case.blocks[block].name
+        &self.data(block).name
+    }
+
+    /// The kind of a block's cells.
+    pub fn phase(&self, block: BlockId) -> Phase {
+        self.parts[block].phase
+    }
+
+    /// The materials that a block may have cells of.
+    pub fn materials(&self, block: BlockId) -> impl Iterator<Item = &Material> + Clone {
+        let all = &self.data(block).materials;
+        self.parts[block].materials.iter().map(move |&material| &all[usize::from(material)])
+    }
+
+    /// The boundary conditions of a block's physics.
+    pub(crate) fn conditions(&self, block: BlockId) -> &[(String, Condition)] {
+        if self.is_free(block) { &self.data(block).free_boundary } else { &self.data(block).porous_boundary }
     }
 
     /// The file, line and path of one of a block's keys, to begin a message with.
     pub fn place(&self, block: BlockId, key: &str) -> String {
-        place(&self.case, block, key)
+        place(&self.case, self.case_block(block), key)
     }
 
-    /// Whether a block is free flow.
-    pub fn is_stokes(&self, block: BlockId) -> bool {
-        self.blocks().is_stokes(block)
+    /// Whether a block is free flow, by Stokes's or Brinkman's equations.
+    pub fn is_free(&self, block: BlockId) -> bool {
+        self.blocks().is_free(block)
     }
 
     /// Whether a block has free flow that reaches no pressure condition except through a porous medium, as in a
@@ -131,7 +196,16 @@ impl Model {
 
     /// Whether a block's own coefficients are the same in every cell.
     pub fn has_uniform_coefficients(&self, block: BlockId) -> bool {
-        self.permeability(block).is_none_or(Permeability::is_uniform)
+        !self.has_materials(block) && self.permeabilities_of(block).all(Permeability::is_uniform)
+    }
+
+    /// Whether a block's coefficients, forces, sources and boundary values are all constants, which the case's reader has checked.
+    pub fn has_constant_data(&self, block: BlockId) -> bool {
+        let of_materials =
+            self.materials(block).flat_map(|material| material.force.iter().chain([&material.source]));
+        let of_conditions = self.conditions(block).iter().flat_map(|(_, condition)| condition.values());
+        of_materials.chain(of_conditions).all(|expression| expression.as_constant().is_some())
+            && self.permeabilities_of(block).all(Permeability::is_uniform)
     }
 
     /// Whether all cells of a block have the same size and coefficients, so that its subdomains can share
@@ -153,20 +227,40 @@ impl Model {
     /// unknowns.
     pub fn is_cell_centred(&self, block: BlockId) -> bool {
         matches!(self.bodies[block], Body::Grid(_))
-            && self.permeability(block).is_some_and(Permeability::is_diagonal)
+            && !self.is_free(block)
+            && self.permeabilities_of(block).all(Permeability::is_diagonal)
     }
 
     /// The unknowns of all blocks and of the mortars between them. Internal interfaces are not counted, so this
     /// does not depend on the split.
     pub fn total_unknowns(&self) -> u64 {
         let in_blocks = self.block_ids().map(|block| self.unknowns(block) as u64);
-        in_blocks.chain(self.mortars.iter().flatten().map(Mortar::unknowns)).sum()
+        let between_phases = (0..self.case.blocks.len()).map(|block| self.faces_between_phases(block));
+        in_blocks.chain(between_phases).chain(self.mortars.iter().flatten().map(Mortar::unknowns)).sum()
     }
 
-    /// The name of an interface's mortar space, and its number of unknowns.
-    pub fn describe_mortar(&self, interface: InterfaceId) -> (&'static str, u64) {
-        let mortars = &self.mortars[interface];
-        (mortars[0].name(), mortars.iter().map(Mortar::unknowns).sum())
+    /// The number of faces between free flow and a porous material in a block of the case.
+    pub fn faces_between_phases(&self, case_block: usize) -> u64 {
+        let contacts = self.composition(case_block).into_iter().flat_map(|composition| &composition.contacts);
+        contacts.filter(|contact| contact.is_coupled).map(|contact| contact.faces).sum()
+    }
+
+    /// The pairs of the case's blocks that touch, each with its interfaces. These are several if a block has several phases.
+    pub fn case_interfaces(&self) -> BTreeMap<[usize; 2], Vec<InterfaceId>> {
+        let mut pairs: BTreeMap<_, Vec<_>> = BTreeMap::new();
+        for interface in
+            self.interface_ids().filter(|&interface| !self.interfaces[interface].patches.is_empty())
+        {
+            let blocks = self.interfaces[interface].blocks;
+            pairs.entry(blocks.map(|block| self.case_block(block))).or_default().push(interface);
+        }
+        pairs
+    }
+
+    /// The name of the first mortar space on some [interfaces](Self::case_interfaces), and the number of all their unknowns.
+    pub fn describe_mortar(&self, interfaces: &[InterfaceId]) -> (&'static str, u64) {
+        let mortars = interfaces.iter().flat_map(|&interface| &self.mortars[interface]);
+        (self.mortars[interfaces[0]][0].name(), mortars.map(Mortar::unknowns).sum())
     }
 
     /// The mortar unknowns on a block's interfaces, divided by its number of faces there; at least 1.
@@ -188,7 +282,7 @@ impl Model {
     /// Whether the case has chosen a mortar for an interface that matches only some moments of the flux. Water
     /// can then leave a block through one face and return through another without entering the other block.
     pub fn may_leak(&self, interface: InterfaceId) -> bool {
-        let [a, b] = self.interfaces[interface].blocks.map(usize::from);
+        let [a, b] = self.interfaces[interface].blocks.map(|block| self.case_block(block));
         self.mortars[interface].iter().any(|mortar| !mortar.on_overlaps && mortar.jumps.is_none())
             && self.case.interfaces.iter().any(|choice| choice.between == [a, b] || choice.between == [b, a])
     }
@@ -197,8 +291,8 @@ impl Model {
     /// preferred, since its pressure is the mortar itself.
     pub fn exact_on(&self, interface: InterfaceId) -> Option<(BlockId, &Exact)> {
         let blocks = self.interfaces[interface].blocks.into_iter();
-        let known = blocks.filter_map(|block| Some((block, self.case.blocks[block].exact.as_ref()?)));
-        known.min_by_key(|&(block, _)| self.is_stokes(block))
+        let known = blocks.filter_map(|block| Some((block, self.data(block).exact.as_ref()?)));
+        known.min_by_key(|&(block, _)| self.is_free(block))
     }
 
     /// The block across each patch of a block's interfaces. A neighbour appears once for each patch.
@@ -245,28 +339,25 @@ impl Model {
 
     /// ρg·(x − x₀).
     pub(crate) fn hydrostatic(&self, point: Point) -> f64 {
-        dot(self.case.weight, difference(point, self.origin))
+        dot(self.case.weight, difference(point, self.period.bounds[0]))
     }
 
     /// Whether a block is porous, with a lumped RT0 mass matrix.
     pub fn is_lumped(&self, block: BlockId) -> bool {
-        matches!(self.case.blocks[block].physics, Physics::Darcy { lumped: true, .. })
+        self.materials(block).all(|material| matches!(material.physics, Physics::Darcy { lumped: true, .. }))
     }
 
-    /// `None` for free flow.
-    pub(crate) fn permeability(&self, block: BlockId) -> Option<&Permeability> {
-        match &self.case.blocks[block].physics {
-            Physics::Darcy { permeability, .. } => Some(permeability),
-            Physics::Stokes => None,
-        }
+    /// The K of each of a block's materials that has one.
+    pub(crate) fn permeabilities_of(&self, block: BlockId) -> impl Iterator<Item = &Permeability> {
+        self.materials(block).filter_map(|material| material.physics.permeability())
     }
 
     pub(super) fn blocks(&self) -> Blocks<'_> {
-        Blocks { case: &self.case, bodies: &self.bodies, interfaces: &self.interfaces }
+        Blocks { case: &self.case, parts: &self.parts, bodies: &self.bodies, interfaces: &self.interfaces }
     }
 }
 
-/// [`Model::place`], for use before there is a model.
-pub(super) fn place(case: &Case, block: BlockId, key: &str) -> String {
-    case.place(&format!("blocks.{}.{key}", case.blocks[block].name))
+/// [`Model::place`], for a block of the case.
+pub(super) fn place(case: &Case, case_block: usize, key: &str) -> String {
+    case.place(&format!("blocks.{}.{key}", case.blocks[case_block].name))
 }

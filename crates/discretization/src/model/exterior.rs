@@ -1,13 +1,14 @@
 //! What lies outside a face on a block's boundary. Other blocks may cover any part of it, and a boundary
 //! condition applies to the rest.
 
-use riverbed_case::Condition;
-use riverbed_geometry::{BlockId, Body, PlanarBoundary, PlanarFace, Polygon, Side};
+use riverbed_case::{CUT_OUT, Condition};
+use riverbed_geometry::{BlockId, Body, PlanarBoundary, PlanarFace, Polygon, Side, cells_in, flat_box};
 use riverbed_parallel::Communicator;
 
+use super::composition::{Composition, MaterialId};
 use super::definition::{ExposedPart, Model, side_slot};
 use crate::cells::BlockFace;
-use crate::mortar::{Contact, uncovered_fraction};
+use crate::mortar::{Contact, NEGLIGIBLE_FRACTION, uncovered_fraction};
 
 /// What lies outside a face on a block's boundary, or outside a part of one.
 #[derive(Debug)]
@@ -19,6 +20,8 @@ pub struct Exterior<'a> {
     /// The condition on the part that no block covers, with its name in the case. `None` means a wall: no slip
     /// in free flow, and no flow in a porous medium.
     pub condition: Option<&'a (String, Condition)>,
+    /// The solid of another block that makes that part a wall, if any.
+    pub solid: Option<MaterialId>,
     /// The parts that other blocks cover.
     pub contacts: Vec<Contact>,
 }
@@ -30,13 +33,23 @@ impl Exterior<'_> {
     }
 }
 
+/// Whether a fraction of a face is all that its contacts leave.
+fn is_all(fraction: f64, contacts: &[Contact]) -> bool {
+    uncovered_fraction(contacts) - fraction <= NEGLIGIBLE_FRACTION
+}
+
 impl Model {
     pub(crate) fn exterior(&self, block: BlockId, face: &BlockFace) -> Exterior<'_> {
-        let &BlockFace { side, boundary_id, .. } = face;
-        let condition = self
-            .condition_index(block, side, boundary_id)
-            .map(|index| &self.case.blocks[block].boundary[index]);
-        Exterior { side, boundary_id, condition, contacts: self.contacts(block, face) }
+        let (&BlockFace { side, boundary_id, .. }, contacts) = (face, self.contacts(block, face));
+        let solid = self.solid_behind(block, face, &contacts);
+        let condition = self.condition_index(block, side, boundary_id).filter(|_| solid.is_none());
+        Exterior {
+            side,
+            boundary_id,
+            condition: condition.map(|index| &self.conditions(block)[index]),
+            solid,
+            contacts,
+        }
     }
 
     /// The position of a face's condition in the block's `boundary`. One that is given for a physical name of a
@@ -47,12 +60,17 @@ impl Model {
         by_name.or(boundary.side_conditions[side_slot(side)])
     }
 
-    /// The parts of a face that other blocks cover.
+    /// The parts of a face that other blocks cover with cells that are not solid.
     fn contacts(&self, block: BlockId, face: &BlockFace) -> Vec<Contact> {
-        let Some(PlanarFace { side, position, polygon }) = &face.planar else { return Vec::new() };
+        let Some(planar @ PlanarFace { side, position, polygon }) = &face.planar else { return Vec::new() };
         let ([low, high], tolerance) = (polygon.bounds(), self.bodies[block].tolerance(side.axis));
-        let mut contacts = Vec::new();
-        for &patch_side in &self.boundaries[block].patches {
+        let (boundary, mut contacts) = (&self.boundaries[block], Vec::new());
+        for patch_side in boundary
+            .patch_index
+            .meeting(planar.padded_box(2.0 * tolerance))
+            .into_iter()
+            .map(|k| boundary.patches[k])
+        {
             let patch = self.patch(patch_side);
             let [own, other] = [patch_side.end, 1 - patch_side.end].map(|end| &patch.boundaries[end]);
             let coplanar = own.side == *side && (own.position - position).abs() <= tolerance;
@@ -72,32 +90,76 @@ impl Model {
         contacts
     }
 
+    /// The parts of a face that blocks with materials cover: each with that block's position in the case, and its boundary.
+    fn covers(
+        &self,
+        block: BlockId,
+        face: &PlanarFace,
+    ) -> impl Iterator<Item = (usize, &PlanarBoundary, Polygon)> {
+        let covers = &self.covers[self.case_block(block)];
+        let near = covers.index.meeting(face.padded_box(2.0 * self.bodies[block].tolerance(face.side.axis)));
+        let facing =
+            near.into_iter().map(|k| &covers.boundaries[k]).filter(|own| own.1.side == face.side.opposite());
+        facing.filter_map(|(other, boundary)| Some((*other, boundary, boundary.clip(&face.polygon).pop()?)))
+    }
+
+    /// The fraction of a face that meets the solids of other blocks.
+    fn solid_fraction(&self, block: BlockId, face: &BlockFace, contacts: &[Contact]) -> f64 {
+        let Some(planar) = &face.planar else { return 0.0 };
+        let covered: f64 =
+            self.covers(block, planar).map(|(.., part)| part.area() / planar.polygon.area()).sum();
+        let fluid = contacts.iter().filter(|contact| self.has_materials(self.neighbour(contact.patch)));
+        covered - fluid.map(|contact| contact.fraction).sum::<f64>()
+    }
+
+    /// If a face meets solids wherever it has no contact, one of them.
+    fn solid_behind(&self, block: BlockId, face: &BlockFace, contacts: &[Contact]) -> Option<MaterialId> {
+        let solid = self.solid_fraction(block, face, contacts);
+        let planar =
+            face.planar.as_ref().filter(|_| solid > NEGLIGIBLE_FRACTION && is_all(solid, contacts))?;
+        self.covers(block, planar).find_map(|(other, boundary, part)| {
+            let (Composition { grid, clusters, .. }, side) = (self.composition(other)?, boundary.side);
+            let inside = boundary.position - 2.0 * side.sign() * grid.tolerance(side.axis);
+            let [centre, _] = flat_box(side.axis, inside, [part.centre(); 2], 0.0);
+            let [low, high] =
+                flat_box(side.axis, inside, part.bounds(), 0.0).map(|corner| grid.locate(corner));
+            let cells = [grid.locate(centre)].into_iter().chain(cells_in(low, high.map(|k| k + 1)));
+            let runs =
+                cells.map(|cell| clusters.map().run_of(cell)).filter(|&run| clusters.of_run(run).is_none());
+            let material =
+                runs.map(|run| clusters.map().runs()[run].material).find(|&material| material != CUT_OUT)?;
+            Some(MaterialId { block: other, material })
+        })
+    }
+
     /// The parts of a block's boundary on which a condition or a wall acts: rectangles of a grid, and faces of
     /// a mesh, of which each rank looks at its own and equal ones are listed once. It is collective.
     pub(super) fn exposed_parts(&self, comm: &Communicator, block: BlockId) -> Vec<ExposedPart> {
         let body = &self.bodies[block];
-        let if_exposed = |face: BlockFace| {
-            (uncovered_fraction(&self.contacts(block, &face)) > 0.0).then(|| ExposedPart {
-                component: face.component,
-                normal_axis: face.planar.as_ref().map(|planar| planar.side.axis),
-                condition: self.condition_index(block, face.side, face.boundary_id),
-            })
+        let exposed = |face: BlockFace| {
+            let contacts = self.contacts(block, &face);
+            let solid = self.solid_fraction(block, &face, &contacts);
+            let of_side =
+                (!is_all(solid, &contacts)).then(|| self.condition_index(block, face.side, face.boundary_id));
+            let (component, normal_axis) = (face.component, face.planar.map(|planar| planar.side.axis));
+            let conditions = of_side.into_iter().chain((solid > NEGLIGIBLE_FRACTION).then_some(None));
+            conditions.map(move |condition| ExposedPart { component, normal_axis, condition })
         };
         match body {
             Body::Grid(_) => {
                 let as_face = |&PlanarBoundary { side, position, bounds, component, .. }: &PlanarBoundary| {
                     let planar = PlanarFace { side, position, polygon: Polygon::rectangle(bounds) };
-                    let side = body.is_on_bounding_box(&planar).then_some(side);
+                    let side = body.is_on_bounding_box(side, position).then_some(side);
                     BlockFace { component, side, boundary_id: None, planar: Some(planar) }
                 };
-                self.boundaries[block].planar.iter().map(as_face).filter_map(if_exposed).collect()
+                self.boundaries[block].planar.iter().map(as_face).flat_map(exposed).collect()
             }
             Body::Mesh(mesh) => {
                 let cells = mesh.own_boundary_cells();
                 let faces = cells.iter().flat_map(|cells| {
                     cells.exterior_faces().map(|face| BlockFace::of_mesh(body, cells, face))
                 });
-                comm.union(faces.filter_map(if_exposed))
+                comm.union(faces.flat_map(exposed))
             }
         }
     }
@@ -111,9 +173,8 @@ impl Model {
         let is_constrained = |side: Side| {
             let patches = self.boundaries[block].patches.iter();
             let mut on_side = patches.filter(|&&patch| self.patch(patch).boundaries[patch.end].side == side);
-            let condition = self
-                .condition_index(block, Some(side), None)
-                .map(|index| &self.case.blocks[block].boundary[index].1);
+            let condition =
+                self.condition_index(block, Some(side), None).map(|index| &self.conditions(block)[index].1);
             matches!(condition, None | Some(Condition::Velocity(_) | Condition::Symmetry))
                 && on_side.all(|&patch| self.mortar(patch).on_overlaps)
         };

@@ -1,7 +1,9 @@
 //! Chooses the mortar of each patch: the one that the case asks for, if it is inf-sup stable, or the default.
 
+use std::collections::HashMap;
+
 use riverbed_case::MortarChoice;
-use riverbed_geometry::{BlockId, Tiling};
+use riverbed_geometry::{Interface, Tiling};
 
 use super::blocks::Blocks;
 use super::patch::Mortar;
@@ -23,25 +25,27 @@ pub enum Defaults {
 
 /// The mortars, by interface and patch. They are incomplete if this adds to `errors`.
 pub fn choose(blocks: Blocks<'_>, defaults: Defaults, errors: &mut Vec<ModelError>) -> Vec<Vec<Mortar>> {
-    let Blocks { case, interfaces, .. } = blocks;
-    let names = |pair: [BlockId; 2]| pair.map(|block| case.blocks[block].name.clone());
+    let Blocks { case, parts, interfaces, .. } = blocks;
+    let names = |pair: [usize; 2]| pair.map(|block| case.blocks[block].name.clone());
     let place = |entry: usize, key: &str| case.place(&format!("interfaces[{entry}].{key}"));
+    let in_case = |interface: &Interface| interface.blocks.map(|block| parts[block].block);
 
-    // Per interface, its entry in the case's `interfaces`.
-    let mut entries = vec![None; interfaces.len()];
-    for (entry, choice) in case.interfaces.iter().enumerate() {
-        let [a, b] = choice.between.map(BlockId);
-        match interfaces.binary_search_by_key(&[a.min(b), a.max(b)], |interface| interface.blocks) {
-            Ok(interface) => entries[interface] = Some(entry),
-            Err(_) => errors
+    // Per pair of the case's blocks that touch, its entry in the case's `interfaces`.
+    let mut entries: HashMap<[usize; 2], Option<usize>> =
+        interfaces.iter().map(|interface| (in_case(interface), None)).collect();
+    for (entry, &MortarChoice { between: [a, b], .. }) in case.interfaces.iter().enumerate() {
+        match entries.get_mut(&[a.min(b), a.max(b)]) {
+            Some(own) => *own = Some(entry),
+            None => errors
                 .push(ModelError::NoSuchInterface { place: place(entry, "between"), blocks: names([a, b]) }),
         }
     }
 
     let mut mortars = Vec::new();
-    for (interface, entry) in interfaces.iter().zip(entries) {
+    for interface in interfaces {
+        let entry = entries[&in_case(interface)];
         let choice = entry.map(|entry| &case.interfaces[entry]);
-        let mut on_patches: Vec<Mortar> = Vec::new();
+        let (mut on_patches, mut first) = (Vec::new(), 0);
         for patch in &interface.patches {
             let traces = Traces::new(blocks, interface.blocks, patch);
             if let Some((entry, choice)) = entry.zip(choice)
@@ -50,15 +54,16 @@ pub fn choose(blocks: Blocks<'_>, defaults: Defaults, errors: &mut Vec<ModelErro
             {
                 errors.push(ModelError::UnstableMortar {
                     place: place(entry, "cells"),
-                    blocks: Box::new(names(interface.blocks)),
+                    blocks: Box::new(names(in_case(interface))),
                     degree: choice.degree,
                     cells: cells[..traces.axes].to_vec(),
                     allowed,
                 });
                 break;
             }
-            let first = on_patches.iter().map(Mortar::unknowns).sum();
-            on_patches.push(mortar(traces, choice, defaults, first));
+            let own = mortar(traces, choice, defaults, first);
+            first += own.unknowns();
+            on_patches.push(own);
         }
         mortars.push(on_patches);
     }

@@ -25,7 +25,7 @@ mod spurious;
 mod stability;
 mod traces;
 
-pub use self::blocks::Blocks;
+pub use self::blocks::{Blocks, Part};
 pub use self::choice::{Defaults, choose};
 pub use self::patch::{Contact, Mortar, NEGLIGIBLE_FRACTION, PatchSide, uncovered_fraction};
 pub use self::projection::project;

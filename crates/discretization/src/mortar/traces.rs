@@ -70,7 +70,7 @@ impl<'a> Traces<'a> {
         Self {
             patch,
             conforming,
-            stokes: pair.map(|block| blocks.is_stokes(block)),
+            stokes: pair.map(|block| blocks.is_free(block)),
             tilings,
             lines,
             axes: blocks.interface_dimension(),

@@ -7,7 +7,9 @@ use riverbed_solver::LocalProblem;
 
 use super::interface::conductances;
 use super::scheme::Stokes;
-use crate::assembly::{BoundaryFace, NormalCondition, Outside, couple_to_mortar, with_split_faces};
+use crate::assembly::{
+    BoundaryFace, NormalCondition, Outside, add_square, couple_to_mortar, share_velocity, with_split_faces,
+};
 use crate::cells::Cells;
 use crate::error::DataError;
 use crate::quadrature::{GAUSS_POINTS, cube};
@@ -26,6 +28,7 @@ impl Stokes<'_> {
         self.add_pressures(&mut problem)?;
         self.add_split_faces(&mut problem);
         self.add_force(&mut problem)?;
+        self.add_drag(&mut problem)?;
         self.for_each_boundary_edge(|edge| self.add_boundary_shear(edge, &mut problem))?;
         for (face, _) in
             with_split_faces(&self.context.boundary, self.split_faces).filter(|(_, split)| split.is_none())
@@ -35,15 +38,17 @@ impl Stokes<'_> {
         self.add_jump_compliances(&mut problem);
         if self.context.is_compact() {
             self.add_compact_interior(&mut problem)?;
-            return Ok(problem);
+        } else {
+            self.fix_rigid_body_modes(&mut problem.matrix);
+            // Per axis a cell has 3 entries off the diagonal, and per pair of axes its edge has 6.
+            let dimension = self.cells.grid.dimension;
+            problem.matrix.reserve(self.cells.count() * 3 * dimension * dimension);
+            self.add_cells(2.0 * self.context.viscosity(), &mut problem);
+            self.add_interior_shear(&mut problem);
         }
-        self.fix_rigid_body_modes(&mut problem.matrix);
-
-        // Per axis a cell has 3 entries off the diagonal, and per pair of axes its edge has 6.
-        let dimension = self.cells.grid.dimension;
-        problem.matrix.reserve(self.cells.count() * 3 * dimension * dimension);
-        self.add_cells(2.0 * self.context.viscosity(), &mut problem);
-        self.add_interior_shear(&mut problem);
+        if self.cells.grid.has_materials() {
+            problem.matrix.drop_eliminated();
+        }
         Ok(problem)
     }
 
@@ -71,18 +76,25 @@ impl Stokes<'_> {
         }
     }
 
+    /// The mean force along a side's axis in the half of each cell that is at that side.
+    pub(super) fn half_cell_forces(self, side: Side) -> Result<Vec<f64>, DataError> {
+        let half_cell = || {
+            cube(self.cells.grid.dimension, GAUSS_POINTS).map(|(mut reference, weight)| {
+                reference[side.axis] = 0.5 * (reference[side.axis] + f64::from(side.high));
+                (reference, weight)
+            })
+        };
+        self.context.finite_means(self.cells, ("force", |own| &own.force[side.axis]), |force| {
+            self.cells.means_by(force, half_cell())
+        })
+    }
+
     /// Integrates the force over each face's control volume, which is half of each cell beside it.
     fn add_force(self, problem: &mut LocalProblem) -> Result<(), DataError> {
         let Self { context, cells, bubbles, .. } = self;
-        let (dimension, force) = (cells.grid.dimension, &context.data().force);
-        for side in Side::all(dimension).filter(|side| force[side.axis].as_constant() != Some(0.0)) {
-            let half_cell = cube(dimension, GAUSS_POINTS).map(|(mut reference, weight)| {
-                reference[side.axis] = 0.5 * (reference[side.axis] + f64::from(side.high));
-                (reference, weight)
-            });
-            let means = cells.means_by(&force[side.axis], half_cell);
+        for side in Side::all(cells.grid.dimension).filter(|side| context.has_force(side.axis)) {
+            let means = self.half_cell_forces(side)?;
             for (cell, &mean) in means.iter().enumerate() {
-                context.check_finite(mean, "force", || cells.shape(cell).centre())?;
                 problem.load.rhs[cells.face(cell, side) as usize] -= 0.5 * cells.volume(cell) * mean;
             }
             // A bubble's control volume is its entire cell, so it gets both halves.
@@ -93,18 +105,35 @@ impl Stokes<'_> {
         Ok(())
     }
 
+    /// Adds Brinkman's energy μ u·K⁻¹u by the trapezoidal rule, which gives each face that of its control volume.
+    fn add_drag(self, problem: &mut LocalProblem) -> Result<(), DataError> {
+        let Self { context, cells, bubbles, .. } = self;
+        for (cell, k) in context.permeabilities(cells)?.iter().enumerate().filter(|(_, k)| k[0][0] > 0.0) {
+            for side in Side::all(cells.grid.dimension) {
+                let drag = 0.5 * cells.volume(cell) * context.viscosity() / k[side.axis][side.axis];
+                let face = (cells.face(cell, side), 1.0);
+                match bubbles.velocity(cell, side.axis) {
+                    Some(bubble) => add_square(problem, &[face, (bubble, 1.0)], -drag),
+                    None => add_square(problem, &[face], -drag),
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Gives a boundary face a Dirichlet velocity, or adds an unknown for the normal stress on it, which is
     /// prescribed or coupled to the mortar. In the compact formulation, a velocity on an internal interface is shared instead.
     fn apply_condition(self, face: &BoundaryFace<'_>, problem: &mut LocalProblem) -> Result<(), DataError> {
         let (velocity, area) = self.outward(face.cell, face.slot);
-        if let Outside::Subdomain(id) = face.outside
-            && self.context.is_compact()
-        {
-            problem.matrix.roles[velocity as usize] = roles::VELOCITY_TRACE;
-            couple_to_mortar(problem, velocity, &[(id.to_flux_density(), 1.0)]);
+        if let Outside::Solid(_) = face.outside {
+            problem.matrix.roles[velocity as usize] = roles::ELIMINATED_VELOCITY;
             return Ok(());
         }
         let (stress, pressure) = match self.context.normal_condition(self.cells, face)? {
+            NormalCondition::SharedVelocity(id) => {
+                share_velocity(problem, velocity, id);
+                return Ok(());
+            }
             NormalCondition::Outflow(outflow) => {
                 problem.matrix.roles[velocity as usize] = roles::DIRICHLET_VELOCITY;
                 problem.load.dirichlet[velocity as usize] = outflow / area;

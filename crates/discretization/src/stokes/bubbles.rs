@@ -56,7 +56,7 @@ impl Bubbles {
 
     /// The unknown m of a cell along an axis, if it has one.
     #[inline]
-    fn velocity(&self, cell: usize, axis: usize) -> Option<u32> {
+    pub(super) fn velocity(&self, cell: usize, axis: usize) -> Option<u32> {
         Some(self.first + 2 * self.locations.binary_search(&(cell, axis)).ok()? as u32)
     }
 

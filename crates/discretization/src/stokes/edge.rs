@@ -40,6 +40,10 @@ pub struct Edge<'a> {
 
 /// What an edge on the subdomain boundary has in addition.
 pub struct BoundaryEdge {
+    /// The indices of its quadrants.
+    pub quadrants: [CellIndex; 4],
+    /// Which of them are in the block, and connected through faces.
+    pub in_block: [bool; 4],
     /// Per component, the condition on the velocity along the block's boundary.
     pub tangential: [Tangential; 2],
     /// The edge's number in the block, if other subdomains have some of its quadrants.
@@ -195,9 +199,10 @@ pub fn for_each_on_boundary(
         for node in cells_in(cells.low, high).filter(|node| !(fills_box && is_inside_box(node))) {
             let quadrants = quadrants(axes, node);
             let numbers = quadrants.map(|index| cells.number(index));
-            if !numbers.contains(&ABSENT) {
+            if !numbers.contains(&ABSENT) || numbers == [ABSENT; 4] {
                 continue;
             }
+            let quadrants = quadrants.map(|index| cells.grid.wrap(index).unwrap_or(index));
             for in_block in face_connected(quadrants.map(|index| cells.in_component(index))) {
                 let numbers = [0, 1, 2, 3].map(|q| if in_block[q] { numbers[q] } else { ABSENT });
                 let own = numbers.iter().filter(|&&number| number != ABSENT).count();
@@ -206,6 +211,8 @@ pub fn for_each_on_boundary(
                     continue;
                 }
                 let boundary = BoundaryEdge {
+                    quadrants,
+                    in_block,
                     tangential: tangential_conditions(context, cells, axes, &quadrants, in_block)?,
                     shared: (own < all).then(|| cells.number_in_block(direction, node)),
                     fraction: own as f64 / all as f64,

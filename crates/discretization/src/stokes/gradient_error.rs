@@ -105,7 +105,7 @@ impl Stokes<'_> {
 
     /// Per component, what the subdomain's unknowns add to an edge's Γ.
     #[inline]
-    fn own_parts(self, edge: &Edge<'_>, solution: &LocalSolution) -> [f64; 2] {
+    pub(super) fn own_parts(self, edge: &Edge<'_>, solution: &LocalSolution) -> [f64; 2] {
         let mut parts = edge.terms.map(|terms| {
             terms
                 .iter()

@@ -9,7 +9,7 @@
 //! ```
 //!
 //! An edge is a vertex in 2D, and V is its dual cell. β is the Beavers–Joseph–Saffman friction on a porous
-//! medium. The matrix is minus the usual saddle-point matrix, so that its Schur complement on the boundary
+//! medium. In a cell of Brinkman flow, ∫ μ u·K⁻¹u is added. The matrix is minus the usual saddle-point matrix, so that its Schur complement on the boundary
 //! stresses is positive semi-definite, as that of Darcy flow is.
 //!
 //! For multigrid the same equations are written with the vector Laplacian ([`compact`]).
@@ -28,6 +28,7 @@ mod assemble;
 mod bubbles;
 mod compact;
 mod edge;
+mod forces;
 mod gradient_error;
 mod interface;
 mod ordering;

@@ -6,8 +6,8 @@
 //!
 //! | Boundary | ū |
 //! |---|---|
-//! | A wall or a prescribed velocity | A Dirichlet value |
-//! | A porous block, a traction, or both | Eliminated by the force balance βū = F + aτ |
+//! | A wall, a solid or a prescribed velocity | A Dirichlet value |
+//! | A porous block or material, a traction, or both | Eliminated by the force balance βū = F + aτ |
 //! | Another Stokes block | An unknown, on which the mortar's shear stress acts |
 //!
 //! F is the force of the prescribed traction, and β = ∫ μα/√K_τ is the Beavers–Joseph–Saffman friction. Where β
@@ -81,7 +81,7 @@ impl Tangential {
         contact: &Contact,
     ) -> Result<(), DataError> {
         let (patch, area) = (contact.patch, -half.side.sign() * half.area * contact.fraction);
-        if !model.is_stokes(model.neighbour(patch)) {
+        if !model.is_free(model.neighbour(patch)) {
             self.area += area;
             self.friction += area.abs() * slip_friction(model, contact, half.tangent)?;
             return Ok(());
@@ -139,18 +139,18 @@ impl Tangential {
 }
 
 /// The half of a boundary face that is next to an edge.
-struct HalfFace<'a> {
+pub(super) struct HalfFace<'a> {
     side: Side,
     /// The axis in its plane that is normal to the edge.
     tangent: usize,
     area: f64,
     edge_centre: Point,
-    exterior: Exterior<'a>,
+    pub exterior: Exterior<'a>,
 }
 
 impl<'a> HalfFace<'a> {
     /// That of quadrant `q`, the cell `index`, to which component `c` is tangential.
-    fn new(
+    pub fn new(
         context: &Context<'a>,
         cells: &GridCells<'_>,
         axes: [usize; 2],
@@ -189,6 +189,19 @@ pub fn tangential_conditions(
     for (c, own) in conditions.iter_mut().enumerate() {
         // Component c is tangential to the face between quadrant q and its neighbour along the other axis.
         for q in (0..4).filter(|&q| in_block[q] && !in_block[q ^ (1 << (1 - c))]) {
+            let across = quadrants[q ^ (1 << (1 - c))];
+            if let Some((material, phase)) = cells.grid.material(across) {
+                let area = (f64::from(is_high(q, 1 - c)) - 0.5) * cells.area(quadrants[q], axes[1 - c]);
+                own.area += area;
+                if phase.is_some() {
+                    let k = context.model.permeability_at(context.block, material, across)?[axes[c]][axes[c]];
+                    own.friction += area.abs() * context.viscosity() * context.model.case.slip / k.sqrt();
+                } else {
+                    own.dirichlet.get_or_insert(0.0);
+                    normal_velocities[1 - c] = Some(0.0);
+                }
+                continue;
+            }
             let half = HalfFace::new(context, cells, axes, (q, quadrants[q]), c);
             let uncovered = half.exterior.uncovered();
             own.area -= half.side.sign() * half.area * uncovered;

@@ -38,8 +38,7 @@ impl<'a> Subdomain<'a> {
         let domain_component = model.domain_component(own);
         let component = &model.components[domain_component];
         let pinned = is_first && component.closed && component.representative == own;
-        let mut context = Context::new(model, block, physics.cells(), pinned);
-        context.formulation = formulation;
+        let context = Context::new(model, block, physics.cells(), formulation, pinned);
         Self { context, physics, domain_component, split_faces: OnceLock::new() }
     }
 
@@ -53,17 +52,25 @@ impl<'a> Subdomain<'a> {
         self.domain_component
     }
 
-    /// K in each cell; empty for free flow.
+    /// Each cell's material; empty if its block has no materials.
+    pub fn materials(&self) -> &[u16] {
+        self.cells().materials()
+    }
+
+    /// K in each cell, with 0 in Stokes flow; empty if its block has nothing else.
     pub fn permeabilities(&self) -> Result<Cow<'_, [Tensor]>, DataError> {
         self.context.permeabilities(self.cells())
     }
 
-    /// The least and the greatest diagonal entry of K; `None` for free flow.
+    /// The least and the greatest diagonal entry of K; `None` for Stokes flow.
     pub fn permeability_range(&self) -> Result<Option<[f64; 2]>, DataError> {
         let tensors = self.permeabilities()?;
         let diagonal =
             tensors.iter().flat_map(|k| (0..self.context.model.dimension).map(|axis| k[axis][axis]));
-        Ok(diagonal.map(|k| [k, k]).reduce(|[low, high], [k, _]| [low.min(k), high.max(k)]))
+        Ok(diagonal
+            .filter(|&k| k > 0.0)
+            .map(|k| [k, k])
+            .reduce(|[low, high], [k, _]| [low.min(k), high.max(k)]))
     }
 
     pub(crate) fn cells(&self) -> &dyn Cells {

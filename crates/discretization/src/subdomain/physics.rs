@@ -1,11 +1,12 @@
 //! The choice between the discretisations. A new physics adds a variant to both enums.
 
+use std::cell::LazyCell;
 use std::sync::OnceLock;
 
 use riverbed_geometry::{BlockId, Body, Selection, SubdomainCells};
 use riverbed_solver::{Digest, LocalMatrix, LocalProblem, LocalSolution};
 
-use crate::assembly::{Context, Formulation, InterfaceFace, NeighbourCell, SplitFace};
+use crate::assembly::{Context, Formulation, InterfaceFace, NeighbourCell, Outside, PhaseFace, SplitFace};
 use crate::cells::{Cells, GridCells, MeshCells, PerFace};
 use crate::darcy::{self, Darcy};
 use crate::error::DataError;
@@ -45,7 +46,7 @@ impl<'a> SubdomainPhysics<'a> {
         match (&model.bodies[block], &cells.selection) {
             (Body::Grid(grid), &Selection::Grid(bounds)) => {
                 let cells = Box::new(GridCells::new(grid, cells.component, bounds));
-                if model.is_stokes(block) {
+                if model.is_free(block) {
                     Self::Stokes { cells, bubbles: OnceLock::new() }
                 } else if formulation == Formulation::Compact && model.is_cell_centred(block) {
                     Self::CellCentredDarcy { cells }
@@ -69,35 +70,35 @@ impl<'a> SubdomainPhysics<'a> {
 
     /// The subdomain's split faces, sorted by cell and slot, with their unknowns numbered.
     pub fn find_split_faces(&self, context: &Context<'_>) -> Result<Vec<SplitFace>, DataError> {
-        let faces: Vec<InterfaceFace<'_>> = context
-            .boundary
-            .iter()
-            .filter_map(|face| InterfaceFace::new(context, self.cells(), face))
-            .collect();
-        if faces.is_empty() {
-            return Ok(Vec::new());
-        }
-        let (mut next, responses): (u32, Vec<_>) = match self {
-            Self::Stokes { cells, .. } => {
-                let response = |face| stokes::cell_response(context, cells, face);
-                (Stokes::own_unknowns(cells), faces.iter().map(response).collect())
-            }
-            Self::Darcy { .. } | Self::CellCentredDarcy { .. } => {
-                let (cells, permeabilities) = (self.cells(), context.permeabilities(self.cells())?);
-                let response = |face: &InterfaceFace<'_>| {
-                    darcy::cell_response(context, cells, face, &permeabilities[face.cell])
-                };
-                (Darcy::own_unknowns(context, cells), faces.iter().map(response).collect())
-            }
+        let (model, cells) = (context.model, self.cells());
+        let (mut next, is_porous) = match self {
+            Self::Stokes { cells, .. } => (Stokes::own_unknowns(cells), false),
+            _ => (Darcy::own_unknowns(context, cells), true),
+        };
+        let permeabilities = LazyCell::new(|| context.permeabilities(cells));
+        let response = |face: &InterfaceFace<'_>| match self {
+            Self::Stokes { cells, .. } => Ok(stokes::cell_response(context, cells, face)),
+            _ => Ok(darcy::cell_response(
+                context,
+                cells,
+                face,
+                &permeabilities.as_ref().map_err(DataError::clone)?[face.cell],
+            )),
         };
         let neighbour_resistance =
-            |neighbour: &NeighbourCell<'_>| darcy::neighbour_resistance(context.model, neighbour);
-        let mut split_faces = Vec::new();
-        for (face, response) in faces.iter().zip(&responses) {
-            if let Some(split) = face.split(response, &neighbour_resistance, next)? {
-                next = split.unknowns.end;
-                split_faces.push(split);
+            |neighbour: &NeighbourCell<'_>| darcy::neighbour_resistance(model, neighbour);
+        let mut split_faces: Vec<SplitFace> = Vec::new();
+        for face in &context.boundary {
+            if let Outside::OtherPhase(id) = face.outside
+                && id.is_potential()
+            {
+                let phase_face = PhaseFace::new(model, context.block, cells, face.cell, face.slot);
+                let resistance = neighbour_resistance(&NeighbourCell::of_phase_face(model, &phase_face))?;
+                split_faces.push(SplitFace::between_phases(cells, face, id, is_porous, resistance, next));
+            } else if let Some(face) = InterfaceFace::new(context, cells, face) {
+                split_faces.extend(face.split(&response(&face)?, &neighbour_resistance, next)?);
             }
+            next = split_faces.last().map_or(next, |split| split.unknowns.end);
         }
         Ok(split_faces)
     }

@@ -31,10 +31,15 @@ impl LocalSolution {
         Self { mortar, numbering, values, outflows: outflows.iter().map(|outflow| outflow.high).collect() }
     }
 
-    /// The value of an unknown that is not [eliminated](crate::Status::Eliminated).
+    /// The value of an unknown; 0 if it is [eliminated](crate::Status::Eliminated).
     #[inline]
     pub fn value(&self, unknown: u32) -> TripleDouble {
-        self.values[self.numbering.new_index[unknown as usize] as usize]
+        self.values.get(self.numbering.new_index[unknown as usize] as usize).copied().unwrap_or(0.0.into())
+    }
+
+    /// The value of a mortar unknown, if the subdomain is coupled to it.
+    pub fn mortar_value(&self, id: MortarId) -> Option<f64> {
+        Some(self.mortar[self.mortar.binary_search_by_key(&id, |entry| entry.0).ok()?].1)
     }
 
     /// The flux that leaves at a trace or a Dirichlet potential; `None` for an interior unknown.

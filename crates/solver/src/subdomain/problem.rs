@@ -6,7 +6,7 @@ use riverbed_linalg::{DoubleDouble, FixingUnknown};
 use super::hints::Hints;
 use crate::digest::Digest;
 use crate::ids::MortarId;
-use crate::role::Role;
+use crate::role::{Role, Status};
 
 /// One entry of B in t = Bλ, the projection of the mortar onto a subdomain's traces.
 #[derive(Clone, Copy, Debug)]
@@ -68,6 +68,12 @@ impl LocalMatrix {
         self.add(i, j, -conductance);
         self.add(i, i, conductance);
         self.add(j, j, conductance);
+    }
+
+    /// Removes the entries in the rows and columns of the [eliminated](crate::Status::Eliminated) unknowns, as if those were 0.
+    pub fn drop_eliminated(&mut self) {
+        let is_kept = |unknown: &u32| self.roles[*unknown as usize].status != Status::Eliminated;
+        self.off_diagonal.retain(|entry| entry.coordinates.iter().all(is_kept));
     }
 
     /// The row and column of each off-diagonal entry.
