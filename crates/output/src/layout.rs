@@ -17,6 +17,7 @@ use crate::signature::{CHECKPOINT_MAGIC, LINE_HEADER, PNG_SIGNATURE, PROBE_HEADE
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum ResultFile {
     Index,
+    MapIndex,
     Probes,
     Lines,
     Summary,
@@ -27,11 +28,12 @@ pub(crate) enum ResultFile {
 impl ResultFile {
     /// The files that a commit renames into place, in that order. The summary is last because scripts take
     /// its appearance to mean that the results are complete.
-    pub const PUBLISHED: [Self; 4] = [Self::Index, Self::Probes, Self::Lines, Self::Summary];
+    pub const PUBLISHED: [Self; 5] = [Self::Index, Self::MapIndex, Self::Probes, Self::Lines, Self::Summary];
 
     pub fn name(self) -> String {
         match self {
             Self::Index => "solution.vtm".into(),
+            Self::MapIndex => "materials.vtm".into(),
             Self::Probes => "probes.csv".into(),
             Self::Lines => "lines.csv".into(),
             Self::Summary => "summary.json".into(),
@@ -49,7 +51,7 @@ impl ResultFile {
         let limit = if self == Self::Summary { 1 << 28 } else { 256 };
         let Some(bytes) = head(&self.path(dir), limit) else { return false };
         match self {
-            Self::Index => bytes.starts_with(VTK_PREAMBLE.as_bytes()),
+            Self::Index | Self::MapIndex => bytes.starts_with(VTK_PREAMBLE.as_bytes()),
             Self::Probes => bytes.starts_with(PROBE_HEADER.as_bytes()),
             Self::Lines => bytes.starts_with(LINE_HEADER.as_bytes()),
             Self::Checkpoint => bytes.starts_with(CHECKPOINT_MAGIC),
@@ -145,6 +147,25 @@ impl fmt::Display for PieceName {
     }
 }
 
+/// The file name of the material map of the block with this number.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MapName {
+    pub block: usize,
+}
+
+impl MapName {
+    pub fn parse(name: &str) -> Option<Self> {
+        let map = Self { block: name.strip_prefix("block-")?.strip_suffix("-materials.vtr")?.parse().ok()? };
+        (map.to_string() == name).then_some(map)
+    }
+}
+
+impl fmt::Display for MapName {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        write!(formatter, "block-{}-materials.vtr", self.block)
+    }
+}
+
 /// The name of the folder that holds the pieces of the run with this generation number.
 pub(crate) fn piece_folder(generation: u64) -> String {
     format!("pieces-{generation:016x}")
@@ -187,7 +208,7 @@ fn remove_pieces(folder: &Path) {
         // counts.
         let has_signature =
             || head(&path, preamble.len() as u64).is_some_and(|head| preamble.starts_with(&head));
-        if PieceName::parse(&name).is_some() && has_signature() {
+        if (PieceName::parse(&name).is_some() || MapName::parse(&name).is_some()) && has_signature() {
             discard(&path);
         }
     }

@@ -7,6 +7,7 @@
 //! | `summary.json` | Fluxes, mass balances, errors, convergence and costs |
 //! | `solution.vtm` | The VTK multi-block index of the pieces, for ParaView |
 //! | `pieces-GENERATION/` | The fields, as VTK pieces: `block-B-rank-R.vtu` and `interface-I-rank-R.vtu`, each written by its own rank |
+//! | `materials.vtm` | The index of the material maps, `pieces-GENERATION/block-B-materials.vtr`, if a block has materials |
 //! | `probes.csv`, `lines.csv` | Point and line samples, where the case asks for them |
 //! | `checkpoint.bin` | The state of an unfinished solve |
 //! | `*.png` | The pictures that `riverbed-plot` draws |
@@ -38,5 +39,7 @@ pub use signature::PNG_SIGNATURE;
 pub use staging::{Contents, Staging};
 pub use stored::StoredRun;
 pub use vtk::error::VtkError;
+pub use vtk::materials::grid::{CUT_OUT, MaterialGrid, MaterialKind};
+pub use vtk::materials::read::MaterialMap;
 pub use vtk::piece::{BlockPiece, MortarPiece, VtkCellType, VtkCells};
 pub use vtk::read::StoredBlock;

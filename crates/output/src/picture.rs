@@ -13,6 +13,8 @@ pub enum Subject {
     Permeability,
     /// The cells, subdomains and blocks.
     Grid,
+    /// The material of each cell.
+    Materials,
 }
 
 /// A picture in a result folder.
@@ -28,7 +30,8 @@ pub enum Picture {
 impl Picture {
     /// Every picture that can be drawn from a run.
     pub(crate) fn all() -> impl Iterator<Item = Self> {
-        let subjects = [Subject::Pressure, Subject::Speed, Subject::Permeability, Subject::Grid];
+        let subjects =
+            [Subject::Pressure, Subject::Speed, Subject::Permeability, Subject::Grid, Subject::Materials];
         let slices = |subject| [None, Some(0), Some(1), Some(2)].map(|axis| Self::Domain(subject, axis));
         subjects.into_iter().flat_map(slices).chain([Self::Residuals])
     }
@@ -41,6 +44,7 @@ impl Picture {
             Subject::Speed => "speed",
             Subject::Permeability => "permeability",
             Subject::Grid => "grid",
+            Subject::Materials => "materials",
         };
         format!("{stem}{}.png", axis.map_or("", |axis| ["-x", "-y", "-z"][axis]))
     }

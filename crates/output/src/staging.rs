@@ -19,9 +19,10 @@ use crate::error::OutputError;
 use crate::files::{
     self, discard, is_plain_file, parse_token, sync_folder, temporary_path, write_atomically, write_new,
 };
-use crate::layout::{PieceKind, PieceName, ResultFile, piece_folder, remove_stale_files};
+use crate::layout::{MapName, PieceKind, PieceName, ResultFile, piece_folder, remove_stale_files};
 use crate::picture::Picture;
-use crate::vtk::index::{PieceGroup, index_text};
+use crate::vtk::index::{PieceGroup, index_text, map_index_text};
+use crate::vtk::materials::grid::MaterialGrid;
 use crate::vtk::piece::{BlockPiece, MortarPiece};
 use crate::vtk::write::{Durability, check_complete};
 
@@ -34,7 +35,9 @@ pub struct Contents {
     pub blocks: Vec<(String, Vec<usize>)>,
     /// The same for each interface.
     pub interfaces: Vec<(String, Vec<usize>)>,
-    /// Whether the fields were written as VTK pieces. If not, `blocks` and `interfaces` are ignored and no
+    /// The blocks whose material maps were written, as indices into `blocks`.
+    pub material_maps: Vec<usize>,
+    /// Whether the fields were written as VTK pieces. If not, the lists above are ignored and no
     /// index is written.
     pub fields: bool,
     /// The contents of `summary.json`. It must be an object with the key `converged`, by which later runs
@@ -105,6 +108,20 @@ impl Staging {
         piece.write(&path, rank, self.durability())
     }
 
+    /// On one rank: writes the material of every cell of a block, which must then be listed in
+    /// [`Contents::material_maps`].
+    ///
+    /// `fill_row([j, k], row)` sets the row of cells along x that has these indices along y and z. Each entry
+    /// is a position in `grid.materials`, or [`CUT_OUT`](crate::CUT_OUT). A row may be asked for twice.
+    pub fn write_materials(
+        &self,
+        block: usize,
+        grid: &MaterialGrid,
+        fill_row: impl FnMut([usize; 2], &mut [u16]),
+    ) -> Result<(), OutputError> {
+        grid.write(&self.prepare(MapName { block })?, fill_row, self.durability())
+    }
+
     /// On rank 0, after every rank has written its pieces: replaces the earlier results and removes their
     /// pictures.
     ///
@@ -127,10 +144,10 @@ impl Staging {
         self.dir.join(piece_folder(self.generation))
     }
 
-    fn prepare(&self, piece: PieceName) -> Result<PathBuf, OutputError> {
+    fn prepare(&self, name: impl ToString) -> Result<PathBuf, OutputError> {
         let folder = self.folder();
         fs::create_dir_all(&folder).map_err(OutputError::writing(&folder))?;
-        Ok(folder.join(piece.to_string()))
+        Ok(folder.join(name.to_string()))
     }
 
     /// Pieces are synced only if they replace earlier fields. The commit deletes those, so without a sync a
@@ -141,8 +158,11 @@ impl Staging {
 
     /// Steps 2 and 3 of the transaction: writes the files under temporary names, and then the journal.
     fn stage(&self, contents: &Contents) -> Result<(), OutputError> {
+        let maps = material_maps(contents);
+        let map_index = || map_index_text(&piece_folder(self.generation), &maps);
         let texts = [
-            (ResultFile::Index, contents.fields.then(|| self.index(contents)).transpose()?),
+            (ResultFile::Index, contents.fields.then(|| self.index(contents, &maps)).transpose()?),
+            (ResultFile::MapIndex, (contents.fields && !maps.is_empty()).then(map_index)),
             (ResultFile::Probes, csv::probes(&contents.samples)),
             (ResultFile::Lines, csv::lines(&contents.samples)),
             (ResultFile::Summary, Some(format!("{:#}\n", contents.summary))),
@@ -158,8 +178,8 @@ impl Staging {
         journal.write(&self.dir)
     }
 
-    /// The text of `solution.vtm`, after a check that each piece that it lists was written completely.
-    fn index(&self, contents: &Contents) -> Result<String, OutputError> {
+    /// The text of `solution.vtm`, after a check that each file that it lists was written completely.
+    fn index(&self, contents: &Contents, maps: &[(&str, MapName)]) -> Result<String, OutputError> {
         let mut groups = Vec::new();
         for (kind, owners) in
             [(PieceKind::Block, &contents.blocks), (PieceKind::Interface, &contents.interfaces)]
@@ -170,13 +190,21 @@ impl Staging {
             }
         }
         let folder = self.folder();
-        for piece in groups.iter().flat_map(|group| &group.pieces) {
-            let path = folder.join(piece.to_string());
+        let pieces = groups.iter().flat_map(|group| &group.pieces).map(PieceName::to_string);
+        for name in pieces.chain(maps.iter().map(|(_, map)| map.to_string())) {
+            let path = folder.join(name);
             check_complete(&path).map_err(OutputError::writing(&path))?;
         }
         sync_folder(&folder);
-        Ok(index_text(&piece_folder(self.generation), &groups))
+        Ok(index_text(&piece_folder(self.generation), &groups, maps))
     }
+}
+
+/// The name of each block with materials, and the file name of its map.
+fn material_maps(contents: &Contents) -> Vec<(&str, MapName)> {
+    let blocks =
+        contents.blocks.iter().enumerate().filter(|(block, _)| contents.material_maps.contains(block));
+    blocks.map(|(block, (name, _))| (name.as_str(), MapName { block })).collect()
 }
 
 /// The record of a committed run whose files are not all in place yet. Its file has a line with the

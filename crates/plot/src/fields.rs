@@ -1,16 +1,23 @@
 //! The pictures of pressure, speed and permeability in a plane.
 
+use std::collections::BTreeMap;
+
 use colorous::Gradient;
 
 use crate::canvas::{Canvas, Colour, INK, LineStyle, Pixel, WHITE};
 use crate::frame::{ColourBar, Frame};
 use crate::scale::{Scale, number};
-use crate::section::SectionCell;
+use crate::section::{Medium, SectionCell};
 use crate::streamlines::{STEP, streamlines};
-use crate::view::View;
+use crate::view::{SOLID_COLOUR, View};
 
 /// The colour of cells that have no value, or no finite one.
 const NO_VALUE: Colour = [222, 226, 230, 255];
+/// The colour of free flow in a picture of the permeability that also has grey solids.
+const FREE_BESIDE_SOLIDS: Colour = [214, 234, 250, 255];
+/// In a block with materials, the scale reaches at most this factor below a region's greatest speed. Dead ends
+/// and closed pores, where the fluid is all but at rest, would otherwise take most of the colours.
+const PORE_RANGE: f64 = 1e4;
 /// Speeds that span more than this factor are drawn on a logarithmic scale.
 const WIDE_RANGE: f64 = 200.0;
 /// The distance between arrowheads along a streamline, in pixels.
@@ -20,14 +27,19 @@ const SMOOTHING_REACH: usize = 8;
 
 pub fn pressure(view: &View) -> Canvas {
     let scale = Scale::spanning(view.section.cells.iter().map(|cell| cell.pressure), false);
-    let field =
-        ColouredField { symbol: "p", scale, gradient: colorous::VIRIDIS, value: |cell| cell.pressure };
-    field.draw(view, &view.frame("Pressure", Vec::new()))
+    let field = ColouredField {
+        symbol: "p",
+        scale,
+        gradient: colorous::VIRIDIS,
+        value: |cell| cell.pressure,
+        no_value: NO_VALUE,
+    };
+    field.draw(view, &view.frame("Pressure", solid_note(view)))
 }
 
 pub fn speed(view: &View) -> Canvas {
     let lines = streamlines(view);
-    let mut notes = Vec::new();
+    let mut notes = solid_note(view);
     if view.section.plane.is_some() && !lines.is_empty() {
         notes.push("Lines follow the velocity's part in the plane.".into());
     }
@@ -37,26 +49,33 @@ pub fn speed(view: &View) -> Canvas {
         scale: speed_scale(view),
         gradient: colorous::INFERNO,
         value: |cell| cell.speed,
+        no_value: NO_VALUE,
     };
     let mut canvas = field.draw(view, &frame);
     for line in &lines {
         draw_streamline(&mut canvas, &frame.on_page(line), &colours_along(line, view, field.scale));
     }
-    // Streamlines that run close to an interface would otherwise hide parts of its outline.
-    view.retrace_outlines(&mut canvas, &frame);
+    // Streamlines that run close to an interface would otherwise hide parts of its outline, and arrowheads
+    // would reach into solids.
+    view.retrace(&mut canvas, &frame);
     canvas
 }
 
-/// The picture of the permeability, or `None` if the plane intersects no porous block.
+/// The picture of the permeability, or `None` if the plane intersects no porous cell.
 pub fn permeability(view: &View) -> Option<Canvas> {
     let cells = &view.section.cells;
     let first = cells.iter().find_map(|cell| cell.permeability)?;
-    let mut notes = Vec::new();
+    let mut notes = solid_note(view);
     if view.section.anisotropic {
         notes.push("K is the geometric mean of the tensor's principal values.".into());
     }
-    if cells.iter().any(|cell| cell.permeability.is_none()) {
-        notes.push("Free flow is light grey.".into());
+    let (no_value, name) = if view.section.has(Medium::Solid) {
+        (FREE_BESIDE_SOLIDS, "light blue")
+    } else {
+        (NO_VALUE, "light grey")
+    };
+    if view.section.has(Medium::Free) {
+        notes.push(format!("Free flow is {name}."));
     }
     let value = |cell: &SectionCell| cell.permeability.unwrap_or(f64::NAN);
     let values = || cells.iter().filter_map(|cell| cell.permeability);
@@ -66,8 +85,12 @@ pub fn permeability(view: &View) -> Option<Canvas> {
         notes.push(format!("K = {} throughout.", number(format!("{first:.2e}").parse().unwrap_or(first))));
     }
     let scale = Scale::spanning(values(), true);
-    let field = ColouredField { symbol: "K", scale, gradient: colorous::CIVIDIS, value };
+    let field = ColouredField { symbol: "K", scale, gradient: colorous::CIVIDIS, value, no_value };
     Some(field.draw(view, &view.frame("Permeability", notes)))
+}
+
+fn solid_note(view: &View) -> Vec<String> {
+    view.section.has(Medium::Solid).then(|| "Solids are grey.".to_owned()).into_iter().collect()
 }
 
 /// A quantity shown in colour.
@@ -76,6 +99,8 @@ struct ColouredField {
     scale: Scale,
     gradient: Gradient,
     value: fn(&SectionCell) -> f64,
+    /// The colour of cells that are not solid and have no finite value.
+    no_value: Colour,
 }
 
 impl ColouredField {
@@ -86,9 +111,14 @@ impl ColouredField {
             gradient: self.gradient,
             open_below: fractions().any(|fraction| fraction < -1e-9),
         };
-        let colour = |fraction: f64| if fraction < f64::INFINITY { bar.colour(fraction) } else { NO_VALUE };
+        let colour = |(cell, fraction): (&SectionCell, f64)| match cell.medium {
+            Medium::Solid => SOLID_COLOUR,
+            _ if fraction < f64::INFINITY => bar.colour(fraction),
+            _ => self.no_value,
+        };
+        let colours: Vec<_> = view.section.cells.iter().zip(fractions()).map(colour).collect();
         let mut canvas = frame.page(bar.size(frame));
-        view.paint(&mut canvas, frame, &fractions().map(colour).collect::<Vec<_>>(), &view.outlines);
+        view.paint(&mut canvas, frame, &colours, &view.outlines);
         frame.draw(&mut canvas);
         bar.draw(&mut canvas, frame);
         canvas
@@ -98,19 +128,20 @@ impl ColouredField {
 /// The colour scale of the speed. It is linear from zero to the greatest speed, unless the speeds span more
 /// than [`WIDE_RANGE`]. It is then logarithmic.
 ///
-/// The low end of a logarithmic scale is the 2nd percentile of the speed by area, in the block where that is
+/// The low end of a logarithmic scale is the 2nd percentile of the speed by area, in the region where that is
 /// smallest. The minimum would not do, because the speed tends to zero at a stagnation point.
 fn speed_scale(view: &View) -> Scale {
     let cells = &view.section.cells;
     let is_moving = |speed: &f64| Scale::admits(*speed, true);
     let fastest = cells.iter().map(|cell| cell.speed).filter(is_moving).reduce(f64::max).unwrap_or(1.0);
-    let mut by_block = vec![Vec::new(); view.section.block_names.len()];
-    for (_, cell) in view.raster.lattice(4) {
-        by_block[cells[cell].block].extend(Some(cells[cell].speed).filter(is_moving));
+    let mut by_region: BTreeMap<_, Vec<f64>> = BTreeMap::new();
+    for cell in view.raster.lattice(4).map(|(_, cell)| &cells[cell]).filter(|cell| is_moving(&cell.speed)) {
+        by_region.entry((cell.region(), cell.material.is_some())).or_default().push(cell.speed);
     }
-    let slow_ends = by_block.iter_mut().filter(|speeds| !speeds.is_empty()).map(|speeds| {
+    let slow_ends = by_region.into_iter().map(|((_, has_materials), mut speeds)| {
+        let floor = if has_materials { speeds.iter().copied().fold(0.0, f64::max) / PORE_RANGE } else { 0.0 };
         let position = speeds.len() / 50;
-        *speeds.select_nth_unstable_by(position, f64::total_cmp).1
+        speeds.select_nth_unstable_by(position, f64::total_cmp).1.max(floor)
     });
     match slow_ends.reduce(f64::min) {
         Some(slow) if WIDE_RANGE * slow < fastest => Scale::spanning([slow, fastest], true),

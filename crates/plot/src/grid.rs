@@ -1,11 +1,13 @@
 //! The picture of the cells, subdomains and blocks in a plane.
 
-use crate::canvas::{Anchor, Canvas, Colour, INK, LineStyle, Pixel, rectangle};
-use crate::frame::{GAP, TICK_SIZE};
-use crate::raster::{distance, double_area, edges};
-use crate::section::SectionCell;
+use std::collections::BTreeMap;
+
+use crate::canvas::{Canvas, Colour, LineStyle, Pixel};
+use crate::legend::Legend;
+use crate::raster::{distance, double_area, edges, merge};
+use crate::section::{Medium, SectionCell};
 use crate::text;
-use crate::view::View;
+use crate::view::{SOLID_COLOUR, View};
 
 /// Light fill colours for Stokes blocks (`WATER`) and Darcy blocks (`SAND`). There are three of each, to tell
 /// neighbours apart.
@@ -16,7 +18,8 @@ const THINNEST_CELL: f32 = 2.8;
 
 pub fn draw(view: &View) -> Canvas {
     let cells = &view.section.cells;
-    let is_fine = |cell: &SectionCell| thickness(view.raster.polygon(cell)) < THINNEST_CELL;
+    let is_fine =
+        |cell: &SectionCell| !cell.is_solid() && thickness(view.raster.polygon(cell)) < THINNEST_CELL;
     // Slices of tetrahedra always have a few slivers, so the note appears only if thin cells cover over 2% of
     // the area.
     let fine_area = view.raster.lattice(8).filter(|&(_, cell)| is_fine(&cells[cell])).count();
@@ -27,38 +30,37 @@ pub fn draw(view: &View) -> Canvas {
     let frame = view.frame("Grids and subdomains", notes);
 
     let firsts = first_cells(view);
-    let tinting = Tinting::of(&firsts);
+    let tinting = if view.section.has_materials() { Tinting::ByMedium } else { Tinting::of(&firsts) };
     let tint = |cell| tinting.tint(cell);
     let legend = tinting.legend(&firsts, &view.section.block_names);
-    let pitch = 1.6 * TICK_SIZE;
-    let widths = legend.iter().map(|(name, _)| pitch + text::width(name, TICK_SIZE));
-    let mut canvas = frame.page([widths.fold(0.0, f32::max), pitch * legend.len() as f32]);
+    let mut canvas = frame.page(legend.size());
 
     let shade = |colour: Colour| colour.map(|channel| channel - channel / 5);
     let colours: Vec<_> =
         cells.iter().map(|cell| if is_fine(cell) { shade(tint(cell)) } else { tint(cell) }).collect();
-    let subdomains: Vec<_> = cells.iter().map(|cell| (cell.block, cell.subdomain)).collect();
-    let mut borders = view.raster.borders(&subdomains, 2);
-    let blocks: Vec<_> = cells.iter().map(|cell| cell.block).collect();
-    borders.iter_mut().zip(view.raster.borders(&blocks, 5)).for_each(|(border, outline)| *border |= outline);
-    view.paint(&mut canvas, &frame, &colours, &borders);
-    for cell in cells.iter().filter(|cell| !is_fine(cell)) {
+    view.paint(&mut canvas, &frame, &colours, &borders(view));
+    for cell in cells.iter().filter(|cell| !cell.is_solid() && !is_fine(cell)) {
         let polygon = view.raster.polygon(cell);
         // Fainter lines around smaller cells keep a dense grid from turning black.
         let opacity = (36.0 + 2.5 * thickness(polygon)).min(110.0) as u8;
         canvas.outline(&frame.on_page(polygon), LineStyle::solid([0, 0, 0, opacity], 1.0));
     }
     frame.draw(&mut canvas);
-
-    let [right, top] = frame.place([1.0, 1.0]);
-    for (row, (name, colour)) in legend.iter().enumerate() {
-        let [x, y] = [right + GAP, top + pitch * row as f32];
-        let swatch = rectangle([x, y], [x + TICK_SIZE, y + TICK_SIZE]);
-        canvas.fill(&swatch, *colour);
-        canvas.outline(&swatch, LineStyle::solid(INK, 2.0));
-        canvas.text(name, TICK_SIZE, [x + pitch, y + 0.5 * TICK_SIZE], Anchor::Start);
-    }
+    legend.draw(&mut canvas, &frame);
     canvas
+}
+
+/// The samples on the boundaries of blocks and subdomains. A solid belongs to no subdomain, so its surface is
+/// not such a boundary.
+fn borders(view: &View) -> Vec<bool> {
+    let cells = &view.section.cells;
+    let subdomain = |cell: usize| cells.get(cell).filter(|cell| !cell.is_solid()).map(|cell| cell.subdomain);
+    let differ = |a, b| subdomain(a).zip(subdomain(b)).is_some_and(|(a, b)| a != b);
+    let mut borders = view.raster.borders_where(differ, 2);
+    let blocks: Vec<_> = cells.iter().map(|cell| cell.block).collect();
+    merge(&mut borders, &view.raster.borders(&blocks, 5));
+    merge(&mut borders, &view.outlines);
+    borders
 }
 
 /// A polygon's area divided by its longest edge. For a rectangle, this is the short side.
@@ -67,19 +69,22 @@ fn thickness(polygon: &[Pixel]) -> f32 {
     area.abs() / edges(polygon).map(|[from, to]| distance(from, to)).fold(f32::MIN_POSITIVE, f32::max)
 }
 
-/// The first cell of each block in the plane.
+/// The first cell of each medium of each block in the plane.
 fn first_cells<'a>(view: &View<'a>) -> Vec<&'a SectionCell> {
-    let mut blocks: Vec<_> = view.section.cells.iter().collect();
-    blocks.dedup_by_key(|cell| cell.block);
-    blocks
+    let mut firsts = BTreeMap::new();
+    for run in view.section.cells.chunk_by(|a, b| a.region() == b.region()) {
+        firsts.entry(run[0].region()).or_insert(&run[0]);
+    }
+    firsts.into_values().collect()
 }
 
 /// What the fill colours distinguish: the blocks, if each gets a different colour, and otherwise only Stokes
-/// from Darcy.
+/// from Darcy. With materials it is the medium, since porous cells may then be Darcy or Brinkman.
 #[derive(Clone, Copy)]
 enum Tinting {
     ByBlock,
     ByPhysics,
+    ByMedium,
 }
 
 impl Tinting {
@@ -90,19 +95,26 @@ impl Tinting {
     }
 
     fn tint(self, cell: &SectionCell) -> Colour {
-        let tints = if cell.permeability.is_some() { SAND } else { WATER };
+        let tints = match cell.medium {
+            Medium::Free => WATER,
+            Medium::Porous => SAND,
+            Medium::Solid => return SOLID_COLOUR,
+        };
         match self {
             Self::ByBlock => tints[cell.block % tints.len()],
-            Self::ByPhysics => tints[0],
+            Self::ByPhysics | Self::ByMedium => tints[0],
         }
     }
 
-    fn legend(self, blocks: &[&SectionCell], names: &[String]) -> Vec<(String, Colour)> {
+    fn legend(self, blocks: &[&SectionCell], names: &[String]) -> Legend {
         let entry = |cell: &&SectionCell| {
-            let name: &str = match self {
-                Self::ByBlock => &names[cell.block],
-                Self::ByPhysics if cell.permeability.is_some() => "Darcy",
-                Self::ByPhysics => "Stokes",
+            let name: &str = match (self, cell.medium) {
+                (Self::ByBlock, _) => &names[cell.block],
+                (Self::ByPhysics, Medium::Free) => "Stokes",
+                (Self::ByPhysics, Medium::Porous) => "Darcy",
+                (Self::ByMedium, Medium::Free) => "Free flow",
+                (Self::ByMedium, Medium::Porous) => "Porous",
+                (_, Medium::Solid) => "Solid",
             };
             (text::shorten(name, 20), self.tint(cell))
         };
@@ -112,6 +124,6 @@ impl Tinting {
                 legend.push(entry);
             }
         }
-        legend
+        Legend(legend)
     }
 }

@@ -6,21 +6,25 @@
 //! | `speed.png` | The speed, on a logarithmic scale where it spans decades, with streamlines |
 //! | `permeability.png` | The geometric mean of K's principal values, on a logarithmic scale |
 //! | `grid.png` | The cells, subdomains and blocks |
+//! | `materials.png` | The material of each cell, if a block has materials |
 //! | `residuals.png` | The residual of each iteration |
 //!
-//! In three dimensions the first four show slices, and their names end in the axis normal to the slice, as in
-//! `speed-y.png`.
+//! In three dimensions all but the last show slices, and their names end in the axis normal to the slice, as
+//! in `speed-y.png`.
 
 mod canvas;
 mod chart;
 mod fields;
 mod frame;
 mod grid;
+mod legend;
+mod materials;
 mod raster;
 mod residuals;
 mod scale;
 mod section;
 mod slices;
+mod solids;
 mod streamlines;
 mod text;
 mod view;
@@ -31,6 +35,7 @@ use riverbed_output::{OutputError, Picture, StoredRun, Subject};
 
 use self::canvas::Canvas;
 pub use self::chart::{Chart, Series};
+use self::materials::Palette;
 use self::residuals::residual_chart;
 pub use self::section::Plane;
 use self::section::Section;
@@ -57,6 +62,7 @@ pub fn run(dir: &Path, options: &Options) -> Result<Vec<PathBuf>, OutputError> {
         canvas.save(&path).map(|()| paths.push(path))
     };
 
+    let palette = Palette::new(&blocks);
     for plane in slices::planes(&blocks, options.slice).map_err(refuse)? {
         let Some(section) = Section::new(&blocks, plane) else {
             // A default mid-plane may pass between the blocks, which is not the user's mistake.
@@ -76,6 +82,9 @@ pub fn run(dir: &Path, options: &Options) -> Result<Vec<PathBuf>, OutputError> {
             None => picture(Subject::Permeability).remove(dir)?,
         }
         save(picture(Subject::Grid), grid::draw(&view))?;
+        if let Some(palette) = &palette {
+            save(picture(Subject::Materials), palette.draw(&view))?;
+        }
     }
     save(Picture::Residuals, residual_chart(&summary).draw())?;
     Ok(paths)

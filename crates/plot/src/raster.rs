@@ -71,8 +71,14 @@ impl Raster {
     /// For each sample, whether it is within `reach` samples of a border. A border lies between cells whose
     /// entries in `keys` differ, and between a cell and the outside of the domain.
     pub fn borders<Key: PartialEq>(&self, keys: &[Key], reach: usize) -> Vec<bool> {
+        self.borders_where(|a, b| keys.get(a) != keys.get(b), reach)
+    }
+
+    /// As [`Self::borders`], with a border between the cells whose numbers `is_border` accepts. The outside of
+    /// the domain has a number beyond all cells.
+    pub fn borders_where(&self, is_border: impl Fn(usize, usize) -> bool, reach: usize) -> Vec<bool> {
         let [columns, rows] = self.size.map(|pixels| OVERSAMPLING * pixels);
-        let differ = |a: u32, b: u32| a != b && keys.get(a as usize) != keys.get(b as usize);
+        let differ = |a: u32, b: u32| a != b && is_border(a as usize, b as usize);
         let mut near = vec![false; self.cells.len()];
         for row in 1..rows {
             for column in 1..columns {
@@ -89,6 +95,11 @@ impl Raster {
             }
         }
         near
+    }
+
+    /// The number of the cell at a sample.
+    pub fn cell_of(&self, sample: usize) -> Option<usize> {
+        Some(self.cells[sample]).filter(|&cell| cell != NO_CELL).map(|cell| cell as usize)
     }
 
     /// The indices of the samples in a pixel.
@@ -113,6 +124,11 @@ impl Raster {
         }
         sum.map(|total| (total / OVERSAMPLING.pow(2)) as u8)
     }
+}
+
+/// Adds the samples that `more` marks to those that `borders` marks.
+pub fn merge(borders: &mut [bool], more: &[bool]) {
+    borders.iter_mut().zip(more).for_each(|(border, more)| *border |= more);
 }
 
 /// The edges of a polygon, in order.

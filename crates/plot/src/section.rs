@@ -3,9 +3,10 @@
 
 use std::ops::Range;
 
-use riverbed_output::{BlockPiece, Point, StoredBlock, VtkCellType};
+use riverbed_output::{BlockPiece, MaterialMap, Point, StoredBlock, VtkCellType};
 
 use crate::scale::number;
+use crate::solids::solid_runs;
 
 pub const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 
@@ -63,18 +64,41 @@ impl Plane {
     }
 }
 
-/// One cell of a section: its polygon and its values.
+/// What fills a cell. Darcy and Brinkman cells are both porous.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Medium {
+    Free,
+    Porous,
+    Solid,
+}
+
+/// One cell of a section, or a run of solid cells: its polygon and its values. In a solid, the pressure and
+/// the speed are NaN.
 pub struct SectionCell {
     /// The range of [`Section::corners`] that holds its polygon.
     pub corners: Range<usize>,
     pub block: usize,
+    pub medium: Medium,
+    /// The position in the block's list of materials, if it has one.
+    pub material: Option<u16>,
     pub subdomain: u32,
     pub pressure: f64,
     pub speed: f64,
     /// The components of the velocity in the plane.
     pub velocity: [f64; 2],
-    /// The geometric mean of the principal permeabilities; `None` in free flow.
+    /// The geometric mean of the principal permeabilities; `None` unless the cell is porous.
     pub permeability: Option<f64>,
+}
+
+impl SectionCell {
+    pub fn is_solid(&self) -> bool {
+        self.medium == Medium::Solid
+    }
+
+    /// The part of the domain within which the velocity is of one kind: a block's free flow, or its porous media.
+    pub fn region(&self) -> (usize, Medium) {
+        (self.block, self.medium)
+    }
 }
 
 /// All cells in one plane.
@@ -106,6 +130,9 @@ impl Section {
         };
         for (number, block) in blocks.iter().enumerate() {
             block.pieces.iter().for_each(|piece| section.add(number, piece));
+            if let Some(map) = &block.materials {
+                section.add_solids(number, map);
+            }
         }
         for corner in &section.corners {
             for ([low, high], &coordinate) in section.ranges.iter_mut().zip(corner) {
@@ -113,6 +140,32 @@ impl Section {
             }
         }
         section.ranges.iter().all(|[low, high]| low < high && (high - low).is_finite()).then_some(section)
+    }
+
+    pub fn has(&self, medium: Medium) -> bool {
+        self.cells.iter().any(|cell| cell.medium == medium)
+    }
+
+    pub fn has_materials(&self) -> bool {
+        self.cells.iter().any(|cell| cell.material.is_some())
+    }
+
+    fn add_solids(&mut self, block: usize, map: &MaterialMap) {
+        for run in solid_runs(map, self.axes, self.plane.map(|plane| plane.level)) {
+            let start = self.corners.len();
+            self.corners.extend(run.corners);
+            self.cells.push(SectionCell {
+                corners: start..self.corners.len(),
+                block,
+                medium: Medium::Solid,
+                material: Some(run.material),
+                subdomain: 0,
+                pressure: f64::NAN,
+                speed: f64::NAN,
+                velocity: [0.0; 2],
+                permeability: None,
+            });
+        }
     }
 
     fn add(&mut self, block: usize, piece: &BlockPiece) {
@@ -131,11 +184,14 @@ impl Section {
                 continue;
             }
             let velocity = piece.velocity[cell];
-            let tensor = piece.permeability.get(cell);
+            // In a block that also has porous cells, a cell of free flow has K = 0.
+            let tensor = piece.permeability.get(cell).filter(|&&tensor| tensor != [[0.0; 3]; 3]);
             self.anisotropic |= tensor.is_some_and(|tensor| !is_isotropic(tensor, dimension));
             self.cells.push(SectionCell {
                 corners: start..self.corners.len(),
                 block,
+                medium: if tensor.is_some() { Medium::Porous } else { Medium::Free },
+                material: piece.material.get(cell).copied(),
                 subdomain: piece.subdomain[cell],
                 pressure: piece.pressure[cell],
                 speed: velocity[0].hypot(velocity[1]).hypot(velocity[2]),
@@ -146,12 +202,23 @@ impl Section {
     }
 }
 
-/// The low and the high corner of the bounding box of all blocks.
+/// The low and the high corner of the bounding box of all blocks, solids included.
 pub fn bounds(blocks: &[StoredBlock]) -> [Point; 2] {
     let points = blocks.iter().flat_map(|block| &block.pieces).flat_map(|piece| &piece.cells.points);
-    points.fold([[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]], |[low, high], point| {
-        [[0, 1, 2].map(|axis| low[axis].min(point[axis])), [0, 1, 2].map(|axis| high[axis].max(point[axis]))]
-    })
+    let grids = blocks.iter().filter_map(|block| block.materials.as_ref()).map(MaterialMap::grid);
+    let grid_corners = grids.flat_map(|grid| {
+        let lines = grid.lines.each_ref();
+        [lines.map(|lines| lines[0]), lines.map(|lines| lines[lines.len() - 1])]
+    });
+    points.copied().chain(grid_corners).fold(
+        [[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]],
+        |[low, high], point| {
+            [
+                [0, 1, 2].map(|axis| low[axis].min(point[axis])),
+                [0, 1, 2].map(|axis| high[axis].max(point[axis])),
+            ]
+        },
+    )
 }
 
 fn centre(polygon: &[[f64; 2]]) -> [f64; 2] {

@@ -9,6 +9,7 @@ use std::collections::HashMap;
 
 use crate::canvas::Pixel;
 use crate::raster::{distance, double_area, edges};
+use crate::section::SectionCell;
 use crate::view::View;
 
 /// The separation between a new seed and the existing lines, in pixels.
@@ -165,12 +166,12 @@ impl PointBuckets {
 }
 
 /// The velocity, averaged to the cells' corners and interpolated from there, so that lines have no kink at
-/// each face. Each block is averaged separately. Otherwise the fast free flow would dominate the direction in
-/// the porous cells next to it.
+/// each face. Each region is averaged separately. Otherwise the fast free flow would dominate the direction
+/// in the porous cells next to it.
 struct NodalVelocity<'a> {
     view: &'a View<'a>,
-    /// For each corner of the section, the index of its node in `velocities`. Coincident corners in one block
-    /// share a node.
+    /// For each corner of the section, the index of its node in `velocities`. Coincident corners in one region
+    /// share a node. The entries of cells that are not interpolated are unused.
     nodes: Vec<usize>,
     /// The mean over the cells around each node.
     velocities: Vec<[f64; 2]>,
@@ -180,31 +181,40 @@ impl<'a> NodalVelocity<'a> {
     fn new(view: &'a View) -> Self {
         let mut numbers = HashMap::new();
         let mut sums: Vec<([f64; 2], f64)> = Vec::new();
-        let mut nodes = Vec::with_capacity(view.raster.corners.len());
-        for cell in &view.section.cells {
-            // Where the flow is normal to a slice, the components in the plane are only the solver's error,
-            // and are ignored.
-            let is_in_plane = cell.velocity[0].hypot(cell.velocity[1]) > 1e-6 * cell.speed;
-            let [u, v] = if is_in_plane { cell.velocity } else { [0.0; 2] };
-            for corner in view.raster.polygon(cell) {
-                let key = (cell.block, corner.map(|coordinate| (8.0 * coordinate).round() as i32));
+        let mut nodes = vec![0; view.raster.corners.len()];
+        for cell in view.section.cells.iter().filter(|cell| is_interpolated(view, cell)) {
+            let [u, v] = velocity_in_plane(cell);
+            for (corner, slot) in view.raster.polygon(cell).iter().zip(&mut nodes[cell.corners.clone()]) {
+                let key = (cell.region(), corner.map(|coordinate| (8.0 * coordinate).round() as i32));
                 let node = *numbers.entry(key).or_insert_with(|| {
                     sums.push(([0.0; 2], 0.0));
                     sums.len() - 1
                 });
                 let (sum, count) = sums[node];
                 sums[node] = ([sum[0] + u, sum[1] + v], count + 1.0);
-                nodes.push(node);
+                *slot = node;
             }
         }
         let velocities = sums.iter().map(|(sum, count)| sum.map(|total| total / count)).collect();
         Self { view, nodes, velocities }
     }
 
-    /// The unit vector along the flow, in page coordinates. `None` outside the blocks and where the velocity
-    /// is zero.
+    /// The unit vector along the flow, in page coordinates. `None` outside the blocks, in solids, and where
+    /// the velocity is zero.
     fn direction(&self, at: Pixel) -> Option<Pixel> {
         let cell = &self.view.section.cells[self.view.raster.cell_at(at)?];
+        let [u, v] = if is_interpolated(self.view, cell) {
+            self.interpolate(cell, at)
+        } else {
+            velocity_in_plane(cell)
+        };
+        let [x, y] = [u * self.view.magnification[0], -v * self.view.magnification[1]];
+        let length = x.hypot(y);
+        length.is_normal().then(|| [(x / length) as f32, (y / length) as f32])
+    }
+
+    /// A positive multiple of the velocity at a point of a cell.
+    fn interpolate(&self, cell: &SectionCell, at: Pixel) -> [f64; 2] {
         let polygon = self.view.raster.polygon(cell);
         let areas = || edges(polygon).map(|edge| f64::from(double_area(edge, at).abs()).max(1e-6));
         let before = areas().last().into_iter().chain(areas());
@@ -217,10 +227,21 @@ impl<'a> NodalVelocity<'a> {
                 velocity[axis] += self.velocities[node][axis] / (before * after);
             }
         }
-        let [x, y] = [velocity[0] * self.view.magnification[0], -velocity[1] * self.view.magnification[1]];
-        let length = x.hypot(y);
-        length.is_normal().then(|| [(x / length) as f32, (y / length) as f32])
+        velocity
     }
+}
+
+/// Whether the velocity in a cell is interpolated from its corners. A kink in a cell no larger than a step is
+/// invisible, so a grid of millions of cells needs no nodes.
+fn is_interpolated(view: &View, cell: &SectionCell) -> bool {
+    !cell.is_solid() && edges(view.raster.polygon(cell)).any(|[from, to]| distance(from, to) > STEP)
+}
+
+/// Where the flow is normal to a slice, the components in the plane are only the solver's error, and are
+/// ignored.
+fn velocity_in_plane(cell: &SectionCell) -> [f64; 2] {
+    let is_in_plane = cell.velocity[0].hypot(cell.velocity[1]) > 1e-6 * cell.speed;
+    if is_in_plane { cell.velocity } else { [0.0; 2] }
 }
 
 #[cfg(test)]

@@ -2,9 +2,9 @@
 
 use crate::canvas::{Canvas, Colour, INK, Pixel};
 use crate::frame::Frame;
-use crate::raster::Raster;
+use crate::raster::{Raster, merge};
 use crate::scale::Scale;
-use crate::section::{AXIS_NAMES, Plane, Section};
+use crate::section::{AXIS_NAMES, Medium, Plane, Section};
 
 /// The largest width and height of a plot, in pixels.
 const LARGEST: [f64; 2] = [1560.0, 1200.0];
@@ -14,13 +14,19 @@ const THINNEST: f64 = 190.0;
 const STRETCHED: f64 = 600.0;
 /// Half the line width of a block's outline, in samples of the raster.
 const OUTLINE_REACH: usize = 3;
+/// The largest share of the porous area that the outline between free flow and porous material may take. A
+/// finer mixture has no outline, which would hide it.
+const OUTLINE_SHARE: f64 = 0.3;
+
+/// The colour of solids. No colour map comes close to it, and it is darker than cells without a value.
+pub const SOLID_COLOUR: Colour = [172, 172, 178, 255];
 
 pub struct View<'a> {
     pub section: &'a Section,
     pub raster: Raster,
     /// Pixels per unit of length, along each axis.
     pub magnification: [f64; 2],
-    /// For each sample, whether it is on the outline of a block.
+    /// For each sample, whether it is on the outline of a block, or between free flow and porous material.
     pub outlines: Vec<bool>,
 }
 
@@ -34,7 +40,8 @@ impl<'a> View<'a> {
         });
         let raster = Raster::new(section, size.map(|pixels| pixels as usize));
         let blocks: Vec<_> = section.cells.iter().map(|cell| cell.block).collect();
-        let outlines = raster.borders(&blocks, OUTLINE_REACH);
+        let mut outlines = raster.borders(&blocks, OUTLINE_REACH);
+        merge(&mut outlines, &porous_outline(section, &raster).unwrap_or_default());
         Self { section, raster, magnification: [0, 1].map(|axis| size[axis] / extent[axis]), outlines }
     }
 
@@ -66,10 +73,35 @@ impl<'a> View<'a> {
             .image(frame.corner, self.raster.size, |pixel| Some(self.raster.blend(pixel, colours, borders)));
     }
 
-    /// Draws the blocks' outlines again, on top of whatever has been drawn since [`Self::paint`].
-    pub fn retrace_outlines(&self, canvas: &mut Canvas, frame: &Frame) {
+    /// Draws the outlines and the solids again, on top of whatever has been drawn since [`Self::paint`].
+    pub fn retrace(&self, canvas: &mut Canvas, frame: &Frame) {
+        let is_solid = |&sample: &usize| {
+            !self.outlines[sample]
+                && self.raster.cell_of(sample).is_some_and(|cell| self.section.cells[cell].is_solid())
+        };
         canvas.image(frame.corner, self.raster.size, |pixel| {
-            self.raster.samples(pixel).iter().all(|&sample| self.outlines[sample]).then_some(INK)
+            let samples = self.raster.samples(pixel);
+            let outline = samples.iter().all(|&sample| self.outlines[sample]).then_some(INK);
+            outline.or_else(|| samples.iter().all(is_solid).then_some(SOLID_COLOUR))
         });
     }
+}
+
+/// The samples of a line one pixel wide between free flow and porous material, if there is room for it.
+fn porous_outline(section: &Section, raster: &Raster) -> Option<Vec<bool>> {
+    if !section.has_materials() {
+        return None;
+    }
+    let medium = |cell: usize| section.cells.get(cell).map(|cell| cell.medium);
+    let is_border = |a, b| {
+        matches!(
+            (medium(a), medium(b)),
+            (Some(Medium::Free), Some(Medium::Porous)) | (Some(Medium::Porous), Some(Medium::Free))
+        )
+    };
+    let outline = raster.borders_where(is_border, 1);
+    let porous =
+        || (0..outline.len()).filter(|&at| raster.cell_of(at).and_then(medium) == Some(Medium::Porous));
+    let covered = porous().filter(|&sample| outline[sample]).count();
+    (covered as f64 <= OUTLINE_SHARE * porous().count() as f64).then_some(outline)
 }

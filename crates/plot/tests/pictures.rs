@@ -7,8 +7,9 @@ use std::fs::{self, File};
 use std::io::BufReader;
 use std::path::Path;
 
-use common::{Values, grid, stage};
-use riverbed_output::{BlockPiece, Contents, Point, Staging, VtkCellType};
+use common::{Values, grid, stage, stage_materials, unit_grid};
+use riverbed_output::MaterialKind::{Darcy, Solid, Stokes};
+use riverbed_output::{BlockPiece, CUT_OUT, Contents, MaterialGrid, Point, Staging, VtkCellType};
 use riverbed_plot::{Chart, Options, Series};
 use serde_json::json;
 use tempfile::{TempDir, tempdir};
@@ -55,7 +56,8 @@ fn a_domain_far_from_the_origin_with_a_cut_out_is_drawn_upright_and_to_scale() {
     let values = |[x, y, _]: Point| {
         let (x, y) = (x - 5e5, y - 6e6);
         let pressure = f64::from(x > 4.0 && y > 1.0);
-        let values = Values { pressure, velocity: [1.0, 0.0, 0.0], permeability: Some(1e-15), subdomain: 0 };
+        let values =
+            Values { pressure, velocity: [1.0, 0.0, 0.0], permeability: Some(1e-15), ..Values::default() };
         ([x, y] != [2.5, 0.5]).then_some(values)
     };
     let corners = [[5e5, 6e6, 0.0], [5e5 + 5.0, 6e6 + 2.0, 0.0]];
@@ -95,6 +97,55 @@ fn three_dimensional_runs_are_sliced() {
         draw(&dir, Some((2, Some(1.5)))).ends_with("z = 1.5 misses the domain, where z runs from 0 to 1")
     );
     assert!(draw(&dir, Some((3, None))).contains("the axes are 0, 1 and 2"));
+}
+
+const SOLID_GREY: [u8; 3] = [172, 172, 178];
+
+fn run_with_materials(map: &MaterialGrid, material: impl Fn(Point) -> u16) -> TempDir {
+    let dir = tempdir().unwrap();
+    let values = |_| Values { velocity: [1.0, 0.0, 0.0], ..Values::default() };
+    let (staging, contents) = stage_materials(dir.path(), map, material, values);
+    staging.commit(&contents).unwrap();
+    dir
+}
+
+/// The area of a colour in a picture, in unit cells of this many pixels a side, to the nearest tenth.
+fn area(dir: &TempDir, picture: &str, colour: [u8; 3], side: f64) -> f64 {
+    let pixels = pixels_of(&dir.path().join(format!("{picture}.png")), colour).len();
+    (10.0 * pixels as f64 / side.powi(2)).round() / 10.0
+}
+
+#[test]
+fn solids_are_grey_in_every_picture_and_zero_permeability_is_free_flow() {
+    // A row of five cells, each 312 pixels wide. The solid at the right end is only in the map.
+    let map = unit_grid([5, 1, 0], &[("grain", Solid), ("pore", Stokes), ("clay", Darcy)]);
+    let dir = run_with_materials(&map, |[x, ..]| [1, 2, 0, CUT_OUT, 0][x as usize]);
+    assert_eq!(draw(&dir, None), "pressure speed permeability grid materials residuals");
+    for picture in ["pressure", "speed", "permeability", "grid", "materials"] {
+        assert!((area(&dir, picture, SOLID_GREY, 312.0) - 2.0).abs() < 0.11, "{picture}");
+    }
+    assert_eq!(area(&dir, "permeability", [214, 234, 250], 312.0), 1.0);
+    assert_eq!(area(&dir, "permeability", colorous::CIVIDIS.eval_continuous(0.5).into_array(), 312.0), 1.0);
+
+    // The pressure is constant, so only an outline can part the first two cells: it takes two half pixels.
+    let fluid =
+        pixels_of(&dir.path().join("pressure.png"), colorous::VIRIDIS.eval_continuous(0.5).into_array());
+    let [left, top] = fluid.iter().copied().min().unwrap();
+    let gap: Vec<_> = (10..600).filter(|x| !fluid.contains(&[left + x, top + 100])).collect();
+    assert!(gap.len() == 2 && (309..=312).contains(&gap[0]), "{gap:?}");
+}
+
+#[test]
+fn slices_show_their_own_layer_of_solids_even_without_any_flow() {
+    // Layer k has k + 1 columns of solid, so the last is entirely solid. A cell is 300 pixels wide.
+    let map = unit_grid([4; 3], &[("grain", Solid), ("pore", Stokes)]);
+    let dir = run_with_materials(&map, |[x, _, z]| u16::from(x > z));
+    for (z, solid) in [(0.0, 4.0), (2.0, 12.0), (4.0, 16.0)] {
+        assert_eq!(draw(&dir, Some((2, Some(z)))), "pressure-z speed-z grid-z materials-z residuals");
+        assert!((area(&dir, "speed-z", SOLID_GREY, 300.0) - solid).abs() < 0.11, "z = {z}");
+    }
+    let rock = run_with_materials(&map, |_| 0);
+    assert_eq!(draw(&rock, Some((0, None))), "pressure-x speed-x grid-x materials-x residuals");
 }
 
 #[test]

@@ -53,4 +53,18 @@ pub enum VtkError {
     /// The point with this index has a coordinate that is infinite or not a number.
     #[error("point {0} of the piece is not finite")]
     PointNotFinite(usize),
+    /// The grid lines of a material map along this axis are too few, not finite, or not increasing.
+    #[error("the grid lines along {0} are not an increasing list of finite numbers")]
+    GridLines(&'static str),
+    /// A cell of a material map has a material that is not in the list.
+    #[error("a cell has material {material}, but there are only {materials} materials")]
+    MaterialOutOfRange {
+        /// The cell's material.
+        material: u16,
+        /// The length of the list.
+        materials: usize,
+    },
+    /// A material map names this physics, which does not exist.
+    #[error("a material cannot have the physics {0:?}")]
+    Physics(String),
 }

@@ -1,4 +1,4 @@
-//! The parts of the `.vtu` layout on which the writer and the reader must agree.
+//! The parts of the `.vtu` and `.vtr` layouts on which the writer and the reader must agree.
 
 /// The text between a piece's XML header and its raw binary arrays.
 pub(super) const DATA_OPENING: &str = "  <AppendedData encoding=\"raw\">\n_";

@@ -1,6 +1,7 @@
-//! `solution.vtm`: a named group of pieces for each block and each interface.
+//! The indices: `solution.vtm`, with a named group of pieces for each block and each interface, and
+//! `materials.vtm`, with the material map of each block that has one.
 
-use crate::layout::PieceName;
+use crate::layout::{MapName, PieceName};
 use crate::signature::VTK_PREAMBLE;
 
 /// The pieces of one block or interface.
@@ -9,10 +10,12 @@ pub(crate) struct PieceGroup<'a> {
     pub pieces: Vec<PieceName>,
 }
 
-/// The text of `solution.vtm`. The pieces are in `folder`, a path relative to the index.
-pub(crate) fn index_text(folder: &str, groups: &[PieceGroup]) -> String {
-    let mut text = format!("{VTK_PREAMBLE}<VTKFile type=\"vtkMultiBlockDataSet\" version=\"1.0\">\n");
-    text += "  <vtkMultiBlockDataSet>\n";
+/// The text of `solution.vtm`. The pieces and the maps are in `folder`, a path relative to the index.
+///
+/// The maps are listed after the data set, where VTK's reader ignores them. As part of it they would cover
+/// the flow fields, and be counted in every integral.
+pub(crate) fn index_text(folder: &str, groups: &[PieceGroup], maps: &[(&str, MapName)]) -> String {
+    let mut text = opening();
     for (index, group) in groups.iter().enumerate() {
         text += &format!("    <Block index=\"{index}\" name=\"{}\">\n", escape(group.name));
         for (index, piece) in group.pieces.iter().enumerate() {
@@ -23,7 +26,27 @@ pub(crate) fn index_text(folder: &str, groups: &[PieceGroup]) -> String {
         }
         text += "    </Block>\n";
     }
+    text += "  </vtkMultiBlockDataSet>\n";
+    for (name, map) in maps {
+        text += &format!("  <MaterialMap name=\"{}\" file=\"{folder}/{map}\"/>\n", escape(name));
+    }
+    text + "</VTKFile>\n"
+}
+
+/// The text of `materials.vtm`, given the name and the map of each block with materials.
+pub(crate) fn map_index_text(folder: &str, maps: &[(&str, MapName)]) -> String {
+    let mut text = opening();
+    for (index, (name, map)) in maps.iter().enumerate() {
+        let name = escape(name);
+        text += &format!("    <DataSet index=\"{index}\" name=\"{name}\" file=\"{folder}/{map}\"/>\n");
+    }
     text + "  </vtkMultiBlockDataSet>\n</VTKFile>\n"
+}
+
+fn opening() -> String {
+    format!(
+        "{VTK_PREAMBLE}<VTKFile type=\"vtkMultiBlockDataSet\" version=\"1.0\">\n  <vtkMultiBlockDataSet>\n"
+    )
 }
 
 /// Escapes a name for an XML attribute. The characters that XML forbids even as character references are

@@ -71,10 +71,13 @@ pub struct BlockPiece {
     pub pressure: Vec<f64>,
     /// The velocity at the cell's centre.
     pub velocity: Vec<Point>,
-    /// The permeability tensor; empty for a Stokes block.
+    /// The permeability tensor; empty if the block has no porous cells, and otherwise zero in its Stokes cells.
     pub permeability: Vec<[[f64; 3]; 3]>,
     /// The number of the cell's subdomain.
     pub subdomain: Vec<u32>,
+    /// The position of the cell's material in the block's list, where 0 is the block's own; empty for a block
+    /// without materials.
+    pub material: Vec<u16>,
 }
 
 impl BlockPiece {
@@ -84,9 +87,8 @@ impl BlockPiece {
             ("velocity", self.velocity.len()),
             ("subdomain", self.subdomain.len()),
         ];
-        if !self.permeability.is_empty() {
-            lengths.push(("permeability", self.permeability.len()));
-        }
+        let optional = [("permeability", self.permeability.len()), ("material", self.material.len())];
+        lengths.extend(optional.into_iter().filter(|&(_, length)| length > 0));
         self.cells.check(&lengths)
     }
 }

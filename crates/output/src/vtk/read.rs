@@ -1,28 +1,27 @@
 //! Reading Riverbed's VTK files back, in order to draw them. This is not a general VTK reader.
 
+use std::collections::BTreeMap;
 use std::path::Path;
 
-use bytemuck::{Pod, pod_collect_to_vec};
 use roxmltree::Document;
 
+use super::arrays::Arrays;
 use super::error::VtkError;
-use super::format::{BYTE_ORDER, DATA_OPENING};
+use super::materials::read::MaterialMap;
 use super::piece::{BlockPiece, VtkCellType, VtkCells};
 use crate::error::OutputError;
 use crate::files;
-use crate::layout::{PieceKind, PieceName, ResultFile, piece_folder_generation};
-use crate::signature::VTK_PREAMBLE;
-
-/// The number of bytes that are searched for the end of a piece's XML header, which is far shorter than this.
-const HEADER_LIMIT: usize = 4096;
+use crate::layout::{MapName, PieceKind, PieceName, ResultFile, piece_folder_generation};
 
 /// A block as read back from a result folder.
 #[derive(Clone, Debug, PartialEq)]
 pub struct StoredBlock {
     /// The block's name in the case.
     pub name: String,
-    /// One piece from each rank that owned a part of the block.
+    /// One piece from each rank that owned a part of the block. An entirely solid block has none.
     pub pieces: Vec<BlockPiece>,
+    /// The material of every cell, if the block has materials.
+    pub materials: Option<MaterialMap>,
 }
 
 /// Reads the blocks that `solution.vtm` in `dir` lists, without the interfaces.
@@ -32,48 +31,48 @@ pub(crate) fn read_blocks(dir: &Path) -> Result<Vec<StoredBlock>, OutputError> {
     let text = String::from_utf8_lossy(&bytes);
     let index = Document::parse(&text).map_err(VtkError::Xml).map_err(OutputError::in_vtk_file(&path))?;
 
+    let foreign = |file: &str| OutputError::in_vtk_file(&path)(VtkError::ForeignPath(file.to_owned()));
+    let elements = |tag| index.descendants().filter(move |node| node.has_tag_name(tag));
+
+    let mut maps = BTreeMap::new();
+    for file in elements("MaterialMap").filter_map(|node| node.attribute("file")) {
+        let name = name_in_piece_folder(file).and_then(MapName::parse).ok_or_else(|| foreign(file))?;
+        maps.insert(name.block, read_file(&dir.join(file), MaterialMap::parse)?);
+    }
     let mut blocks = Vec::new();
-    for group in index.descendants().filter(|node| node.has_tag_name("Block")) {
+    for (number, group) in elements("Block").enumerate() {
         let mut pieces = Vec::new();
         for file in group.children().filter_map(|node| node.attribute("file")) {
-            let kind = kind_of(file).ok_or_else(|| VtkError::ForeignPath(file.to_owned()));
-            if kind.map_err(OutputError::in_vtk_file(&path))? == PieceKind::Block {
-                pieces.push(read_piece(&dir.join(file))?);
+            let name = name_in_piece_folder(file).and_then(PieceName::parse).ok_or_else(|| foreign(file))?;
+            if name.kind == PieceKind::Block {
+                pieces.push(read_file(&dir.join(file), parse_piece)?);
             }
         }
-        if !pieces.is_empty() {
-            blocks.push(StoredBlock { name: group.attribute("name").unwrap_or_default().to_owned(), pieces });
+        let materials = maps.remove(&number);
+        if !pieces.is_empty() || materials.is_some() {
+            let name = group.attribute("name").unwrap_or_default().to_owned();
+            blocks.push(StoredBlock { name, pieces, materials });
         }
     }
     Ok(blocks)
 }
 
-/// The kind of the piece at a relative path, if the path has the form `pieces-GENERATION/NAME` that Riverbed
-/// writes.
-fn kind_of(file: &str) -> Option<PieceKind> {
+/// The file name in a relative path, if the path has the form `pieces-GENERATION/NAME` that Riverbed writes.
+fn name_in_piece_folder(file: &str) -> Option<&str> {
     let (folder, name) = file.split_once('/')?;
-    piece_folder_generation(folder).and(PieceName::parse(name)).map(|piece| piece.kind)
+    piece_folder_generation(folder).map(|_| name)
 }
 
-fn read_piece(path: &Path) -> Result<BlockPiece, OutputError> {
+fn read_file<T>(path: &Path, parse: fn(&[u8]) -> Result<T, VtkError>) -> Result<T, OutputError> {
     let bytes = files::read(path).map_err(OutputError::reading(path))?;
-    parse_piece(&bytes).map_err(OutputError::in_vtk_file(path))
+    parse(&bytes).map_err(OutputError::in_vtk_file(path))
 }
 
 fn parse_piece(bytes: &[u8]) -> Result<BlockPiece, VtkError> {
-    if !bytes.starts_with(VTK_PREAMBLE.as_bytes()) {
-        return Err(VtkError::ForeignPiece);
-    }
-    let opening = DATA_OPENING.as_bytes();
-    let header_length = bytes.windows(opening.len()).take(HEADER_LIMIT).position(|window| window == opening);
-    let (header, data) = bytes.split_at(header_length.ok_or(VtkError::NoData)?);
-    let header = String::from_utf8_lossy(header) + "</VTKFile>";
-    let arrays =
-        Arrays { header: Document::parse(&header).map_err(VtkError::Xml)?, data: &data[opening.len()..] };
-    if arrays.header.root_element().attribute("byte_order") != Some(BYTE_ORDER) {
-        return Err(VtkError::ByteOrder);
-    }
+    Arrays::parse(bytes, extract_piece)
+}
 
+fn extract_piece(arrays: &Arrays) -> Result<BlockPiece, VtkError> {
     let shapes = arrays.read("types")?.into_iter().map(shape_of).collect::<Result<_, _>>()?;
     let piece = BlockPiece {
         cells: VtkCells {
@@ -83,12 +82,9 @@ fn parse_piece(bytes: &[u8]) -> Result<BlockPiece, VtkError> {
         },
         pressure: arrays.read("pressure")?,
         velocity: arrays.read("velocity")?,
-        permeability: if arrays.offset("permeability").is_some() {
-            arrays.read("permeability")?
-        } else {
-            vec![]
-        },
+        permeability: arrays.read_optional("permeability")?,
         subdomain: arrays.read("subdomain")?,
+        material: arrays.read_optional("material")?,
     };
     piece.check()?;
     match piece.cells.points.iter().position(|point| !point.iter().all(|coordinate| coordinate.is_finite())) {
@@ -103,29 +99,6 @@ fn shape_of(cell_type: u8) -> Result<VtkCellType, VtkError> {
         .into_iter()
         .find(|&shape| shape as u8 == cell_type);
     shape.ok_or(VtkError::CellType(cell_type))
-}
-
-/// The appended data of a piece, with the XML that locates each array in it.
-struct Arrays<'a> {
-    header: Document<'a>,
-    data: &'a [u8],
-}
-
-impl Arrays<'_> {
-    fn offset(&self, name: &str) -> Option<usize> {
-        let array = self.header.descendants().find(|node| node.attribute("Name") == Some(name))?;
-        array.attribute("offset")?.parse().ok()
-    }
-
-    fn bytes(&self, name: &str) -> Option<&[u8]> {
-        let (length, rest) = self.data.get(self.offset(name)?..)?.split_first_chunk()?;
-        rest.get(..usize::try_from(u64::from_ne_bytes(*length)).ok()?)
-    }
-
-    fn read<T: Pod>(&self, name: &'static str) -> Result<Vec<T>, VtkError> {
-        let bytes = self.bytes(name).filter(|bytes| bytes.len() % size_of::<T>() == 0);
-        bytes.map(pod_collect_to_vec).ok_or(VtkError::MissingArray(name))
-    }
 }
 
 #[cfg(test)]
@@ -148,6 +121,7 @@ mod tests {
             velocity: vec![[1., 2., 3.], [4., 5., 6.]],
             permeability: vec![[[1., 2., 3.], [4., 5., 6.], [7., 8., 9.]]; 2],
             subdomain: vec![7, 8],
+            material: vec![0, 300],
         };
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("piece.vtu");

@@ -48,6 +48,10 @@ impl BlockPiece {
             fields.push(Array::reals("permeability", 9, self.permeability.as_flattened().as_flattened()));
         }
         fields.push(Array::integers("subdomain", &self.subdomain));
+        if !self.material.is_empty() {
+            let bytes = cast_slice(&self.material);
+            fields.push(Array { name: "material", number_type: "UInt16", components: 1, bytes });
+        }
         let active = r#"Scalars="pressure" Vectors="velocity""#;
         write_grid(path, &self.cells, active, &fields, rank, durability).map_err(OutputError::writing(path))
     }
@@ -98,6 +102,11 @@ fn write_grid(
         file.write_all(&(array.bytes.len() as u64).to_ne_bytes())?;
         file.write_all(array.bytes)?;
     }
+    finish(file, durability)
+}
+
+/// Ends a file after its last array.
+pub(super) fn finish(mut file: BufWriter<File>, durability: Durability) -> io::Result<()> {
     file.write_all(DATA_CLOSING.as_bytes())?;
     file.flush()?;
     if durability == Durability::Synced { file.get_ref().sync_data() } else { Ok(()) }

@@ -5,7 +5,10 @@
 use std::fs;
 use std::path::Path;
 
-use riverbed_output::{BlockPiece, Contents, MortarPiece, Point, Staging, VtkCellType, VtkCells};
+use riverbed_output::{
+    BlockPiece, CUT_OUT, Contents, MaterialGrid, MaterialKind, MortarPiece, Point, Staging, VtkCellType,
+    VtkCells,
+};
 use serde_json::json;
 
 /// The six tetrahedra around a hexahedron's diagonal.
@@ -19,6 +22,7 @@ pub struct Values {
     pub velocity: Point,
     pub permeability: Option<f64>,
     pub subdomain: u32,
+    pub material: Option<u16>,
 }
 
 /// A uniform grid of boxes, each divided into cells of `shape`. A box whose centre has no values is cut out.
@@ -53,6 +57,7 @@ pub fn grid(
             piece.velocity.push(values.velocity);
             piece.permeability.extend(values.permeability.map(|k| [[k, 0., 0.], [0., k, 0.], [0., 0., k]]));
             piece.subdomain.push(values.subdomain);
+            piece.material.extend(values.material);
         }
     }
     piece
@@ -73,6 +78,45 @@ pub fn stage(dir: &Path, blocks: &[(&str, Vec<BlockPiece>)]) -> (Staging, Conten
     let cells = VtkCells { points, shapes: vec![VtkCellType::Line], connectivity: vec![0, 1] };
     staging.write_mortar(0, 0, &MortarPiece { cells, mortar: vec![0.5] }).unwrap();
     contents.interfaces.push(("interface".into(), vec![0]));
+    (staging, contents)
+}
+
+/// A grid of unit cells from the origin. It is two-dimensional if it has no cells along z.
+pub fn unit_grid(counts: [usize; 3], materials: &[(&str, MaterialKind)]) -> MaterialGrid {
+    MaterialGrid {
+        lines: counts.map(|count| (0..=count).map(|line| line as f64).collect()),
+        materials: materials.iter().map(|&(name, kind)| (name.to_owned(), kind)).collect(),
+    }
+}
+
+/// Stages a run of one block on a [`unit_grid`], given the material and the values at each cell's centre.
+pub fn stage_materials(
+    dir: &Path,
+    map: &MaterialGrid,
+    material: impl Fn(Point) -> u16,
+    values: impl Fn(Point) -> Values,
+) -> (Staging, Contents) {
+    let high = map.lines.each_ref().map(|lines| lines[lines.len() - 1]);
+    let shape = if high[2] > 0.0 { VtkCellType::Hexahedron } else { VtkCellType::Quadrilateral };
+    let is_porous = |(_, kind): &(_, _)| matches!(kind, MaterialKind::Darcy | MaterialKind::Brinkman);
+    let has_permeability = map.materials.iter().any(is_porous);
+    let piece = grid([[0.0; 3], high], map.counts(), shape, |at| {
+        let number = Some(material(at)).filter(|&number| number != CUT_OUT)?;
+        let entry = &map.materials[usize::from(number)];
+        let k = if is_porous(entry) { values(at).permeability.unwrap_or(1.0) } else { 0.0 };
+        let values =
+            Values { permeability: has_permeability.then_some(k), material: Some(number), ..values(at) };
+        (entry.1 != MaterialKind::Solid).then_some(values)
+    });
+    let pieces = if piece.pressure.is_empty() { vec![] } else { vec![piece] };
+    let (staging, mut contents) = stage(dir, &[(&map.materials[0].0, pieces)]);
+    let fill_row = |[j, k]: [usize; 2], row: &mut [u16]| {
+        for (i, cell) in row.iter_mut().enumerate() {
+            *cell = material([i as f64 + 0.5, j as f64 + 0.5, (k as f64 + 0.5).min(high[2])]);
+        }
+    };
+    staging.write_materials(0, map, fill_row).unwrap();
+    contents.material_maps.push(0);
     (staging, contents)
 }
 
