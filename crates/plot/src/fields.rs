@@ -13,7 +13,7 @@ use crate::view::{SOLID_COLOUR, View};
 
 /// The colour of cells that have no value, or no finite one.
 const NO_VALUE: Colour = [222, 226, 230, 255];
-/// The colour of free flow in a picture of the permeability that also has grey solids.
+/// The colour of free flow in a picture of the permeability that may also have grey solids.
 const FREE_BESIDE_SOLIDS: Colour = [214, 234, 250, 255];
 /// In a block with materials, the scale reaches at most this factor below a region's greatest speed. Dead ends
 /// and closed pores, where the fluid is all but at rest, would otherwise take most of the colours.
@@ -69,10 +69,11 @@ pub fn permeability(view: &View) -> Option<Canvas> {
     if view.section.anisotropic {
         notes.push("K is the geometric mean of the tensor's principal values.".into());
     }
-    let (no_value, name) = if view.section.has(Medium::Solid) {
-        (FREE_BESIDE_SOLIDS, "light blue")
+    // The middle of cividis is grey, and would be mistaken for a solid.
+    let (gradient, no_value, name) = if view.section.has_materials() {
+        (colorous::VIRIDIS, FREE_BESIDE_SOLIDS, "light blue")
     } else {
-        (NO_VALUE, "light grey")
+        (colorous::CIVIDIS, NO_VALUE, "light grey")
     };
     if view.section.has(Medium::Free) {
         notes.push(format!("Free flow is {name}."));
@@ -85,7 +86,7 @@ pub fn permeability(view: &View) -> Option<Canvas> {
         notes.push(format!("K = {} throughout.", number(format!("{first:.2e}").parse().unwrap_or(first))));
     }
     let scale = Scale::spanning(values(), true);
-    let field = ColouredField { symbol: "K", scale, gradient: colorous::CIVIDIS, value, no_value };
+    let field = ColouredField { symbol: "K", scale, gradient, value, no_value };
     Some(field.draw(view, &view.frame("Permeability", notes)))
 }
 

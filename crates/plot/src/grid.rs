@@ -30,7 +30,7 @@ pub fn draw(view: &View) -> Canvas {
     let frame = view.frame("Grids and subdomains", notes);
 
     let firsts = first_cells(view);
-    let tinting = if view.section.has_materials() { Tinting::ByMedium } else { Tinting::of(&firsts) };
+    let tinting = if view.section.has_materials() { Tinting::Medium } else { Tinting::of(&firsts) };
     let tint = |cell| tinting.tint(cell);
     let legend = tinting.legend(&firsts, &view.section.block_names);
     let mut canvas = frame.page(legend.size());
@@ -82,16 +82,16 @@ fn first_cells<'a>(view: &View<'a>) -> Vec<&'a SectionCell> {
 /// from Darcy. With materials it is the medium, since porous cells may then be Darcy or Brinkman.
 #[derive(Clone, Copy)]
 enum Tinting {
-    ByBlock,
-    ByPhysics,
-    ByMedium,
+    Block,
+    Physics,
+    Medium,
 }
 
 impl Tinting {
     fn of(blocks: &[&SectionCell]) -> Self {
-        let tint = |cell| Self::ByBlock.tint(cell);
+        let tint = |cell| Self::Block.tint(cell);
         let is_first_of_tint = |k: usize| blocks[..k].iter().all(|earlier| tint(earlier) != tint(blocks[k]));
-        if (0..blocks.len()).all(is_first_of_tint) { Self::ByBlock } else { Self::ByPhysics }
+        if (0..blocks.len()).all(is_first_of_tint) { Self::Block } else { Self::Physics }
     }
 
     fn tint(self, cell: &SectionCell) -> Colour {
@@ -101,19 +101,19 @@ impl Tinting {
             Medium::Solid => return SOLID_COLOUR,
         };
         match self {
-            Self::ByBlock => tints[cell.block % tints.len()],
-            Self::ByPhysics | Self::ByMedium => tints[0],
+            Self::Block => tints[cell.block % tints.len()],
+            Self::Physics | Self::Medium => tints[0],
         }
     }
 
     fn legend(self, blocks: &[&SectionCell], names: &[String]) -> Legend {
         let entry = |cell: &&SectionCell| {
             let name: &str = match (self, cell.medium) {
-                (Self::ByBlock, _) => &names[cell.block],
-                (Self::ByPhysics, Medium::Free) => "Stokes",
-                (Self::ByPhysics, Medium::Porous) => "Darcy",
-                (Self::ByMedium, Medium::Free) => "Free flow",
-                (Self::ByMedium, Medium::Porous) => "Porous",
+                (Self::Block, _) => &names[cell.block],
+                (Self::Physics, Medium::Free) => "Stokes",
+                (Self::Physics, Medium::Porous) => "Darcy",
+                (Self::Medium, Medium::Free) => "Free flow",
+                (Self::Medium, Medium::Porous) => "Porous",
                 (_, Medium::Solid) => "Solid",
             };
             (text::shorten(name, 20), self.tint(cell))

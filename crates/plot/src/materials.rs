@@ -21,7 +21,7 @@ const POROUS: [Colour; 8] = [
     [58, 122, 88, 255],
     [244, 170, 150, 255],
 ];
-const SOLID: [Colour; 4] = [SOLID_COLOUR, [104, 104, 110, 255], [214, 212, 208, 255], [62, 62, 68, 255]];
+const SOLID: [Colour; 4] = [SOLID_COLOUR, [200, 198, 194, 255], [84, 84, 90, 255], [48, 48, 52, 255]];
 /// The most rows of the legend, which is then as tall as the tallest plot.
 const LEGEND_ROWS: usize = 23;
 

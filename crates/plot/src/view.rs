@@ -18,8 +18,8 @@ const OUTLINE_REACH: usize = 3;
 /// finer mixture has no outline, which would hide it.
 const OUTLINE_SHARE: f64 = 0.3;
 
-/// The colour of solids. No colour map comes close to it, and it is darker than cells without a value.
-pub const SOLID_COLOUR: Colour = [172, 172, 178, 255];
+/// The colour of solids. No colour map that is used beside it has a grey, and it is darker than cells without a value.
+pub const SOLID_COLOUR: Colour = [136, 136, 142, 255];
 
 pub struct View<'a> {
     pub section: &'a Section,

@@ -99,7 +99,7 @@ fn three_dimensional_runs_are_sliced() {
     assert!(draw(&dir, Some((3, None))).contains("the axes are 0, 1 and 2"));
 }
 
-const SOLID_GREY: [u8; 3] = [172, 172, 178];
+const SOLID_GREY: [u8; 3] = [136, 136, 142];
 
 fn run_with_materials(map: &MaterialGrid, material: impl Fn(Point) -> u16) -> TempDir {
     let dir = tempdir().unwrap();
@@ -125,7 +125,7 @@ fn solids_are_grey_in_every_picture_and_zero_permeability_is_free_flow() {
         assert!((area(&dir, picture, SOLID_GREY, 312.0) - 2.0).abs() < 0.11, "{picture}");
     }
     assert_eq!(area(&dir, "permeability", [214, 234, 250], 312.0), 1.0);
-    assert_eq!(area(&dir, "permeability", colorous::CIVIDIS.eval_continuous(0.5).into_array(), 312.0), 1.0);
+    assert_eq!(area(&dir, "permeability", colorous::VIRIDIS.eval_continuous(0.5).into_array(), 312.0), 1.0);
 
     // The pressure is constant, so only an outline can part the first two cells: it takes two half pixels.
     let fluid =
