@@ -13,8 +13,10 @@ pub struct Case {
     pub viscosity: f64,
     /// The Beavers–Joseph–Saffman slip coefficient α.
     pub slip: f64,
-    /// The specific weight ρg. It is not part of the blocks' `force`.
+    /// The specific weight ρg. Along a periodic axis it is 0 here, and a part of each material's `force` instead.
     pub weight: Point,
+    /// Per axis, whether the two ends of the domain are joined.
+    pub periodic: [bool; 3],
     /// The blocks, in the file's order.
     pub blocks: Vec<Block>,
     /// Mortars that the user chose.

@@ -1,37 +1,59 @@
 //! The parts of a validated case. Points have three coordinates; a 2D case ignores the last.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use crate::axes::Point;
 use crate::expression::Expression;
+use crate::material_map::MaterialMap;
 use crate::permeability::Permeability;
 
-/// A region with one physics and one grid.
+/// A region with one grid or mesh.
 #[derive(Clone, Debug)]
 pub struct Block {
-    /// Unique among the blocks.
+    /// Unique among the blocks and the materials.
     pub name: String,
-    /// The equations that hold.
-    pub physics: Physics,
     /// The cells.
     pub shape: BlockShape,
+    /// The first is the block's own, and has its name. The others are the entries of `materials`.
+    pub materials: Vec<Material>,
+    /// Which material each cell has. `None` if the block has only its own, and that is not solid.
+    pub material_map: Option<Arc<MaterialMap>>,
     /// Subdomains per axis, or `[n, 1, 1]` for a mesh. `None` leaves the choice to the program.
     pub split: Option<[usize; 3]>,
-    /// The body force.
-    pub force: [Expression; 3],
-    /// The source s in div u = s.
-    pub source: Expression,
-    /// Conditions by side or physical name, with `"exact"` replaced by its data.
-    pub boundary: Vec<(String, Condition)>,
+    /// The conditions on faces of free flow, by side, with `"exact"` replaced by its data.
+    pub free_boundary: Vec<(String, Condition)>,
+    /// The same on porous faces, by side or physical name.
+    pub porous_boundary: Vec<(String, Condition)>,
     /// The solution, where it is known.
     pub exact: Option<Exact>,
 }
 
-/// The equations of a block.
+/// The equations and the data of some of a block's cells.
+#[derive(Clone, Debug)]
+pub struct Material {
+    /// Unique among the blocks and the materials.
+    pub name: String,
+    /// The equations that hold.
+    pub physics: Physics,
+    /// The fraction of its volume that the fluid fills: 1 in free flow, and 0 in a solid or if the case does not say.
+    pub porosity: f64,
+    /// The body force. It includes the weight along periodic axes.
+    pub force: [Expression; 3],
+    /// The source s in div u = s.
+    pub source: Expression,
+}
+
+/// The equations of a material.
 #[derive(Clone, Debug)]
 pub enum Physics {
     /// Free flow.
     Stokes,
+    /// Free flow with the drag μK⁻¹u.
+    Brinkman {
+        /// The permeability K, which is diagonal.
+        permeability: Permeability,
+    },
     /// Porous-medium flow.
     Darcy {
         /// Whether the mass matrix of the lowest-order Raviart–Thomas element (RT0) is integrated with the
@@ -40,6 +62,18 @@ pub enum Physics {
         /// The permeability K.
         permeability: Permeability,
     },
+    /// No flow.
+    Solid,
+}
+
+impl Physics {
+    /// K, if these equations have one.
+    pub fn permeability(&self) -> Option<&Permeability> {
+        match self {
+            Self::Brinkman { permeability } | Self::Darcy { permeability, .. } => Some(permeability),
+            Self::Stokes | Self::Solid => None,
+        }
+    }
 }
 
 /// The cells of a block.
@@ -159,6 +193,19 @@ pub struct OutputSettings {
     pub probes: Vec<Probe>,
     /// `lines`: segments along which to sample it.
     pub lines: Vec<Line>,
+    /// `planes`: planes through which to measure the flow.
+    pub planes: Vec<Plane>,
+}
+
+/// A plane that is normal to an axis.
+#[derive(Clone, Debug)]
+pub struct Plane {
+    /// Its name in the results.
+    pub name: String,
+    /// The axis of its normal.
+    pub axis: usize,
+    /// Its coordinate along that axis.
+    pub at: f64,
 }
 
 /// A point at which the solution is sampled.

@@ -70,7 +70,7 @@ fn peak_on_a_rank(format: &str, layers: usize) -> u64 {
     std::fs::write(folder.path().join("k"), contents).unwrap();
     let on_rank = || {
         let case = Case::load_on_rank(&path, &Changes::default(), 0, layers / 8, |failed| failed).unwrap();
-        let Physics::Darcy { permeability, .. } = &case.blocks[0].physics else {
+        let Physics::Darcy { permeability, .. } = &case.blocks[0].materials[0].physics else {
             panic!("not a Darcy block")
         };
         assert!(permeability.on_grid([&[0.0, 1.0], &[0.0, 1.0], &[8.0, 16.0]], 3).unwrap()[0][0][0] > 0.0);

@@ -13,7 +13,7 @@ use crate::description::keys::{AXIS_COUNT, block, exact};
 use crate::description::words::{PHYSICS_KINDS, PhysicsKind, Scheme};
 use crate::expression::Expression;
 use crate::limits;
-use crate::model::{Block, BlockShape, Exact, Physics};
+use crate::model::{Block, BlockShape, Exact, Material, Physics};
 use crate::wording;
 
 /// Reads one block after another, and keeps the names and totals that are checked across blocks.
@@ -66,14 +66,20 @@ impl<'a> BlockReader<'a> {
             BoundaryReader { physics: kind?, is_mesh, exact: exact.as_ref(), viscosity: self.viscosity }
                 .read(node)
         });
+        let (name, physics, boundary) = (name?, physics?, boundary?);
+        let is_free = matches!(physics, Physics::Stokes);
+        let (free_boundary, porous_boundary) =
+            if is_free { (boundary, Vec::new()) } else { (Vec::new(), boundary) };
+        let force = force?.unwrap_or_else(|| std::array::from_fn(|_| Expression::constant(0.0)));
+        let own = Material { name: name.clone(), physics, porosity: is_free.into(), force, source: source? };
         Some(Block {
-            name: name?,
-            physics: physics?,
+            name,
             shape: shape?,
+            materials: vec![own],
+            material_map: None,
             split: split?,
-            force: force?.unwrap_or_else(|| std::array::from_fn(|_| Expression::constant(0.0))),
-            source: source?,
-            boundary: boundary?,
+            free_boundary,
+            porous_boundary,
             exact: exact?,
         })
     }

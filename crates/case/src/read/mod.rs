@@ -91,6 +91,7 @@ fn read_root(node: Node, files: &mut DataFiles, refine: u32) -> Option<Case> {
         viscosity: viscosity?,
         slip: slip?,
         weight: weight?,
+        periodic: [false; 3],
         blocks: blocks?,
         interfaces: interfaces?,
         solver: solver?,

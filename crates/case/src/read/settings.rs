@@ -30,7 +30,7 @@ pub fn read_output(node: Node) -> Option<OutputSettings> {
     let fields = node.read(output::FIELDS);
     let probes = read_named(node, output::PROBES, probe::NAME, read_probe);
     let lines = read_named(node, output::LINES, line::NAME, read_line);
-    Some(OutputSettings { fields: fields?, probes: probes?, lines: lines? })
+    Some(OutputSettings { fields: fields?, probes: probes?, lines: lines?, planes: Vec::new() })
 }
 
 /// A list of objects with distinct names. `read` gets each with its name, or `None` if that is faulty.

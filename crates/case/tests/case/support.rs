@@ -55,7 +55,7 @@ pub fn lines(case: &Case, block: usize) -> [&[f64]; 3] {
 }
 
 pub fn permeability(case: &Case, block: usize) -> &Permeability {
-    let Physics::Darcy { permeability, .. } = &case.blocks[block].physics else {
+    let Physics::Darcy { permeability, .. } = &case.blocks[block].materials[0].physics else {
         panic!("not a Darcy block")
     };
     permeability
