@@ -33,6 +33,7 @@ pub mod limits;
 mod load;
 mod material_map;
 mod model;
+mod paint;
 mod permeability;
 mod read;
 mod wording;

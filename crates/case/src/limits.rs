@@ -16,6 +16,12 @@ pub const EXPRESSION_NESTING: usize = 200;
 pub const BLOCKS: usize = 500_000;
 /// Cut-outs in a block.
 pub const CUT_OUTS: usize = 100_000;
+/// Listed materials of a block.
+pub const MATERIALS: usize = 1000;
+/// Cells of all blocks together that are solid or list materials, after refinement.
+pub const MATERIAL_CELLS: u64 = 2_200_000_000;
+/// Runs in all [material maps](crate::MaterialMap) together.
+pub const MATERIAL_RUNS: usize = 250_000_000;
 /// Cells along one axis of a block or a mortar, after refinement.
 pub const AXIS_CELLS: usize = 1_000_000;
 /// Grid lines of all blocks together, after refinement.

@@ -43,6 +43,12 @@ impl MaterialMap {
         self.row_starts.push(self.runs.len() as u32);
     }
 
+    /// Frees the room for further rows.
+    pub(crate) fn shrink_to_fit(&mut self) {
+        self.row_starts.shrink_to_fit();
+        self.runs.shrink_to_fit();
+    }
+
     /// The grid's cells along each axis.
     #[inline]
     pub fn counts(&self) -> [usize; 3] {

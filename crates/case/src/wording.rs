@@ -17,6 +17,11 @@ pub fn json(value: &Value) -> String {
     excerpt(&String::from_utf8_lossy(&buffer[..length]))
 }
 
+/// Numbers with commas between them.
+pub fn numbers(values: &[f64]) -> String {
+    Vec::from_iter(values.iter().map(|&value| number(value))).join(", ")
+}
+
 /// "; did you mean ...?" where one of `known` is close to `word`, and nothing otherwise. Close means
 /// that one is a prefix of the other, or that the edit distance is at most a third of the length.
 fn suggestion<'a>(word: &str, known: impl IntoIterator<Item = &'a str>) -> String {

@@ -119,6 +119,8 @@ pub enum Number {
     NonNegative,
     /// Strictly between 0 and 1.
     Fraction,
+    /// Above 0, and at most 1.
+    Share,
 }
 
 impl Number {
@@ -128,6 +130,7 @@ impl Number {
             Self::Positive => value >= f64::MIN_POSITIVE,
             Self::NonNegative => value >= 0.0,
             Self::Fraction => value > 0.0 && value < 1.0,
+            Self::Share => value > 0.0 && value <= 1.0,
         }
     }
 
@@ -137,6 +140,7 @@ impl Number {
             Self::Positive => "a positive number",
             Self::NonNegative => "a number that is not negative",
             Self::Fraction => "a number between 0 and 1",
+            Self::Share => "a number above 0 and at most 1",
         }
     }
 }

@@ -13,7 +13,7 @@ pub struct Key<F: ?Sized = dyn Form> {
     pub presence: Presence,
     /// The physics that take the key; empty for all.
     pub physics: &'static [PhysicsKind],
-    /// The refusal for any other physics, if the general one would mislead.
+    /// The refusal for any other physics, if the general one would mislead. `{physics}` stands for its name.
     pub wrong_physics: Option<&'static str>,
     /// The formats of a field that take the key; empty for all.
     formats: &'static [Format],
@@ -111,7 +111,7 @@ impl Key {
     /// The schema of the value, with its default and a description.
     fn schema(&self, definitions: &mut Definitions) -> Value {
         let mut description = self.summary.trim().to_owned();
-        let physics = self.physics.iter().map(|physics| physics.title());
+        let physics = self.physics.iter().map(|physics| physics.title().to_owned());
         let formats = self.formats.iter().map(|&format| format!("\"{}\"", FILE_FORMATS.word_for(format)));
         let scope: Vec<String> = physics.chain(formats).collect();
         if !scope.is_empty() {

@@ -6,7 +6,7 @@ use super::form::{
 };
 use super::key::{Key, Object, key};
 use super::words::Format::{Channels, Grdecl, Grid, Npy, Spe10};
-use super::words::PhysicsKind::{Darcy, Stokes};
+use super::words::PhysicsKind::{Brinkman, Darcy, Stokes};
 use super::words::{
     AVERAGES, AXIS_NAMES, DECIMAL_MARKS, FILE_FORMATS, FROM_EXACT, Format, METHODS, PHYSICS_KINDS,
     PRECONDITIONERS, PhysicsKind, SCHEMES, Scheme, UNITS,
@@ -50,7 +50,9 @@ object!(root {
     DENSITY: Number = key("density", Number::NonNegative);
     /// The acceleration of gravity.
     GRAVITY: Coordinates = key("gravity", Coordinates);
-    /// The regions of the domain, each with one physics and one grid; those that touch are coupled.
+    /// The axes along which the two ends of the domain are joined.
+    PERIODIC: List<Choice<usize>> = key("periodic", list(AXIS_NAMES, 0, 3));
+    /// The regions of the domain, each with one grid; those that touch are coupled.
     BLOCKS: List<Object> = key("blocks", list(BLOCK, 1, limits::BLOCKS)).required();
     /// Mortars (the unknown stresses that couple two blocks) that replace the default ones.
     INTERFACES: List<Object> = key("interfaces", any_list(interface::OBJECT));
@@ -66,11 +68,11 @@ const BLOCK: Object =
     Object { one_of: &[&[block::BOX.name, block::CELLS.name], &[block::MESH.name]], ..block::OBJECT };
 
 object!(block {
-    /// Unique among the blocks.
+    /// Unique among the blocks and the materials.
     NAME: Name = key("name", Name).required();
     /// Free text.
     DESCRIPTION: Text = key("description", Text).not_in_fingerprint();
-    /// The equations.
+    /// The equations in the cells that no material takes.
     PHYSICS: Choice<PhysicsKind> = key("physics", PHYSICS_KINDS).required();
     /// The low and the high corner.
     BOX: Corners = key("box", Corners);
@@ -81,7 +83,7 @@ object!(block {
     /// A Gmsh file, in place of box and cells.
     MESH: Name = key("mesh", Name)
         .physics(&[Darcy])
-        .wrong_physics("only a Darcy block can be a mesh; give a Stokes block \"box\" and \"cells\"");
+        .wrong_physics("only a Darcy block can be a mesh; give a {physics} block \"box\" and \"cells\"");
     /// How often to halve the mesh's edges.
     REFINEMENTS: Count = key("refinements", Count { min: 0, max: limits::REFINEMENTS as usize }).default("0");
     /// Subdomains per axis, or their number for a mesh.
@@ -93,11 +95,41 @@ object!(block {
     /// Lowest-order Raviart-Thomas elements, with the exact or the lumped mass matrix.
     SCHEME: Choice<Scheme> = key("scheme", SCHEMES).default("rt0").physics(&[Darcy]);
     /// The permeability K.
-    PERMEABILITY: AnyOf = key("permeability", AnyOf(&[&TENSOR, &regions::OBJECT])).physics(&[Darcy]);
+    PERMEABILITY: AnyOf = key("permeability", AnyOf(&[&TENSOR, &regions::OBJECT])).physics(PERMEABLE);
+    /// The fraction of the volume that the fluid fills.
+    POROSITY: Number = key("porosity", Number::Share).physics(PERMEABLE);
+    /// Other equations or data for some of the cells. A later material wins.
+    MATERIALS: List<Object> = key("materials", list(MATERIAL, 0, limits::MATERIALS));
     /// Conditions by side or physical name. A side without one is a wall, or has no flow.
     BOUNDARY: ByName<Object> = key("boundary", ByName { value: condition::OBJECT, suggested: &SIDES });
     /// A known solution, against which error norms are computed.
     EXACT: Object = key("exact", exact::OBJECT);
+});
+
+const FREE: &[PhysicsKind] = &[Stokes, Brinkman];
+const PERMEABLE: &[PhysicsKind] = &[Darcy, Brinkman];
+const FLUID: &[PhysicsKind] = &[Stokes, Darcy, Brinkman];
+const MATERIAL: Object = material::OBJECT;
+
+object!(material {
+    /// Unique among the blocks and the materials.
+    NAME: Name = key("name", Name).required();
+    /// Free text.
+    DESCRIPTION: Text = key("description", Text).not_in_fingerprint();
+    /// The equations.
+    PHYSICS: Choice<PhysicsKind> = key("physics", PHYSICS_KINDS).required();
+    /// The material takes the cells at whose centre this is true, that is, not 0.
+    WHERE: Scalar = key("where", Scalar);
+    /// The body force; the block's if absent.
+    FORCE: Vector = key("force", Vector).physics(FLUID);
+    /// The divergence of the velocity; the block's if absent.
+    SOURCE: Scalar = key("source", Scalar).physics(FLUID);
+    /// The mass matrix, exact or lumped. If absent, it is lumped where K is diagonal.
+    SCHEME: Choice<Scheme> = key("scheme", SCHEMES).physics(&[Darcy]);
+    /// The permeability K.
+    PERMEABILITY: Named<AnyOf> = key("permeability", TENSOR).physics(PERMEABLE);
+    /// The fraction of the volume that the fluid fills.
+    POROSITY: Number = key("porosity", Number::Share).physics(PERMEABLE);
 });
 
 /// A number of cells or subdomains along one axis.
@@ -123,16 +155,16 @@ object!(explicit_lines {
 
 object!(condition {
     /// The prescribed velocity (Dirichlet), or "exact".
-    VELOCITY: AnyOf = key("velocity", VECTOR_OR_EXACT).physics(&[Stokes]);
+    VELOCITY: AnyOf = key("velocity", VECTOR_OR_EXACT).physics(FREE);
     /// The prescribed pressure, or "exact".
     PRESSURE: Scalar = key("pressure", Scalar);
     /// With a pressure: the flow enters or leaves normal to the side.
-    TANGENTIAL_VELOCITY: Exactly = key("tangential_velocity", ZERO).physics(&[Stokes]).qualifies(PRESSURE);
+    TANGENTIAL_VELOCITY: Exactly = key("tangential_velocity", ZERO).physics(FREE).qualifies(PRESSURE);
     /// The prescribed stress times the outward normal (Neumann), or "exact".
-    TRACTION: AnyOf = key("traction", VECTOR_OR_EXACT).physics(&[Stokes]);
+    TRACTION: AnyOf = key("traction", VECTOR_OR_EXACT).physics(FREE);
     /// No normal velocity and no shear stress.
     SYMMETRY: True =
-        key("symmetry", True { expected: "true; for a wall, leave the side out" }).physics(&[Stokes]);
+        key("symmetry", True { expected: "true; for a wall, leave the side out" }).physics(FREE);
     /// The prescribed outward normal velocity, or "exact".
     OUTFLOW: Scalar = key("outflow", Scalar).physics(&[Darcy]);
 });
@@ -229,6 +261,17 @@ object!(output {
     PROBES: List<Object> = key("probes", any_list(probe::OBJECT));
     /// Line segments along which to sample the solution.
     LINES: List<Object> = key("lines", any_list(line::OBJECT));
+    /// Planes through which to measure the flow.
+    PLANES: List<Object> = key("planes", any_list(plane::OBJECT));
+});
+
+object!(plane {
+    /// Its name in the results.
+    NAME: Name = key("name", Name).required();
+    /// The axis of its normal.
+    AXIS: Choice<usize> = key("axis", AXIS_NAMES).required();
+    /// Its coordinate along that axis.
+    AT: Number = key("at", Number::Any).required();
 });
 
 object!(probe {

@@ -5,18 +5,24 @@ use crate::axes::AXES;
 use crate::model::{Method, Preconditioner};
 use crate::permeability::field::Average;
 
-/// Which equations a block has: a [`Physics`](crate::model::Physics) without its coefficients.
+/// Which equations a material has: a [`Physics`](crate::model::Physics) without its coefficients.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum PhysicsKind {
     Stokes,
     Darcy,
+    Brinkman,
+    Solid,
 }
 
 impl PhysicsKind {
-    /// The name in a sentence: the case file's word with a capital.
-    pub fn title(self) -> String {
-        let mut letters = PHYSICS_KINDS.word_for(self).chars();
-        letters.next().map(|first| first.to_ascii_uppercase()).into_iter().chain(letters).collect()
+    /// The name in a sentence.
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Stokes => "Stokes",
+            Self::Darcy => "Darcy",
+            Self::Brinkman => "Brinkman",
+            Self::Solid => "solid",
+        }
     }
 }
 
@@ -41,8 +47,12 @@ pub enum Format {
 /// In place of a boundary condition's data, this takes them from the block's exact solution.
 pub const FROM_EXACT: &str = "exact";
 
-pub const PHYSICS_KINDS: Choice<PhysicsKind> =
-    Choice(&[("stokes", PhysicsKind::Stokes), ("darcy", PhysicsKind::Darcy)]);
+pub const PHYSICS_KINDS: Choice<PhysicsKind> = Choice(&[
+    ("stokes", PhysicsKind::Stokes),
+    ("darcy", PhysicsKind::Darcy),
+    ("brinkman", PhysicsKind::Brinkman),
+    ("solid", PhysicsKind::Solid),
+]);
 pub const SCHEMES: Choice<Scheme> = Choice(&[("rt0", Scheme::Rt0), ("rt0-lumped", Scheme::Rt0Lumped)]);
 pub const METHODS: Choice<Option<Method>> = Choice(&[
     ("auto", None),

@@ -6,18 +6,23 @@ use serde_json::Value;
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::description::key::Object;
-use crate::description::keys::{block, root};
+use crate::description::keys::{block, material, root};
 
 /// Hashes a valid document without the keys that cannot change the solution, and then the hashes of the files
 /// that it names.
 pub fn fingerprint(document: &Value, file_hashes: &[u128]) -> u128 {
     let left_out = |object: Object| object.keys.iter().filter(|key| !key.in_fingerprint).map(|key| key.name);
     let mut hasher = Xxh3::new();
-    // The blocks follow one by one, each without its own such keys.
+    // The blocks and their materials follow one by one, each without its own such keys.
     feed(&mut hasher, document, &Vec::from_iter(left_out(root::OBJECT).chain([root::BLOCKS.name])));
-    let left_out_of_block = Vec::from_iter(left_out(block::OBJECT));
+    let left_out_of_block = Vec::from_iter(left_out(block::OBJECT).chain([block::MATERIALS.name]));
+    let left_out_of_material = Vec::from_iter(left_out(material::OBJECT));
     for block in document[root::BLOCKS.name].as_array().into_iter().flatten() {
         feed(&mut hasher, block, &left_out_of_block);
+        for material in block[block::MATERIALS.name].as_array().into_iter().flatten() {
+            hasher.update(b"m");
+            feed(&mut hasher, material, &left_out_of_material);
+        }
     }
     for hash in file_hashes {
         hasher.update(&hash.to_le_bytes());

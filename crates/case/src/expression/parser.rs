@@ -1,7 +1,7 @@
 //! The grammar of expressions, by precedence climbing.
 //!
-//! From loosest to tightest: `||`, `&&`, comparisons, `+ -`, `* /`, signs, `^`. Powers group from the right,
-//! and comparisons do not chain.
+//! From loosest to tightest: `||` or `or`, `&&` or `and`, `not`, comparisons, `+ -`, `* /`, signs and `!`, `^`.
+//! Powers group from the right, and comparisons do not chain.
 
 use std::collections::HashMap;
 
@@ -25,9 +25,11 @@ enum Precedence {
 
 /// A symbol comes before any that is its prefix, since the first match wins. `>` and `>=` swap their
 /// operands.
-const OPERATORS: [(&str, Precedence, Binary); 15] = [
+const OPERATORS: [(&str, Precedence, Binary); 17] = [
     ("||", Precedence::Or, Binary::Or),
     ("&&", Precedence::And, Binary::And),
+    ("or", Precedence::Or, Binary::Or),
+    ("and", Precedence::And, Binary::And),
     ("<=", Precedence::Comparison, Binary::LessOrEqual),
     (">=", Precedence::Comparison, Binary::LessOrEqual),
     ("==", Precedence::Comparison, Binary::Equal),
@@ -149,7 +151,7 @@ impl Parser<'_> {
         let mut left = self.operand()?;
         let mut previous = Precedence::Loosest;
         while let Some(&(symbol, precedence, operation)) =
-            OPERATORS.iter().find(|(symbol, ..)| self.rest.starts_with(symbol))
+            OPERATORS.iter().find(|(symbol, ..)| self.is_at_operator(symbol))
             && precedence > floor
         {
             if precedence == Precedence::Comparison && previous == precedence {
@@ -171,6 +173,11 @@ impl Parser<'_> {
             Ok(self.builder.unary(Unary::Negate, operand))
         } else if self.take("+") {
             self.tighter_than(Precedence::Product)
+        } else if self.take("!") {
+            self.negation(Precedence::Product)
+        } else if leading_name(self.rest) == "not" && !self.constants.contains_key("not") {
+            self.take("not");
+            self.negation(Precedence::And)
         } else if self.take("(") {
             let inside = self.tighter_than(Precedence::Loosest)?;
             self.close().map(|()| inside)
@@ -183,6 +190,18 @@ impl Parser<'_> {
                 name => self.variable(name),
             }
         }
+    }
+
+    /// An operator that is a word must not be the start of a longer name.
+    fn is_at_operator(&self, symbol: &str) -> bool {
+        self.rest.starts_with(symbol)
+            && (leading_name(symbol).is_empty() || leading_name(self.rest) == symbol)
+    }
+
+    /// The logical negation of all that follows and is tighter than `floor`.
+    fn negation(&mut self, floor: Precedence) -> Result<Id, ExpressionFault> {
+        let (operand, zero) = (self.tighter_than(floor)?, self.builder.constant(0.0));
+        Ok(self.builder.binary(Binary::Equal, operand, zero))
     }
 
     fn number(&mut self) -> Result<Id, ExpressionFault> {

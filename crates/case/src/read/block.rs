@@ -1,50 +1,68 @@
 //! An entry of `blocks`.
 
-use std::collections::HashMap;
-
 use super::axis::Axis;
 use super::boundary::BoundaryReader;
 use super::cut_outs;
 use super::data_files::DataFiles;
+use super::material::{self, MaterialReader};
+use super::names::Names;
 use super::node::{Node, Read};
-use super::permeability::{self, BlockGeometry};
+use super::permeability::BlockGeometry;
+use super::regions::{self, Regions};
 use crate::axes::{AXES, Point};
-use crate::description::keys::{AXIS_COUNT, block, exact};
-use crate::description::words::{PHYSICS_KINDS, PhysicsKind, Scheme};
-use crate::expression::Expression;
+use crate::description::keys::{self, AXIS_COUNT, block, exact};
+use crate::description::words::PhysicsKind;
 use crate::limits;
-use crate::model::{Block, BlockShape, Exact, Material, Physics};
-use crate::wording;
+use crate::model::{Block, BlockShape, Exact, Material};
+use crate::paint::Rule;
 
 /// Reads one block after another, and keeps the names and totals that are checked across blocks.
 pub struct BlockReader<'a> {
-    /// The position of each block so far, by name.
-    pub positions: HashMap<String, usize>,
+    pub names: Names,
+    /// One for each block that needs a material map.
+    pub regions: Vec<Regions>,
     files: &'a mut DataFiles,
     viscosity: f64,
     refine: u32,
     total_cells: u64,
     total_lines: usize,
+    total_material_cells: u64,
+}
+
+/// A block's materials, with its own first.
+struct Contents {
+    /// Their physics, which are known even if their other keys are faulty.
+    kinds: Option<Vec<PhysicsKind>>,
+    materials: Option<Vec<Material>>,
+    /// The key path and the rule of each listed one.
+    rules: Option<Vec<(String, Rule)>>,
 }
 
 impl<'a> BlockReader<'a> {
     pub fn new(files: &'a mut DataFiles, viscosity: f64, refine: u32) -> Self {
-        Self { positions: HashMap::new(), files, viscosity, refine, total_cells: 0, total_lines: 0 }
+        let (names, regions) = Default::default();
+        Self {
+            names,
+            regions,
+            files,
+            viscosity,
+            refine,
+            total_cells: 0,
+            total_lines: 0,
+            total_material_cells: 0,
+        }
     }
 
     pub fn read(&mut self, index: usize, node: Node) -> Option<Block> {
         if !node.is_object() {
             return node.expected("a block, as in {\"name\": \"river\", \"physics\": \"stokes\", ...}");
         }
-        let name = node.read_with(block::NAME, |node| self.read_unique_name(index, node));
+        let name = self.names.read(node, (index, None));
         let node = name.as_deref().map_or(node, |name| node.named(name));
         node.object(block::OBJECT)?;
         node.optional(block::DESCRIPTION);
 
-        let kind = node.read(block::PHYSICS);
-        if let Some(kind) = kind {
-            forbid_keys_of_other_physics(node, kind);
-        }
+        let kind = material::read_kind(node, block::OBJECT);
         let is_mesh = node.has(block::MESH);
         let (shape, geometry) = if is_mesh {
             (self.read_mesh(node), BlockGeometry::Mesh)
@@ -55,27 +73,22 @@ impl<'a> BlockReader<'a> {
         let split = node.optional_with(block::SPLIT, |node| {
             if is_mesh { mesh_split(node) } else { grid_split(node, shape.as_ref()) }
         });
-        let physics = kind.and_then(|kind| match kind {
-            PhysicsKind::Stokes => Some(Physics::Stokes),
-            PhysicsKind::Darcy => self.read_darcy(node, geometry),
-        });
-        let force = node.optional(block::FORCE);
-        let source = node.read(block::SOURCE);
+        let Contents { kinds, materials, rules } = self.read_contents(index, node, &name, kind, geometry);
         let exact = node.optional_with(block::EXACT, read_exact);
-        let boundary = node.or_empty(block::BOUNDARY, |node| {
-            BoundaryReader { physics: kind?, is_mesh, exact: exact.as_ref(), viscosity: self.viscosity }
-                .read(node)
+        let boundary = node.optional_with(block::BOUNDARY, |node| {
+            let (kinds, exact) = (kinds.as_ref()?, exact.as_ref());
+            BoundaryReader { kinds, is_mesh, exact, viscosity: self.viscosity }.read(node)
         });
-        let (name, physics, boundary) = (name?, physics?, boundary?);
-        let is_free = matches!(physics, Physics::Stokes);
-        let (free_boundary, porous_boundary) =
-            if is_free { (boundary, Vec::new()) } else { (Vec::new(), boundary) };
-        let force = force?.unwrap_or_else(|| std::array::from_fn(|_| Expression::constant(0.0)));
-        let own = Material { name: name.clone(), physics, porosity: is_free.into(), force, source: source? };
+        let (shape, (material_paths, rules)): (_, (_, Vec<_>)) = (shape?, rules?.into_iter().unzip());
+        if !rules.is_empty() || kind? == PhysicsKind::Solid {
+            self.count_material_cells(node, &shape)?;
+            self.regions.push(Regions { block: index, path: node.path(), material_paths, rules });
+        }
+        let [free_boundary, porous_boundary] = boundary?.unwrap_or_default();
         Some(Block {
-            name,
-            shape: shape?,
-            materials: vec![own],
+            name: name.clone()?,
+            shape,
+            materials: materials?,
             material_map: None,
             split: split?,
             free_boundary,
@@ -84,13 +97,56 @@ impl<'a> BlockReader<'a> {
         })
     }
 
-    fn read_unique_name(&mut self, index: usize, node: Node) -> Option<String> {
-        let name = block::NAME.form.read(node)?;
-        match *self.positions.entry(name.clone()).or_insert(index) {
-            first if first == index => Some(name),
-            first => {
-                node.refuse(format!("duplicate name {}: blocks[{first}] has it too", wording::quoted(&name)))
+    fn read_contents(
+        &mut self,
+        index: usize,
+        node: Node,
+        name: &Option<String>,
+        kind: Option<PhysicsKind>,
+        geometry: BlockGeometry,
+    ) -> Contents {
+        let mut reader = MaterialReader::new(node, geometry, self.files);
+        let mut kinds = vec![kind];
+        let mut materials = vec![kind.and_then(|kind| reader.read_own(node, name.clone(), kind))];
+        let rules = node.or_empty(block::MATERIALS, |list| {
+            if matches!(geometry, BlockGeometry::Mesh) {
+                return list.refuse(
+                    "a \"mesh\" takes no materials; give its physical groups their own K with \
+                     \"permeability\": {\"regions\": {..}}",
+                );
             }
+            let expected = format!("a list of at most {} materials", limits::MATERIALS);
+            list.list(block::MATERIALS.form.lengths(), &expected, |position, node| {
+                if !node.is_object() {
+                    return node
+                        .expected("a material, as in {\"name\": \"clay\", \"physics\": \"darcy\", ...}");
+                }
+                let name = self.names.read(node, (index, Some(position)));
+                let node = name.as_deref().map_or(node, |name| node.named(name));
+                node.object(keys::material::OBJECT)?;
+                node.optional(keys::material::DESCRIPTION);
+                let kind = material::read_kind(node, keys::material::OBJECT);
+                kinds.push(kind);
+                materials.push(kind.and_then(|kind| reader.read_listed(node, name.clone(), kind)));
+                Some((node.path(), regions::read_rule(node)?))
+            })
+        });
+        Contents { kinds: kinds.into_iter().collect(), materials: materials.into_iter().collect(), rules }
+    }
+
+    /// Adds a block with a material map to the total. Only the one that takes it past the limit is reported.
+    fn count_material_cells(&mut self, node: Node, shape: &BlockShape) -> Option<()> {
+        let (BlockShape::Grid { lines, .. }, ..=limits::MATERIAL_CELLS) = (shape, self.total_material_cells)
+        else {
+            return None;
+        };
+        self.total_material_cells += lines.iter().map(|lines| lines.len() as u64 - 1).product::<u64>();
+        match self.total_material_cells {
+            ..=limits::MATERIAL_CELLS => Some(()),
+            total => node.refuse(format!(
+                "with this block the case has {total} cells in blocks with materials, and the limit is {}",
+                limits::MATERIAL_CELLS
+            )),
         }
     }
 
@@ -138,34 +194,6 @@ impl<'a> BlockReader<'a> {
             _ => return Some(()),
         };
         node.refuse(format!("with this block the case has {total} {things}, and the limit is {limit}"))
-    }
-
-    fn read_darcy(&mut self, node: Node, geometry: BlockGeometry) -> Option<Physics> {
-        let permeability =
-            node.read_with(block::PERMEABILITY, |node| permeability::read(node, geometry, self.files));
-        let scheme = node.read_with(block::SCHEME, |node| match block::SCHEME.form.read(node)? {
-            Scheme::Rt0Lumped if matches!(geometry, BlockGeometry::Mesh) => {
-                node.refuse("\"rt0-lumped\" works on boxes only; a mesh takes \"rt0\"")
-            }
-            Scheme::Rt0Lumped if permeability.as_ref().is_some_and(|k| !k.is_diagonal()) => {
-                node.refuse("\"rt0-lumped\" needs a diagonal permeability; a full tensor takes \"rt0\"")
-            }
-            scheme => Some(scheme),
-        });
-        Some(Physics::Darcy { lumped: scheme? == Scheme::Rt0Lumped, permeability: permeability? })
-    }
-}
-
-fn forbid_keys_of_other_physics(node: Node, kind: PhysicsKind) {
-    for (key, value) in node.present(block::OBJECT, |key| !key.is_for_physics(kind)) {
-        value.report_with(|| {
-            let words: Vec<&str> = key.physics.iter().map(|&other| PHYSICS_KINDS.word_for(other)).collect();
-            let (own, others) = (kind.title(), words.join("\" or \""));
-            key.wrong_physics.map_or_else(
-                || format!("a {own} block does not take this key; remove it, or make the block \"{others}\""),
-                String::from,
-            )
-        });
     }
 }
 

@@ -1,4 +1,7 @@
 //! `boundary`: a block's conditions, with `"exact"` replaced by its data.
+//!
+//! A side of a block with materials may have free and porous faces. Each kind takes the key of its own physics if the
+//! side has one, and otherwise the `pressure`.
 
 use super::node::{Node, Read};
 use crate::axes::{AXES, SIDES};
@@ -12,9 +15,13 @@ use crate::expression::Expression;
 use crate::model::{Condition, Exact};
 use crate::wording;
 
+/// The key that says which condition holds, and its value.
+type ChosenKey<'a> = (&'static Key, Node<'a>);
+
 /// What the conditions of a block depend on.
 pub struct BoundaryReader<'a> {
-    pub physics: PhysicsKind,
+    /// The physics of the block, and then of its listed materials.
+    pub kinds: &'a [PhysicsKind],
     pub is_mesh: bool,
     /// The block's `exact`; `None` if that is faulty.
     pub exact: Option<&'a Option<Exact>>,
@@ -22,9 +29,10 @@ pub struct BoundaryReader<'a> {
 }
 
 impl BoundaryReader<'_> {
-    pub fn read(&self, boundary: Node) -> Option<Vec<(String, Condition)>> {
+    /// The conditions on free faces, and those on porous faces.
+    pub fn read(&self, boundary: Node) -> Option<[Vec<(String, Condition)>; 2]> {
         let sides = &SIDES[..2 * boundary.context.dimension.unwrap_or(3)];
-        boundary.entries(|name, node| {
+        let all = boundary.entries(|name, node| {
             let side = sides.iter().position(|&side| side == name);
             if side.is_none() && !self.is_mesh {
                 node.report(if SIDES.contains(&name) {
@@ -34,13 +42,70 @@ impl BoundaryReader<'_> {
                     format!("unknown side {}{alternatives}", wording::quoted(name))
                 });
             }
-            Some((name.into(), self.condition(node, side)?))
-        })
+            Some((name, self.conditions(node, side)?))
+        })?;
+        Some([0, 1].map(|faces| {
+            all.iter().filter_map(|(name, pair)| Some((String::from(*name), pair[faces].clone()?))).collect()
+        }))
+    }
+
+    /// A side's condition on free faces, and that on porous faces.
+    fn conditions(&self, node: Node, side: Option<usize>) -> Option<[Option<Condition>; 2]> {
+        let keys = match *self.kinds {
+            _ if self.kinds.iter().all(|&kind| kind == PhysicsKind::Solid) => {
+                return node.refuse("the block is solid throughout, so it takes no conditions");
+            }
+            [PhysicsKind::Darcy] => [None, Some(chosen_key(&node, PhysicsKind::Darcy)?)],
+            [free] => [Some(chosen_key(&node, free)?), None],
+            _ => self.keys_by_faces(&node)?,
+        };
+        let read =
+            |chosen: Option<ChosenKey>| chosen.map_or(Some(None), |key| self.condition(key, side).map(Some));
+        let shares_pressure =
+            keys.iter().all(|chosen| chosen.is_some_and(|(key, _)| key.name == PRESSURE.name));
+        let free = read(keys[0]);
+        let porous = if shares_pressure { free.clone() } else { read(keys[1]) };
+        let free = match free? {
+            Some(Condition::Pressure(pressure)) if node.optional(TANGENTIAL_VELOCITY)?.is_some() => {
+                Some(Condition::ParallelFlow(pressure))
+            }
+            free => free,
+        };
+        Some([free, porous?])
+    }
+
+    /// The keys that hold on the free and on the porous faces of a block with materials.
+    fn keys_by_faces<'a>(&self, node: &'a Node) -> Option<[Option<ChosenKey<'a>>; 2]> {
+        node.object(condition::OBJECT)?;
+        let applies = |key: &Key| self.kinds.iter().any(|&kind| key.is_for_physics(kind));
+        for (key, value) in node.present(condition::OBJECT, |key| !applies(key)) {
+            let physics = Vec::from_iter(key.physics.iter().map(|kind| kind.title())).join(" or ");
+            value.report(format!("this condition is for {physics} materials, and the block has none"));
+        }
+        let chosen = [&VELOCITY.physics, &OUTFLOW.physics].map(|faces| {
+            let kind = *faces.iter().find(|kind| self.kinds.contains(kind))?;
+            let is_own = |key: &Key| key.physics.contains(&kind) && key.qualifies.is_none();
+            let own = node.present(condition::OBJECT, is_own).next();
+            own.or_else(|| Some((PRESSURE, node.get(PRESSURE)?)))
+        });
+        let Some((first, _)) = chosen[0].or(chosen[1]) else {
+            let is_reported = node.has_unknown_key(condition::OBJECT)
+                || node.present(condition::OBJECT, |key| !applies(key)).count() > 0;
+            return if is_reported { None } else { node.expected("a condition, as in {\"pressure\": 0}") };
+        };
+        let is_used = |key: &Key| match key.qualifies {
+            Some(qualified) => first.name == qualified,
+            None => chosen.iter().flatten().any(|(chosen, _)| chosen.name == key.name),
+        };
+        for (_, value) in node.present(condition::OBJECT, |key| applies(key) && !is_used(key)) {
+            let names = Vec::from_iter(chosen.iter().flatten().map(|(key, _)| key.name)).join("\" and \"");
+            value.report(format!("this holds on no face, since the side has \"{names}\""));
+        }
+        Some(chosen)
     }
 
     /// `side` is a position in [`SIDES`].
-    fn condition(&self, node: Node, side: Option<usize>) -> Option<Condition> {
-        let (key, data) = self.chosen_key(&node)?;
+    fn condition(&self, (key, data): ChosenKey, side: Option<usize>) -> Option<Condition> {
         let is_exact = data.as_str() == Some(FROM_EXACT);
         let vector_or_exact = |of_exact: &dyn Fn(&Exact) -> Option<[Expression; 3]>| {
             if is_exact { of_exact(self.exact(data)?) } else { Vector.read(data) }
@@ -58,49 +123,10 @@ impl BoundaryReader<'_> {
         } else if key.name == PRESSURE.name {
             let pressure =
                 if is_exact { Some(self.exact(data)?.pressure.clone()) } else { PRESSURE.form.read(data) };
-            if TANGENTIAL_VELOCITY.is_for_physics(self.physics)
-                && node.optional(TANGENTIAL_VELOCITY)?.is_some()
-            {
-                return pressure.map(Condition::ParallelFlow);
-            }
             pressure.map(Condition::Pressure)
         } else {
             unreachable!("the condition {} is described but not read", key.name)
         }
-    }
-
-    /// The one key that says which condition this is, and its value. Any other key must qualify that one.
-    fn chosen_key<'a>(&self, node: &'a Node) -> Option<(&'static Key, Node<'a>)> {
-        let is_condition = |key: &Key| key.is_for_physics(self.physics) && key.qualifies.is_none();
-        let one_condition = || {
-            let conditions = condition::OBJECT.keys.iter().filter(|key| is_condition(key));
-            let names: Vec<&str> = conditions.map(|key| key.name).collect();
-            format!("exactly one condition for a {} block ({})", self.physics.title(), names.join(", "))
-        };
-        if !node.is_object() {
-            return node.expected(&format!("an object with {}", one_condition()));
-        }
-        // If a key is unknown, only this physics' keys are listed as allowed. Otherwise a key of another
-        // physics gets a message of its own below.
-        let has_unknown_key = node.has_unknown_key(condition::OBJECT);
-        if has_unknown_key {
-            let allowed = condition::OBJECT.keys.iter().filter(|key| key.is_for_physics(self.physics));
-            node.object_with_keys(allowed.map(|key| key.name))?;
-        }
-        let mut conditions = node.present(condition::OBJECT, is_condition);
-        let (chosen, data) = match (conditions.next(), conditions.next()) {
-            (Some(only), None) => only,
-            // The condition is probably the misspelt key that has just been reported.
-            (None, _) if has_unknown_key => return None,
-            _ => return node.expected(&one_condition()),
-        };
-        let qualifies_it = |key: &Key| key.is_for_physics(self.physics) && key.qualifies == Some(chosen.name);
-        for (_, value) in node.present(condition::OBJECT, |key| key.name != chosen.name && !qualifies_it(key))
-        {
-            let physics = self.physics.title();
-            value.report(format!("this does not go with \"{}\" on a {physics} block", chosen.name));
-        }
-        Some((chosen, data))
     }
 
     fn exact(&self, data: Node) -> Option<&Exact> {
@@ -122,6 +148,39 @@ impl BoundaryReader<'_> {
             Expression::linear_combination(format!("exact traction along {}", AXES[axis]), &terms)
         })
     }
+}
+
+/// The one condition of a block without materials. Any other key must qualify that one.
+fn chosen_key<'a>(node: &'a Node, kind: PhysicsKind) -> Option<ChosenKey<'a>> {
+    let is_condition = |key: &Key| key.is_for_physics(kind) && key.qualifies.is_none();
+    let one_condition = || {
+        let conditions = condition::OBJECT.keys.iter().filter(|key| is_condition(key));
+        let names: Vec<&str> = conditions.map(|key| key.name).collect();
+        format!("exactly one condition for a {} block ({})", kind.title(), names.join(", "))
+    };
+    if !node.is_object() {
+        return node.expected(&format!("an object with {}", one_condition()));
+    }
+    // If a key is unknown, only this physics' keys are listed as allowed. Otherwise a key of another
+    // physics gets a message of its own below.
+    let has_unknown_key = node.has_unknown_key(condition::OBJECT);
+    if has_unknown_key {
+        let allowed = condition::OBJECT.keys.iter().filter(|key| key.is_for_physics(kind));
+        node.object_with_keys(allowed.map(|key| key.name))?;
+    }
+    let mut conditions = node.present(condition::OBJECT, is_condition);
+    let (chosen, data) = match (conditions.next(), conditions.next()) {
+        (Some(only), None) => only,
+        // The condition is probably the misspelt key that has just been reported.
+        (None, _) if has_unknown_key => return None,
+        _ => return node.expected(&one_condition()),
+    };
+    let qualifies_it = |key: &Key| key.is_for_physics(kind) && key.qualifies == Some(chosen.name);
+    for (_, value) in node.present(condition::OBJECT, |key| key.name != chosen.name && !qualifies_it(key)) {
+        let physics = kind.title();
+        value.report(format!("this does not go with \"{}\" on a {physics} block", chosen.name));
+    }
+    Some((chosen, data))
 }
 
 /// The side that a word from another program most likely means.

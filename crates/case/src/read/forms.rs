@@ -5,6 +5,7 @@ use crate::axes::{AXES, Point};
 use crate::description::form::{
     Choice, Coordinates, Corners, Count, Degree, Exactly, Flag, Name, Number, Scalar, Text, True, Vector,
 };
+use crate::description::words::AXIS_NAMES;
 use crate::expression::Expression;
 use crate::wording;
 
@@ -128,6 +129,22 @@ impl Read for Corners {
                 AXES[axis]
             )),
         }
+    }
+}
+
+/// The name of one of the case's axes.
+pub fn axis(node: Node) -> Option<usize> {
+    Choice(&AXIS_NAMES.0[..node.context.dimension.unwrap_or(3)]).read(node)
+}
+
+/// A list of axes without repeats, as a flag for each axis.
+pub fn axis_set(node: Node) -> Option<[bool; 3]> {
+    let axes = node.list(0..=3, "a list of axes, as in [\"y\"]", |_, node| axis(node))?;
+    let is_repeated = (1..axes.len()).any(|index| axes[..index].contains(&axes[index]));
+    if is_repeated {
+        node.expected("each axis at most once")
+    } else {
+        Some([0, 1, 2].map(|axis| axes.contains(&axis)))
     }
 }
 

@@ -8,8 +8,11 @@ mod data_files;
 mod field;
 mod forms;
 mod interfaces;
+mod material;
+mod names;
 mod node;
 mod permeability;
+mod regions;
 mod settings;
 
 use std::path::Path;
@@ -21,12 +24,13 @@ use crate::case::Case;
 use crate::description::keys::{self, root};
 use crate::document::{self, Origin};
 use crate::errors::{CaseErrors, Mistake};
-use crate::expression::check_constant_name;
+use crate::expression::{Expression, check_constant_name};
 use crate::limits;
 use crate::permeability::FieldStorage;
 use block::BlockReader;
 use data_files::DataFiles;
 use node::{Node, Read, ReadContext};
+use regions::Regions;
 
 /// Reads a document with all its cell counts doubled `refine` times.
 pub fn case(
@@ -38,21 +42,27 @@ pub fn case(
 ) -> Result<Case, CaseErrors> {
     let context = ReadContext { dimension: dimension(&document), ..ReadContext::default() };
     let mut files = DataFiles::new(base_dir, storage);
-    let case = read_root(Node::root(&document, &context), &mut files, refine);
-
     let mut mistakes: Vec<Mistake> = origin.duplicate_keys().collect();
+    let case = read_root(Node::root(&document, &context), &mut files, refine).map(|(mut case, regions)| {
+        if mistakes.len() + context.mistake_count.get() == 0 {
+            regions::paint_all(&mut case.blocks, regions, &context);
+        }
+        case
+    });
+
+    let placed =
+        |(path, message): (String, String)| Mistake { place: origin.place(&document, &path), message };
     let count = mistakes.len() + context.mistake_count.get();
     let Some(case) = case.filter(|_| count == 0) else {
-        let placed =
-            |(path, message): (String, String)| Mistake { place: origin.place(&document, &path), message };
         mistakes.extend(context.mistakes.into_inner().into_iter().map(placed));
         mistakes.truncate(limits::LISTED_MISTAKES);
         let unlisted = count - mistakes.len();
         return Err(CaseErrors::new(mistakes, unlisted));
     };
+    let warnings = context.warnings.take().into_iter().map(|warning| placed(warning).to_string()).collect();
     document::refine(&mut document, &case.blocks, refine);
     let fingerprint = document::fingerprint(&document, files.hashes());
-    Ok(Case { resolved: document, fingerprint, origin, ..case })
+    Ok(Case { warnings, resolved: document, fingerprint, origin, ..case })
 }
 
 /// The dimension of the first box.
@@ -64,8 +74,8 @@ fn dimension(document: &Value) -> Option<usize> {
     corners.map(Vec::len).find(|length| (2..=3).contains(length))
 }
 
-/// Reads the top level. The caller fills in `resolved`, `fingerprint` and `origin`.
-fn read_root(node: Node, files: &mut DataFiles, refine: u32) -> Option<Case> {
+/// Reads the top level. The caller fills in the material maps, `warnings`, `resolved`, `fingerprint` and `origin`.
+fn read_root(node: Node, files: &mut DataFiles, refine: u32) -> Option<(Case, Vec<Regions>)> {
     // The keys of another version would only give misleading messages.
     node.read(root::FORMAT)?;
     node.object(root::OBJECT)?;
@@ -76,30 +86,50 @@ fn read_root(node: Node, files: &mut DataFiles, refine: u32) -> Option<Case> {
     let viscosity = node.read(root::VISCOSITY);
     let slip = node.read(root::SLIP);
     let weight = read_weight(node);
+    let periodic = node.optional_with(root::PERIODIC, forms::axis_set);
     let mut reader = BlockReader::new(files, viscosity.unwrap_or(1.0), refine);
     let blocks = node.read_with(root::BLOCKS, |node| {
         let form = &root::BLOCKS.form;
         let expected = format!("a list of {} to {} blocks", form.min, form.max);
         node.list(form.lengths(), &expected, |index, block| reader.read(index, block))
     });
+    let BlockReader { names, regions, .. } = reader;
     let interfaces =
-        node.or_empty(root::INTERFACES, |node| interfaces::read(node, &reader.positions, refine));
+        node.or_empty(root::INTERFACES, |node| interfaces::read(node, &names.into_block_positions(), refine));
     let solver = node.read_with(root::SOLVER, settings::read_solver);
     let output = node.read_with(root::OUTPUT, settings::read_output);
-    Some(Case {
+    let mut case = Case {
         dimension: node.context.dimension,
         viscosity: viscosity?,
         slip: slip?,
         weight: weight?,
-        periodic: [false; 3],
+        periodic: periodic?.unwrap_or_default(),
         blocks: blocks?,
         interfaces: interfaces?,
         solver: solver?,
         output: output?,
+        warnings: Vec::new(),
         resolved: Value::Null,
         fingerprint: 0,
         origin: Origin::default(),
-    })
+    };
+    move_periodic_weight_to_forces(&mut case);
+    Some((case, regions))
+}
+
+/// Along a periodic axis no pressure can balance the weight, so it drives the flow like any other force.
+fn move_periodic_weight_to_forces(case: &mut Case) {
+    for axis in 0..3 {
+        if !case.periodic[axis] || case.weight[axis] == 0.0 {
+            continue;
+        }
+        let weight = Expression::constant(std::mem::take(&mut case.weight[axis]));
+        for material in case.blocks.iter_mut().flat_map(|block| &mut block.materials) {
+            let force = &mut material.force[axis];
+            let text = format!("{} + the weight", force.text());
+            *force = Expression::linear_combination(text, &[(1.0, force), (1.0, &weight)]);
+        }
+    }
 }
 
 fn define_constant(name: &str, node: Node) -> Option<()> {

@@ -30,6 +30,29 @@ pub struct ReadContext {
     pub mistakes: RefCell<Vec<(String, String)>>,
     /// The number of all mistakes.
     pub mistake_count: Cell<usize>,
+    /// The key paths and messages of the first warnings.
+    pub warnings: RefCell<Vec<(String, String)>>,
+}
+
+impl ReadContext {
+    /// Records a mistake at a key path, where the node is no longer at hand.
+    pub fn report(&self, path: &str, message: impl Display) {
+        self.report_with(|| (path.into(), message.to_string()));
+    }
+
+    pub fn warn(&self, path: &str, message: impl Display) {
+        let mut warnings = self.warnings.borrow_mut();
+        if warnings.len() < limits::LISTED_MISTAKES {
+            warnings.push((path.into(), message.to_string()));
+        }
+    }
+
+    fn report_with(&self, mistake: impl FnOnce() -> (String, String)) {
+        if self.mistake_count.replace(self.mistake_count.get() + 1) < limits::LISTED_MISTAKES {
+            let mistake = mistake();
+            self.mistakes.borrow_mut().push(mistake);
+        }
+    }
 }
 
 /// What a node is called in its parent.
@@ -240,11 +263,7 @@ impl Node<'_> {
 
     /// Makes the message only if it will be listed, since searching for a spelling suggestion is expensive.
     pub fn report_with(&self, message: impl FnOnce() -> String) {
-        let count = &self.context.mistake_count;
-        if count.replace(count.get() + 1) < limits::LISTED_MISTAKES {
-            let mistake = (self.path(), message());
-            self.context.mistakes.borrow_mut().push(mistake);
-        }
+        self.context.report_with(|| (self.path(), message()));
     }
 
     /// Records a mistake, and returns `None`.
@@ -264,7 +283,8 @@ impl Node<'_> {
         result.map_or_else(|error| self.refuse(error), Some)
     }
 
-    fn path(&self) -> String {
+    /// The key path, as in `blocks.river.cells[0]`.
+    pub fn path(&self) -> String {
         match self.parent {
             None => String::new(),
             Some((parent, Label::Index(index))) => format!("{}[{index}]", parent.path()),

@@ -2,11 +2,12 @@
 
 use std::collections::HashSet;
 
+use super::forms;
 use super::node::{Node, Read};
 use crate::description::form::{List, Name};
 use crate::description::key::{Key, Object};
-use crate::description::keys::{line, output, probe, solver};
-use crate::model::{Line, Method, OutputSettings, Preconditioner, Probe, SolverSettings};
+use crate::description::keys::{line, output, plane, probe, solver};
+use crate::model::{Line, Method, OutputSettings, Plane, Preconditioner, Probe, SolverSettings};
 use crate::wording;
 
 pub fn read_solver(node: Node) -> Option<SolverSettings> {
@@ -30,7 +31,8 @@ pub fn read_output(node: Node) -> Option<OutputSettings> {
     let fields = node.read(output::FIELDS);
     let probes = read_named(node, output::PROBES, probe::NAME, read_probe);
     let lines = read_named(node, output::LINES, line::NAME, read_line);
-    Some(OutputSettings { fields: fields?, probes: probes?, lines: lines?, planes: Vec::new() })
+    let planes = read_named(node, output::PLANES, plane::NAME, read_plane);
+    Some(OutputSettings { fields: fields?, probes: probes?, lines: lines?, planes: planes? })
 }
 
 /// A list of objects with distinct names. `read` gets each with its name, or `None` if that is faulty.
@@ -57,6 +59,12 @@ fn read_named<T>(
 
 fn read_probe(node: Node, name: Option<String>) -> Option<Probe> {
     Some(Probe { at: node.read(probe::AT)?, name: name? })
+}
+
+fn read_plane(node: Node, name: Option<String>) -> Option<Plane> {
+    let axis = node.read_with(plane::AXIS, forms::axis);
+    let at = node.read(plane::AT);
+    Some(Plane { name: name?, axis: axis?, at: at? })
 }
 
 fn read_line(node: Node, name: Option<String>) -> Option<Line> {

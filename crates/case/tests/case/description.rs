@@ -21,6 +21,8 @@ fn usage(object: &str) -> (&'static str, &'static [&'static str]) {
     match object {
         "root" => (section("Top level"), &[""]),
         "block" => (section("Blocks"), &["/blocks/0", "/blocks/1", "/blocks/2"]),
+        "material" => (section("Materials"), &["/blocks/3/materials/0"]),
+        "plane" => (section("Output"), &["/output/planes/0"]),
         "segment" => (section("Grids"), &["/blocks/0/cells/0"]),
         "explicit_lines" => (section("Grids"), &["/blocks/0/cells/1"]),
         "exact" => (section("Blocks"), &["/blocks/0/exact"]),
@@ -57,12 +59,17 @@ fn example() -> Value {
             {
                 "name": "bank", "physics": "darcy", "mesh": "k",
                 "permeability": { "regions": {}, "default": { "format": "channels", "shape": [1, 1] } }
+            },
+            {
+                "name": "rock", "physics": "solid", "box": [[1, 0], [2, 1]], "cells": [1, 1],
+                "materials": [{ "name": "clay", "physics": "darcy", "where": 1, "permeability": 1 }]
             }
         ],
         "interfaces": [{ "between": ["river", "bed"] }],
         "solver": {},
         "output": {
             "probes": [{ "name": "a", "at": [0, 0] }],
+            "planes": [{ "name": "c", "axis": "x", "at": 0 }],
             "lines": [{ "name": "b", "from": [0, 0], "to": [1, 1] }]
         }
     })

@@ -6,6 +6,7 @@ mod expressions;
 mod field_files;
 mod fields;
 mod grids;
+mod materials;
 mod ranks;
 mod support;
 mod syntax;

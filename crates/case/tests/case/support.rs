@@ -61,6 +61,13 @@ pub fn permeability(case: &Case, block: usize) -> &Permeability {
     permeability
 }
 
+/// The material of each cell of the first block, x fastest.
+pub fn painted(case: &Case) -> Vec<u16> {
+    let map = case.blocks[0].material_map.as_ref().unwrap();
+    let [nx, ny, nz] = map.counts();
+    (0..nx * ny * nz).map(|cell| map.material([cell % nx, cell / nx % ny, cell / (nx * ny)])).collect()
+}
+
 /// One Darcy block on the unit square or cube.
 pub fn darcy_block(cells: &[usize], permeability: Value) -> Value {
     let corners = [vec![0; cells.len()], vec![1; cells.len()]];

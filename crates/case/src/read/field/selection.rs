@@ -1,8 +1,8 @@
 //! The keys that choose cells of a file, and which way they lie: `layer`, `window` and `flip`.
 
-use crate::description::form::Choice;
 use crate::description::keys::field;
 use crate::permeability::selection::Selection;
+use crate::read::forms;
 use crate::read::node::{Node, Read};
 use crate::wording;
 
@@ -34,19 +34,12 @@ pub fn read(node: Node, shape: [usize; 3], top_down: bool) -> Option<Selection> 
             read_range(range, shape[file_axes[axis]])
         })
     });
-    let flipped = node.or_empty(field::FLIP, |node| {
-        let form = &field::FLIP.form;
-        let axes = node.list(form.lengths(), "a list of axes, as in [\"y\"]", |_, axis| {
-            Choice(&form.item.0[..dimension]).read(axis)
-        })?;
-        let is_repeated = (1..axes.len()).any(|index| axes[..index].contains(&axes[index]));
-        if is_repeated { node.expected("each axis at most once") } else { Some(axes) }
-    });
+    let flipped = node.optional_with(field::FLIP, forms::axis_set);
     for (range, file_axis) in ranges?.into_iter().zip(file_axes) {
         window[file_axis] = range;
     }
-    let flipped = flipped?;
-    let reversed = [0, 1, 2].map(|axis| flipped.contains(&axis) != (top_down && file_axes[axis] == 2));
+    let flipped = flipped?.unwrap_or_default();
+    let reversed = [0, 1, 2].map(|axis| flipped[axis] != (top_down && file_axes[axis] == 2));
     Some(Selection { window, file_axes, reversed })
 }
 
