@@ -40,7 +40,11 @@ fn a_later_material_wins_and_each_has_its_own_data() {
 #[test]
 fn logical_operators_have_words_and_yield_to_constants() {
     let row = |condition: &str, constants: &str| {
-        let set = [&format!("blocks.rock.materials.pore.where={condition}"), constants];
+        let set = [
+            &format!("blocks.rock.materials.pore.where={condition}"),
+            constants,
+            "blocks.rock.materials.clay=null",
+        ];
         painted(&rock(&set).unwrap())[4..].to_vec()
     };
     assert_eq!(row("x < 1 or x > 2 and x < 3", "constants={}"), [1, 0, 1, 0]);
