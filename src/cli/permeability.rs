@@ -104,7 +104,10 @@ impl Options {
                 &launch.comm,
                 Case::from_value(self.image_case()?, "".as_ref(), changes).map_err(Error::input),
             );
-        } else if path.extension().is_some_and(|own| IMAGE_EXTENSIONS.iter().any(|known| own.eq_ignore_ascii_case(known))) {
+        } else if path
+            .extension()
+            .is_some_and(|own| IMAGE_EXTENSIONS.iter().any(|known| own.eq_ignore_ascii_case(known)))
+        {
             return Err(Error::input(format!(
                 "{}: an image needs --voxel SIZE, in metres, and --free LABEL",
                 path.display()

@@ -18,11 +18,14 @@ mod inclusions;
 mod iterations;
 mod layouts;
 mod leaks;
+mod materials;
 mod meshes;
 mod mortars;
 mod multigrid;
 mod operator;
 mod paper;
+mod periodic;
+mod planes;
 mod proportions;
 #[cfg(feature = "mpi")]
 mod ranks;

@@ -83,7 +83,8 @@ impl<'a> Job<'a> {
         });
         let mut figures = Vec::new();
         for (block, (composition, _)) in model.case.blocks.iter().zip(blocks) {
-            for contact in composition.into_iter().flat_map(|composition| &composition.contacts) {
+            let Some(composition) = composition else { continue };
+            for contact in &composition.contacts {
                 let [first, second] = [(); 2].map(|()| ends.next().unwrap_or_default());
                 let materials = contact.materials.map(|material| &block.materials[usize::from(material)]);
                 let between = materials.map(|material| material.name.clone());
@@ -93,7 +94,7 @@ impl<'a> Job<'a> {
                     _ => (first, first.leaving, first.entering),
                 };
                 if contact.is_coupled {
-                    warn_of_steps(&between, measured);
+                    warn_of_steps(&between, measured, &composition.grid);
                 }
                 let mismatch = (first.leaving - first.entering + second.leaving - second.entering).abs();
                 let (mortar, unknowns) = contact.describe_mortar();

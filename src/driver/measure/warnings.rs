@@ -1,6 +1,7 @@
 //! Warnings about a solution that has converged, but may not be accurate.
 
 use riverbed_discretization::{MaterialExchange, Model};
+use riverbed_geometry::Grid;
 
 use super::totals::{BlockTotals, Exchange, relative};
 
@@ -9,16 +10,17 @@ const LEAST_RESOLVED_SEEPAGE: f64 = 1e-10;
 /// A mortar that leaks more than this fraction of a block's flow draws a warning.
 const TOLERATED_LEAK: f64 = 0.01;
 /// The exchange across a stepped surface draws a warning if more than this fraction of it passes through single steps.
-const TOLERATED_STEP_FLOW: f64 = 0.1;
-/// With fewer steps than this, they are taken to be true corners. A rectangle has four.
+const TOLERATED_STEP_FLOW: f64 = 0.3;
+/// With fewer steps than this in a cross-section, they are taken to be true corners. A rectangle has four.
 const LEAST_STEPS: f64 = 5.0;
 
 /// Free flow presses water into the riser of each step of a porous surface, and draws it out of the tread. That flow grows as the
 /// steps get smaller. `exchange` is as the porous cells have it.
-pub fn warn_of_steps([a, b]: &[String; 2], exchange: MaterialExchange) {
+pub fn warn_of_steps([a, b]: &[String; 2], exchange: MaterialExchange, grid: &Grid) {
     let MaterialExchange { leaving, entering, through_steps, steps } = exchange;
     let fraction = relative(through_steps, leaving.max(entering));
-    if steps >= LEAST_STEPS && fraction > TOLERATED_STEP_FLOW {
+    let sections = if grid.dimension == 3 { grid.counts().into_iter().max().unwrap_or(1) } else { 1 };
+    if steps >= LEAST_STEPS * sections as f64 && fraction > TOLERATED_STEP_FLOW {
         log::warn!(
             "the gross exchange between {a:?} and {b:?} is an artefact of the steps of their surface: {:.0}% of it enters and leaves \
              a single cell. If the true surface is smooth, \"forward\" and \"backward\" do not converge; use the net \"flux\", or \

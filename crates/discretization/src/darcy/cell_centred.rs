@@ -220,6 +220,7 @@ impl<'a> CellCentred<'a> {
                 let conductance = self.conductances[cell][side.axis];
                 matrix.add(self.pressure(cell), unknown, area);
                 matrix.add(unknown, unknown, -area * area / conductance);
+                matrix.hints.resistances.push((unknown, area * area / conductance));
                 load.add_exactly(unknown, -area * self.driven(cell, side) / conductance);
                 matrix.hints.flux_densities.push(FluxDensity {
                     unknown,

@@ -62,7 +62,7 @@ impl Stokes<'_> {
     fn add_hints(self, problem: &mut LocalProblem) {
         let Self { context, cells, split_faces, bubbles } = self;
         split_faces.iter().for_each(|face| face.condense(&mut problem.matrix));
-        let Hints { flux_densities, inverse_masses, condensed } = &mut problem.matrix.hints;
+        let Hints { flux_densities, inverse_masses, condensed, .. } = &mut problem.matrix.hints;
         flux_densities.extend((0..cells.face_count() as u32).map(|unknown| FluxDensity {
             unknown,
             component: 0,

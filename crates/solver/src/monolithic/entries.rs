@@ -34,12 +34,13 @@ impl MonolithicSystem {
     pub(crate) fn take_hints(&mut self) -> Hints {
         let mut all = Hints::default();
         for subdomain in &mut self.subdomains {
-            let Hints { flux_densities, inverse_masses, mut condensed } =
+            let Hints { flux_densities, resistances, inverse_masses, mut condensed } =
                 std::mem::take(&mut subdomain.hints);
             let place = |unknown: u32| subdomain.place(unknown);
             let by_place = |flux: FluxDensity| Some(FluxDensity { unknown: place(flux.unknown)?, ..flux });
             all.flux_densities.extend(flux_densities.into_iter().filter_map(by_place));
             let by_place = |(unknown, value): (u32, f64)| Some((place(unknown)?, value));
+            all.resistances.extend(resistances.into_iter().filter_map(by_place));
             all.inverse_masses.extend(inverse_masses.into_iter().filter_map(by_place));
 
             condensed.sort_by_key(|member| member.block);

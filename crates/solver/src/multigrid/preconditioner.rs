@@ -41,15 +41,15 @@ impl BlockPreconditioner {
     /// The `hints` are by place.
     pub fn new(system: &MonolithicSystem, hints: Hints) -> Result<Self, Error> {
         let reduced = ReducedSystem::new(system, &hints);
-        let Hints { flux_densities, inverse_masses, .. } = hints;
+        let Hints { flux_densities, resistances, inverse_masses, .. } = hints;
         let numbering = BlockNumbering::new(system, |place| reduced.is_flux(place));
         let (fluxes, mobilities) = if numbering.is_empty() {
             (None, Vec::new())
         } else {
-            let mut volumes = vec![0.0; system.length()];
-            flux_densities.into_iter().for_each(|flux| volumes[flux.unknown as usize] += flux.volume);
-            system.sum_over_ranks(&mut volumes);
-            let (part, mobilities) = FluxPart::new(&reduced, numbering, &volumes)?;
+            let volumes = summed(system, flux_densities.into_iter().map(|flux| (flux.unknown, flux.volume)));
+            let (part, mut mobilities) = FluxPart::new(&reduced, numbering, &volumes)?;
+            let bounds = summed(system, resistances.into_iter()).into_iter().map(f64::recip);
+            mobilities.iter_mut().zip(bounds).for_each(|(mobility, bound)| *mobility = mobility.min(bound));
             (Some(part), mobilities)
         };
         let potentials = potential_block(&reduced, fluxes.as_ref().map(|part| &part.coupling), mobilities)?;
@@ -122,6 +122,14 @@ impl FluxPart {
         system.copy_from_owners(&mut mobilities);
         Ok((Self { block, coupling: coupling_matrix(reduced, &constraints), constraints }, mobilities))
     }
+}
+
+/// The vector by place that is the sum of all ranks' terms.
+fn summed(system: &MonolithicSystem, terms: impl Iterator<Item = (u32, f64)>) -> Vec<f64> {
+    let mut sums = vec![0.0; system.length()];
+    terms.for_each(|(place, term)| sums[place as usize] += term);
+    system.sum_over_ranks(&mut sums);
+    sums
 }
 
 /// This rank's rows of A + GᵀĈ⁻¹G, without the entries between different components.

@@ -5,6 +5,9 @@
 pub struct Hints {
     /// Every flux density. One that is listed several times has the sum of those volumes.
     pub flux_densities: Vec<FluxDensity>,
+    /// Flux densities that pass through a resistance, each with that part of its diagonal entry of A. The flow of their
+    /// neighbours cannot drag them through it, so the reciprocal bounds their entry of W.
+    pub resistances: Vec<(u32, f64)>,
     /// The diagonal matrix Γ that approximates the inverse of D A⁻¹Dᵀ for potentials that oscillate from one unknown to the
     /// next. Unknowns that are not listed have 0.
     pub inverse_masses: Vec<(u32, f64)>,
