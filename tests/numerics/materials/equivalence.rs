@@ -35,7 +35,7 @@ impl Sample {
             let k = size * size * dice.magnitude(1e-8, 1.0);
             let permeability = dice.pick(&[
                 json!(k),
-                json!([k, 3.0 * k, 0.1 * k][..dimension]),
+                json!(&[k, 3.0 * k, 0.1 * k][..dimension]),
                 json!(format!("{k:e} * (1 + y / {size:e})")),
             ]);
             let scheme = (physics == "darcy").then(|| dice.pick(&["rt0-lumped", "rt0-lumped", "rt0"]));

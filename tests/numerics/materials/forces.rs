@@ -79,7 +79,7 @@ fn the_materials_of_another_block_bear_the_shear_of_a_river() {
         { "name": "river", "physics": "stokes", "box": [[0, 0], [4, 0.1]], "cells": [12, 8], "force": [1e-3, 0],
           "boundary": { "ymax": { "symmetry": true }, "ymin": { "symmetry": true } } },
         { "name": "rock", "physics": "solid", "box": [[0, -1], [3, 0]], "cells": [6, 4],
-          "materials": [{ "name": "sand", "physics": "darcy", "permeability": 1e-10, "where": "x > 2" }] }
+          "materials": [{ "name": "sand", "physics": "darcy", "permeability": 1e-10, "where": "abs(x - 1.5) < 0.5" }] }
     ] });
     let summary = solve(&case).summary();
     let [rock, sand] = ["rock", "sand"].map(|name| force(&summary, name, 0));

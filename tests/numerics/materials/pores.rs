@@ -81,7 +81,7 @@ fn bed(surface: &str) -> Value {
 #[test]
 fn the_exchange_over_dunes_draws_a_warning_and_the_flow_below_them_converges() {
     let runs =
-        ["0", "1"].map(|level| Run::of(&bed("0.04 + 0.005 * sin(20 * pi * x)"), 1, &["--refine", level]));
+        ["1", "2"].map(|level| Run::of(&bed("0.04 + 0.005 * sin(20 * pi * x)"), 1, &["--refine", level]));
     assert!(runs.iter().all(|run| run.log().contains("artefact of the steps")), "{}", runs[0].log());
     let [coarse, fine] = runs.map(|run| run.summary());
     assert!(number(&fine, "interfaces.0.forward") > 1.5 * number(&coarse, "interfaces.0.forward"));

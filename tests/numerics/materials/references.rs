@@ -9,9 +9,9 @@ use crate::support::{Run, data, has_multigrid, number};
 
 /// A period of 1 mm in water under a gradient of 1 Pa/m, with `material` at its centre.
 fn unit_cell(dimension: usize, cells: usize, material: Value) -> Value {
-    json!({ "viscosity": 1e-3, "periodic": ["x", "y", "z"][..dimension], "output": { "fields": false }, "blocks": [{
+    json!({ "viscosity": 1e-3, "periodic": &["x", "y", "z"][..dimension], "output": { "fields": false }, "blocks": [{
         "name": "cell", "physics": "stokes", "box": [vec![-5e-4; dimension], vec![5e-4; dimension]], "cells": vec![cells; dimension],
-        "force": [1, 0, 0][..dimension], "materials": [with(material, [("name", json!("body"))])]
+        "force": &[1, 0, 0][..dimension], "materials": [with(material, [("name", json!("body"))])]
     }] })
 }
 
