@@ -1,7 +1,7 @@
-//! Readers of other programs' data files: number grids, Eclipse GRDECL, NumPy and SPE10.
+//! Readers of other programs' data files: number grids, Eclipse GRDECL, NumPy, SPE10, [`image`]s and [`stl`].
 //!
-//! Each reader passes through a [`source::Source`] once to check it, and can then give the values of any window,
-//! in the file's own units. It holds a sparse index and not the file. None opens a file or knows the case file.
+//! Each reader of a field passes through a [`source::Source`] once to check it, and can then give the values of any window,
+//! in the file's own units. It holds a sparse index and not the file. No reader opens a file or knows the case file.
 //! Each has an error type that states what was found and where; the caller adds the file's name and any advice
 //! about its own settings.
 //!
@@ -17,8 +17,10 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub mod dtype;
 mod gather;
 pub mod grdecl;
+pub mod image;
 mod index;
 pub mod limits;
 pub mod npy;
@@ -26,6 +28,7 @@ mod number;
 pub mod number_grid;
 pub mod source;
 pub mod spe10;
+pub mod stl;
 pub mod text;
 pub mod window;
 pub mod wording;

@@ -2,13 +2,16 @@
 
 use std::sync::Arc;
 
+use crate::dtype::{Dtype, Kind};
 use crate::gather::Gather;
 use crate::limits::ARRAY_ELEMENTS;
 use crate::source::{Cursor, Source, SourceError};
 use crate::window::{Order, Window};
 use crate::wording::{self, Quoted};
 
-const MAGIC: &[u8] = b"\x93NUMPY";
+pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
+/// The most bytes that come before the header's dictionary.
+pub(crate) const PREAMBLE_BYTES: usize = 12;
 
 /// An array of real numbers in a file.
 pub struct Array {
@@ -80,15 +83,10 @@ pub enum NpyError {
 /// Reads the header of a `.npy` file, and checks the length of its data.
 pub fn read(file: Arc<dyn Source>) -> Result<Array, NpyError> {
     let (header, start) = read_header(&*file)?;
-    let descr = entry(&header, "descr")?;
-    let dtype = Dtype::parse(descr.get(1..).and_then(|rest| rest.split(['\'', '"']).next()))
-        .ok_or_else(|| NpyError::Dtype(wording::quoted(descr.split(',').next().unwrap_or_default())))?;
-    let fortran_order = match entry(&header, "fortran_order")? {
-        order if order.starts_with("True") => true,
-        order if order.starts_with("False") => false,
-        _ => return Err(NpyError::Order),
-    };
-    let shape = parse_shape(entry(&header, "shape")?).ok_or(NpyError::Shape)?;
+    let Header { dtype, fortran_order, shape } = Header::parse(&header)?;
+    if dtype.kind == Kind::Bool {
+        return Err(NpyError::Dtype(wording::quoted("'|b1'")));
+    }
 
     let count = shape.iter().try_fold(1_usize, |count, &length| count.checked_mul(length));
     let Some(count @ 1..=ARRAY_ELEMENTS) = count else { return Err(NpyError::Size(shape)) };
@@ -105,16 +103,56 @@ pub fn read(file: Arc<dyn Source>) -> Result<Array, NpyError> {
 /// The header's dictionary, and the offset at which it ends.
 fn read_header(file: &dyn Source) -> Result<(String, usize), NpyError> {
     let mut cursor = Cursor::new(file);
-    let (start, length) = match cursor.bytes(0..file.length().min(12))?.strip_prefix(MAGIC) {
-        Some(&[1, _, a, b, ..]) => (10, usize::from(u16::from_le_bytes([a, b]))),
-        Some(&[2 | 3, _, a, b, c, d]) => (12, u32::from_le_bytes([a, b, c, d]) as usize),
-        Some(_) => return Err(NpyError::Version),
-        None => return Err(NpyError::NotNpy),
-    };
+    let (start, length) = header_place(cursor.bytes(0..file.length().min(PREAMBLE_BYTES))?)?;
     if length > file.length() - start {
         return Err(NpyError::TruncatedHeader);
     }
     Ok((String::from_utf8_lossy(cursor.bytes(start..start + length)?).into(), start + length))
+}
+
+/// The offset and the length of the dictionary, given the first bytes of a file.
+pub(crate) fn header_place(preamble: &[u8]) -> Result<(usize, usize), NpyError> {
+    match preamble.strip_prefix(MAGIC) {
+        Some(&[1, _, a, b, ..]) => Ok((10, usize::from(u16::from_le_bytes([a, b])))),
+        Some(&[2 | 3, _, a, b, c, d]) => Ok((12, u32::from_le_bytes([a, b, c, d]) as usize)),
+        Some(_) => Err(NpyError::Version),
+        None => Err(NpyError::NotNpy),
+    }
+}
+
+/// What the dictionary says.
+pub(crate) struct Header {
+    pub dtype: Dtype,
+    pub fortran_order: bool,
+    pub shape: Vec<usize>,
+}
+
+impl Header {
+    pub fn parse(header: &str) -> Result<Self, NpyError> {
+        let descr = entry(header, "descr")?;
+        let dtype = parse_dtype(descr.get(1..).and_then(|rest| rest.split(['\'', '"']).next()))
+            .ok_or_else(|| NpyError::Dtype(wording::quoted(descr.split(',').next().unwrap_or_default())))?;
+        let fortran_order = match entry(header, "fortran_order")? {
+            order if order.starts_with("True") => true,
+            order if order.starts_with("False") => false,
+            _ => return Err(NpyError::Order),
+        };
+        let shape = parse_shape(entry(header, "shape")?).ok_or(NpyError::Shape)?;
+        Ok(Self { dtype, fortran_order, shape })
+    }
+}
+
+/// Reads a type written as in `<f8`.
+fn parse_dtype(description: Option<&str>) -> Option<Dtype> {
+    let &[order @ (b'<' | b'>' | b'|'), letter, size] = description?.as_bytes() else { return None };
+    let kind = match letter {
+        b'b' => Kind::Bool,
+        b'u' => Kind::Unsigned,
+        b'i' => Kind::Signed,
+        b'f' => Kind::Float,
+        _ => return None,
+    };
+    Dtype::new(kind, size.wrapping_sub(b'0').into(), order == b'>')
 }
 
 /// The rest of the header, starting at the value of `key`.
@@ -130,38 +168,4 @@ fn parse_shape(tuple: &str) -> Option<Vec<usize>> {
         inside.split(',').map(|count| count.trim().trim_end_matches('L')).filter(|count| !count.is_empty());
     let shape: Vec<usize> = counts.take(5).map(|count| count.parse().ok()).collect::<Option<_>>()?;
     (1..=4).contains(&shape.len()).then_some(shape)
-}
-
-/// The type of the elements, which the header writes as in `<f8`.
-struct Dtype {
-    big_endian: bool,
-    /// `f` for floating point, `i` for signed and `u` for unsigned integers.
-    kind: u8,
-    /// In bytes.
-    size: usize,
-}
-
-impl Dtype {
-    fn parse(description: Option<&str>) -> Option<Self> {
-        let &[order @ (b'<' | b'>' | b'|'), kind, size] = description?.as_bytes() else { return None };
-        matches!((kind, size), (b'f', b'4' | b'8') | (b'i' | b'u', b'1' | b'2' | b'4' | b'8')).then(|| Self {
-            big_endian: order == b'>',
-            kind,
-            size: usize::from(size - b'0'),
-        })
-    }
-
-    /// The element that these bytes hold.
-    #[inline]
-    fn read(&self, bytes: &[u8]) -> f64 {
-        let append = |bits: u64, &byte: &u8| bits << 8 | u64::from(byte);
-        let bits = if self.big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rfold(0, append) };
-        let unused = 64 - 8 * self.size;
-        match (self.kind, self.size) {
-            (b'f', 4) => f64::from(f32::from_bits(bits as u32)),
-            (b'f', _) => f64::from_bits(bits),
-            (b'i', _) => ((bits << unused) as i64 >> unused) as f64,
-            _ => bits as f64,
-        }
-    }
 }
