@@ -50,6 +50,12 @@ pub fn require_regular(path: &Path) -> Result<(), ReadError> {
     if path.metadata()?.is_file() { Ok(()) } else { Err(ReadError::NotRegular) }
 }
 
+/// A regular file within the limit.
+pub fn open_regular(path: &Path, limit: u64) -> Result<File, ReadError> {
+    require_regular(path)?;
+    open(path, limit).map(|(file, _)| file)
+}
+
 /// A file and its length, if that is within the limit.
 pub fn open(path: &Path, limit: u64) -> Result<(File, u64), ReadError> {
     let file = File::open(path)?;

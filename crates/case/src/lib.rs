@@ -1,4 +1,4 @@
-//! Riverbed's case file, expressions and permeability fields.
+//! Riverbed's case file, expressions, permeability fields and material maps.
 //!
 //! A case goes from bytes to text, to a JSON document, through the command line's [`Changes`], and into a
 //! validated [`Case`]. Every mistake met on the way is collected in [`CaseErrors`]. Its keys are
@@ -29,6 +29,7 @@ mod errors;
 mod expression;
 mod field_file;
 mod files;
+mod image;
 pub mod limits;
 mod load;
 mod material_map;
@@ -36,6 +37,8 @@ mod model;
 mod paint;
 mod permeability;
 mod read;
+mod surface;
+mod sweep;
 mod wording;
 
 pub use axes::Point;

@@ -36,6 +36,14 @@ pub const LINE_POINTS: usize = 1_000_000;
 pub const FIELD_BYTES: u64 = 8 << 30;
 /// Cells in a permeability file, and in the windows of all different fields together.
 pub const FIELD_CELLS: usize = riverbed_formats::limits::FIELD_CELLS;
+/// Bytes in an image file.
+pub const IMAGE_BYTES: u64 = 64 << 30;
+/// Labels of a material.
+pub const LABELS: usize = 1000;
+/// Spheres of a generated image.
+pub const SPHERES: usize = 2_000_000;
+/// Bytes in all different STL files together.
+pub const SURFACE_BYTES: u64 = 1 << 30;
 /// Bytes in a mesh file.
 pub const MESH_BYTES: u64 = 2 << 30;
 /// Mistakes that are listed; the rest are counted.

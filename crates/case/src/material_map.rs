@@ -35,10 +35,18 @@ impl MaterialMap {
     /// Adds the next row, given the material of each of its cells.
     pub fn push_row(&mut self, materials: &[u16]) {
         debug_assert_eq!(materials.len(), self.counts[0]);
-        let mut end = 0;
-        for run in materials.chunk_by(|a, b| a == b) {
-            end += run.len() as u32;
-            self.runs.push(MaterialRun { end, material: run[0] });
+        self.push_runs(materials.chunk_by(|a, b| a == b).map(|run| (run[0], run.len())));
+    }
+
+    /// Adds the next row, given as materials with their numbers of cells. Equal neighbours are joined.
+    pub(crate) fn push_runs(&mut self, pieces: impl Iterator<Item = (u16, usize)>) {
+        let (first, mut end) = (self.runs.len(), 0);
+        for (material, cells) in pieces {
+            end += cells as u32;
+            match &mut self.runs[first..] {
+                [.., last] if last.material == material => last.end = end,
+                _ => self.runs.push(MaterialRun { end, material }),
+            }
         }
         self.row_starts.push(self.runs.len() as u32);
     }

@@ -19,6 +19,9 @@ pub struct Block {
     pub materials: Vec<Material>,
     /// Which material each cell has. `None` if the block has only its own, and that is not solid.
     pub material_map: Option<Arc<MaterialMap>>,
+    /// The values in the window of its image, increasing, each with its share of the voxels. Empty if it has no image, or
+    /// one with more than 32 values.
+    pub image_labels: Vec<(f64, f64)>,
     /// Subdomains per axis, or `[n, 1, 1]` for a mesh. `None` leaves the choice to the program.
     pub split: Option<[usize; 3]>,
     /// The conditions on faces of free flow, by side, with `"exact"` replaced by its data.

@@ -136,7 +136,7 @@ pub struct Object {
     /// Its name in the schema's `$defs`.
     pub name: &'static str,
     pub keys: &'static [&'static Key],
-    /// Sets of keys of which exactly one must be complete; empty if there is no such rule.
+    /// Sets of keys of which exactly one must be complete; empty if there is no such rule. A name after `!` must be absent.
     pub one_of: &'static [&'static [&'static str]],
 }
 
@@ -154,10 +154,20 @@ impl Object {
             "type": "object", "properties": properties, "required": required, "additionalProperties": false
         });
         if !self.one_of.is_empty() {
-            schema["oneOf"] = self.one_of.iter().map(|names| json!({ "required": names })).collect();
+            schema["oneOf"] = self.one_of.iter().map(|names| set_schema(names)).collect();
         }
         schema
     }
+}
+
+/// The schema of one of an object's [`one_of`](Object::one_of).
+fn set_schema(names: &[&str]) -> Value {
+    let mut schema =
+        json!({ "required": Vec::from_iter(names.iter().filter(|name| !name.starts_with('!'))) });
+    if let Some(absent) = names.iter().find_map(|name| name.strip_prefix('!')) {
+        schema["not"] = json!({ "required": [absent] });
+    }
+    schema
 }
 
 impl Form for Object {

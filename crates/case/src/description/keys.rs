@@ -1,5 +1,7 @@
 //! Every key of the case file, object by object. Messages list an object's keys in the order given here.
 
+use riverbed_formats::dtype::Kind;
+
 use super::form::{
     AnyOf, ByName, Choice, Coordinates, Corners, Count, Degree, Exactly, Flag, List, Name, Named, Number,
     Scalar, Text, True, Vector, Word, any_list, by_name, list, per_axis,
@@ -8,8 +10,8 @@ use super::key::{Key, Object, key};
 use super::words::Format::{Channels, Grdecl, Grid, Npy, Spe10};
 use super::words::PhysicsKind::{Brinkman, Darcy, Stokes};
 use super::words::{
-    AVERAGES, AXIS_NAMES, DECIMAL_MARKS, FILE_FORMATS, FROM_EXACT, Format, METHODS, PHYSICS_KINDS,
-    PRECONDITIONERS, PhysicsKind, SCHEMES, Scheme, UNITS,
+    AVERAGES, AXIS_NAMES, BYTE_ORDERS, DECIMAL_MARKS, FILE_FORMATS, FROM_EXACT, Format, IMAGE_FORMATS,
+    ImageFormat, METHODS, PHYSICS_KINDS, PRECONDITIONERS, PhysicsKind, SCHEMES, Scheme, UNITS, VALUE_TYPES,
 };
 use crate::axes::SIDES;
 use crate::limits;
@@ -64,8 +66,10 @@ object!(root {
 
 const FORMAT_VERSION: Exactly =
     Exactly { value: 1, expected: "1, the format that this version of Riverbed reads" };
-const BLOCK: Object =
-    Object { one_of: &[&[block::BOX.name, block::CELLS.name], &[block::MESH.name]], ..block::OBJECT };
+const BLOCK: Object = Object {
+    one_of: &[&[block::BOX.name, block::CELLS.name], &[block::MESH.name], &[block::IMAGE.name, "!cells"]],
+    ..block::OBJECT
+};
 
 object!(block {
     /// Unique among the blocks and the materials.
@@ -80,11 +84,13 @@ object!(block {
     CELLS: List<Named<AnyOf>> = key("cells", per_axis(AXIS));
     /// Boxes that are cut out along grid lines.
     EXCLUDE: List<Corners> = key("exclude", list(Corners, 0, limits::CUT_OUTS));
+    /// The voxels from which materials take their cells by labels or range.
+    IMAGE: Object = key("image", image::OBJECT);
     /// A Gmsh file, in place of box and cells.
     MESH: Name = key("mesh", Name)
         .physics(&[Darcy])
         .wrong_physics("only a Darcy block can be a mesh; give a {physics} block \"box\" and \"cells\"");
-    /// How often to halve the mesh's edges.
+    /// How often to halve the edges of the mesh, or of the image's voxels.
     REFINEMENTS: Count = key("refinements", Count { min: 0, max: limits::REFINEMENTS as usize }).default("0");
     /// Subdomains per axis, or their number for a mesh.
     SPLIT: AnyOf = key("split", AnyOf(&[&AXIS_COUNT, &list(AXIS_COUNT, 1, 3)])).not_in_fingerprint();
@@ -109,7 +115,15 @@ object!(block {
 const FREE: &[PhysicsKind] = &[Stokes, Brinkman];
 const PERMEABLE: &[PhysicsKind] = &[Darcy, Brinkman];
 const FLUID: &[PhysicsKind] = &[Stokes, Darcy, Brinkman];
-const MATERIAL: Object = material::OBJECT;
+const MATERIAL: Object = Object {
+    one_of: &[
+        &[material::WHERE.name],
+        &[material::LABELS.name],
+        &[material::RANGE.name],
+        &[material::SURFACE.name],
+    ],
+    ..material::OBJECT
+};
 
 object!(material {
     /// Unique among the blocks and the materials.
@@ -120,6 +134,12 @@ object!(material {
     PHYSICS: Choice<PhysicsKind> = key("physics", PHYSICS_KINDS).required();
     /// The material takes the cells at whose centre this is true, that is, not 0.
     WHERE: Scalar = key("where", Scalar);
+    /// It takes the cells in which the block's image has one of these values.
+    LABELS: List<AnyOf> = key("labels", list(AnyOf(&[&Number::Any, &Flag]), 1, limits::LABELS));
+    /// It takes the cells in which the block's image lies between these two values, inclusive.
+    RANGE: List<Number> = key("range", list(Number::Any, 2, 2));
+    /// It takes the cells whose centres are inside this STL file.
+    SURFACE: AnyOf = key("surface", AnyOf(&[&Name, &surface::OBJECT]));
     /// The body force; the block's if absent.
     FORCE: Vector = key("force", Vector).physics(FLUID);
     /// The divergence of the velocity; the block's if absent.
@@ -130,6 +150,49 @@ object!(material {
     PERMEABILITY: Named<AnyOf> = key("permeability", TENSOR).physics(PERMEABLE);
     /// The fraction of the volume that the fluid fills.
     POROSITY: Number = key("porosity", Number::Share).physics(PERMEABLE);
+});
+
+/// The files of an image, one for each layer.
+pub const SLICES: List<Name> = list(Name, 1, limits::AXIS_CELLS);
+
+object!(image {
+    /// A path relative to the case file, or one per layer.
+    FILE: AnyOf = key("file", AnyOf(&[&Name, &SLICES]));
+    /// If absent, it follows from the file's signature or extension, and is otherwise raw.
+    FORMAT: Choice<ImageFormat> = key("format", IMAGE_FORMATS);
+    /// The size of a voxel, or one per axis, in place of the block's box and cells.
+    VOXEL: AnyOf = key("voxel", AnyOf(&[&Number::Positive, &per_axis(Number::Positive)]));
+    /// The image's voxels along x, y and z. Raw and generated images need it.
+    SHAPE: List<Count> = key("shape", per_axis(AXIS_COUNT));
+    /// The type of a raw file's values.
+    TYPE: Choice<(Kind, usize)> = key("type", VALUE_TYPES).default("uint8");
+    /// The byte order of a raw file's values.
+    BYTE_ORDER: Choice<bool> = key("byte_order", BYTE_ORDERS).default("little");
+    /// The array's name, if an .npz archive has several.
+    ARRAY: Name = key("array", Name);
+    /// Whether the image is indexed [x, y, z] and not [z, y, x].
+    TRANSPOSE: Flag = key("transpose", Flag);
+    /// Half-open ranges of the image's indices along x, y and z, counted from 0.
+    WINDOW: List<List<Count>> = key("window", per_axis(list(FIELD_INDEX, 2, 2)));
+    /// Axes to reverse.
+    FLIP: List<Choice<usize>> = key("flip", list(AXIS_NAMES, 0, 3));
+    /// The random seed of generated spheres.
+    SEED: Count = key("seed", Count { min: 0, max: u32::MAX as usize }).default("0");
+    /// The radius of generated spheres in voxels, or the least and the greatest.
+    RADIUS: AnyOf = key("radius", AnyOf(&[&Number::Positive, &list(Number::Positive, 2, 2)]));
+    /// The share of the volume that generated spheres cover, on average over the seeds.
+    FRACTION: Number = key("fraction", Number::Fraction);
+});
+
+object!(surface {
+    /// An STL file, relative to the case file.
+    FILE: Name = key("file", Name).required();
+    /// A factor for the file's coordinates.
+    SCALE: Number = key("scale", Number::Positive).default("1");
+    /// A vector that is added to the scaled coordinates.
+    TRANSLATE: Coordinates = key("translate", Coordinates);
+    /// In a 2D case, where to cut the surface after it is scaled and moved.
+    Z: Number = key("z", Number::Any);
 });
 
 /// A number of cells or subdomains along one axis.

@@ -1,5 +1,8 @@
 //! The words among which a key chooses, and what each means.
 
+use riverbed_formats::dtype::Kind;
+use riverbed_formats::image;
+
 use super::form::Choice;
 use crate::axes::AXES;
 use crate::model::{Method, Preconditioner};
@@ -44,6 +47,13 @@ pub enum Format {
     Channels,
 }
 
+/// Where an image's values come from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ImageFormat {
+    File(image::Format),
+    Spheres,
+}
+
 /// In place of a boundary condition's data, this takes them from the block's exact solution.
 pub const FROM_EXACT: &str = "exact";
 
@@ -69,6 +79,29 @@ pub const FILE_FORMATS: Choice<Format> = Choice(&[
     ("npy", Format::Npy),
     ("channels", Format::Channels),
 ]);
+pub const IMAGE_FORMATS: Choice<ImageFormat> = Choice(&[
+    ("raw", ImageFormat::File(image::Format::Raw)),
+    ("tiff", ImageFormat::File(image::Format::Tiff)),
+    ("png", ImageFormat::File(image::Format::Png)),
+    ("npy", ImageFormat::File(image::Format::Npy)),
+    ("npz", ImageFormat::File(image::Format::Npz)),
+    ("mhd", ImageFormat::File(image::Format::MetaImage)),
+    ("spheres", ImageFormat::Spheres),
+]);
+/// The types of a raw image's values, each with its size in bytes.
+pub const VALUE_TYPES: Choice<(Kind, usize)> = Choice(&[
+    ("uint8", (Kind::Unsigned, 1)),
+    ("int8", (Kind::Signed, 1)),
+    ("uint16", (Kind::Unsigned, 2)),
+    ("int16", (Kind::Signed, 2)),
+    ("uint32", (Kind::Unsigned, 4)),
+    ("int32", (Kind::Signed, 4)),
+    ("float32", (Kind::Float, 4)),
+    ("float64", (Kind::Float, 8)),
+    ("bool", (Kind::Bool, 1)),
+]);
+/// Whether the most significant byte comes first.
+pub const BYTE_ORDERS: Choice<bool> = Choice(&[("little", false), ("big", true)]);
 /// Units of permeability, each with its size in m².
 pub const UNITS: Choice<f64> = Choice(&[("m2", 1.0), ("D", 9.869233e-13), ("mD", 9.869233e-16)]);
 pub const AVERAGES: Choice<Average> = Choice(&[

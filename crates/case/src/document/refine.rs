@@ -13,6 +13,10 @@ pub fn refine(document: &mut Value, blocks: &[Block], times: u32) {
     for (written, block) in items(document, root::BLOCKS.name).zip(blocks) {
         match &block.shape {
             BlockShape::Mesh { refinements, .. } => written[block::REFINEMENTS.name] = (*refinements).into(),
+            // Its cells are the voxels of its image.
+            BlockShape::Grid { .. } if written[block::CELLS.name].is_null() => {
+                add(&mut written[block::REFINEMENTS.name], times)
+            }
             BlockShape::Grid { lines, .. } => {
                 for (axis, lines) in items(written, block::CELLS.name).zip(lines) {
                     match axis.get_mut(explicit_lines::LINES.name).filter(|explicit| !explicit.is_null()) {
@@ -32,6 +36,14 @@ pub fn refine(document: &mut Value, blocks: &[Block], times: u32) {
 
 fn items<'a>(object: &'a mut Value, key: &str) -> impl Iterator<Item = &'a mut Value> + use<'a> {
     object.get_mut(key).and_then(Value::as_array_mut).into_iter().flatten()
+}
+
+/// Adds to a count, which is 0 if absent.
+fn add(count: &mut Value, term: u32) {
+    match count {
+        Value::String(expression) => *expression = format!("({expression}) + {term}"),
+        _ => *count = (count.as_f64().unwrap_or(0.0) as u32 + term).into(),
+    }
 }
 
 /// Multiplies a count, or the counts of an axis's segments.

@@ -10,8 +10,10 @@ use std::ops::Range;
 
 use crate::axes::Point;
 use crate::expression::Expression;
+use crate::image::ImageMap;
 use crate::limits;
 use crate::material_map::MaterialMap;
+use crate::surface::{PlacedSurface, SurfaceScan};
 use crate::wording;
 use cut_outs::CutOutSweep;
 
@@ -22,6 +24,17 @@ const BATCH_CELLS: usize = 1 << 15;
 pub enum Rule {
     /// Those at whose centre this is not 0.
     Where(Expression),
+    /// Those in which the block's image lies in one of these closed intervals.
+    Values(Vec<[f64; 2]>),
+    /// Those whose centre is inside.
+    Inside(PlacedSurface),
+}
+
+impl Rule {
+    /// The values of the image that it selects.
+    pub fn intervals(&self) -> &[[f64; 2]] {
+        if let Self::Values(intervals) = self { intervals } else { &[] }
+    }
 }
 
 /// Why a grid cannot be painted.
@@ -41,37 +54,56 @@ pub struct Painter<'a> {
     pub lines: &'a [Vec<f64>; 3],
     pub dimension: usize,
     pub cut_outs: &'a [[[usize; 3]; 2]],
+    /// The image, classified by all rules that select from it.
+    pub image: Option<&'a ImageMap>,
     /// The rules of the materials 1, 2, …
-    pub rules: &'a [Rule],
+    pub rules: &'a [&'a Rule],
 }
 
-/// Consecutive rows of one layer.
+/// A rule that is applied after the image, with what it keeps from one batch to the next.
+enum Step<'a> {
+    Where(&'a Expression),
+    Inside(SurfaceScan<'a>),
+}
+
+/// Consecutive rows of the layer k.
 struct Batch<'a> {
-    /// The centres of its cells along each axis.
+    rows: Range<usize>,
+    k: usize,
+    /// The centres of all the grid's cells along each axis.
     centres: [&'a [f64]; 3],
-    materials: &'a mut [u16],
+    materials: Vec<u16>,
+    /// Room for the values of a condition.
+    values: Vec<f64>,
 }
 
 impl Painter<'_> {
     /// The map, if it has at most `max_runs` runs.
     pub fn paint(&self, max_runs: usize) -> Result<MaterialMap, PaintError> {
         let centres = self.lines.each_ref().map(|lines| cell_centres(lines));
-        let counts @ [nx, ny, nz] = centres.each_ref().map(Vec::len);
+        let centres = centres.each_ref().map(Vec::as_slice);
+        let counts @ [nx, ny, nz] = centres.map(<[f64]>::len);
         if ny * nz > max_runs {
             return Err(PaintError::TooManyRuns);
         }
         let mut map = MaterialMap::new(counts);
+        let mut image = self.image.map(|image| image.sampler(self.lines));
         let mut cut_outs = CutOutSweep::new(self.cut_outs, nx);
-        let (mut materials, mut values) = (Vec::new(), Vec::new());
+        let mut steps = self.steps(centres);
+        let mut batch = Batch { rows: 0..0, k: 0, centres, materials: Vec::new(), values: Vec::new() };
         for (k, rows) in (0..nz).flat_map(|k| batches(nx, ny).map(move |rows| (k, rows))) {
-            materials.clear();
-            materials.resize(nx * rows.len(), 0);
-            for (j, row) in rows.clone().zip(materials.chunks_exact_mut(nx)) {
-                cut_outs.paint_row(j, k, row);
+            batch.start(rows, k);
+            if let Some(image) = &mut image {
+                batch.for_each_row(|j, row| image.paint_row(j, k, row));
             }
-            let centres = [&centres[0][..], &centres[1][rows], &centres[2][k..=k]];
-            self.apply_rules(&mut Batch { centres, materials: &mut materials }, &mut values)?;
-            materials.chunks_exact(nx).for_each(|row| map.push_row(row));
+            batch.for_each_row(|j, row| cut_outs.paint_row(j, k, row));
+            for (material, step) in &mut steps {
+                batch.apply(step, *material).map_err(|centre| PaintError::Undefined {
+                    material: *material,
+                    centre: centre[..self.dimension].to_vec(),
+                })?;
+            }
+            batch.for_each_row(|_, row| map.push_row(row));
             if map.runs().len() > max_runs {
                 return Err(PaintError::TooManyRuns);
             }
@@ -80,32 +112,56 @@ impl Painter<'_> {
         Ok(map)
     }
 
-    fn apply_rules(&self, batch: &mut Batch, values: &mut Vec<f64>) -> Result<(), PaintError> {
-        for (index, rule) in self.rules.iter().enumerate().rev() {
-            let material = index as u16 + 1;
-            match rule {
-                Rule::Where(condition) => {
-                    condition.on_grid(batch.centres, values);
-                    batch.paint_where(values, material).map_err(|centre| PaintError::Undefined {
-                        material,
-                        centre: centre[..self.dimension].to_vec(),
-                    })?;
-                }
-            }
-        }
-        Ok(())
+    /// The steps with their materials, from the last to the first.
+    fn steps<'a>(&'a self, centres: [&'a [f64]; 3]) -> Vec<(u16, Step<'a>)> {
+        let step = |rule: &'a Rule| match rule {
+            Rule::Where(condition) => Some(Step::Where(condition)),
+            Rule::Inside(surface) => Some(Step::Inside(SurfaceScan::new(surface, centres))),
+            Rule::Values(_) => None,
+        };
+        self.rules
+            .iter()
+            .enumerate()
+            .rev()
+            .filter_map(|(index, rule)| Some((index as u16 + 1, step(rule)?)))
+            .collect()
     }
 }
 
 impl Batch<'_> {
-    /// Paints the open cells whose value is not 0. The error is the centre of one whose value is NaN.
-    fn paint_where(&mut self, values: &[f64], material: u16) -> Result<(), Point> {
+    /// Moves to other rows, whose cells have the block's own material.
+    fn start(&mut self, rows: Range<usize>, k: usize) {
+        self.materials.clear();
+        self.materials.resize(self.centres[0].len() * rows.len(), 0);
+        (self.rows, self.k) = (rows, k);
+    }
+
+    fn for_each_row(&mut self, mut visit: impl FnMut(usize, &mut [u16])) {
+        self.rows
+            .clone()
+            .zip(self.materials.chunks_exact_mut(self.centres[0].len()))
+            .for_each(|(j, row)| visit(j, row));
+    }
+
+    /// The error is the centre of an open cell at which a condition is NaN.
+    fn apply(&mut self, step: &mut Step, material: u16) -> Result<(), Point> {
+        let k = self.k;
+        match step {
+            Step::Where(condition) => self.paint_where(condition, material)?,
+            Step::Inside(scan) => self.for_each_row(|j, row| scan.paint_row(j, k, row, material)),
+        }
+        Ok(())
+    }
+
+    fn paint_where(&mut self, condition: &Expression, material: u16) -> Result<(), Point> {
+        let centres @ [x, y, z] =
+            [self.centres[0], &self.centres[1][self.rows.clone()], &self.centres[2][self.k..=self.k]];
+        condition.on_grid(centres, &mut self.values);
         let is_undefined = |(value, &cell): (&f64, &u16)| value.is_nan() && cell < material;
-        if let Some(position) = values.iter().zip(&*self.materials).position(is_undefined) {
-            let [x, y, z] = self.centres;
+        if let Some(position) = self.values.iter().zip(&self.materials).position(is_undefined) {
             return Err([x[position % x.len()], y[position / x.len()], z[0]]);
         }
-        for (cell, &value) in self.materials.iter_mut().zip(values) {
+        for (cell, &value) in self.materials.iter_mut().zip(&self.values) {
             *cell = (*cell).max(if value != 0.0 { material } else { 0 });
         }
         Ok(())

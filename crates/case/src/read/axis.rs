@@ -45,6 +45,11 @@ impl Axis {
         Self { start: 0.0, segments: vec![Segment { end: 1.0, cells: 1, ratio: 1.0 }] }
     }
 
+    /// Equal cells.
+    pub fn uniform([start, end]: [f64; 2], cells: usize) -> Self {
+        Self { start, segments: vec![Segment { end, cells, ratio: 1.0 }] }
+    }
+
     /// Reads an axis. `ends` are the box's low and high coordinate, or `None` if the box is faulty.
     pub fn read(node: Node, ends: Option<[f64; 2]>, refine: u32) -> Option<Self> {
         let high = ends.map_or(f64::NAN, |[_, high]| high);
@@ -112,7 +117,8 @@ pub fn refined_count(node: Node, refine: u32) -> Option<usize> {
     within_limit(node, (AXIS_COUNT.read(node)? as u64) << refine, refine)
 }
 
-fn within_limit(node: Node, cells: u64, refine: u32) -> Option<usize> {
+/// A count of cells along an axis, which `refine` has already doubled.
+pub fn within_limit(node: Node, cells: u64, refine: u32) -> Option<usize> {
     if cells > limits::AXIS_CELLS as u64 {
         let cause = if refine > 0 { format!(" after --refine {refine}") } else { String::new() };
         return node

@@ -1,32 +1,29 @@
 //! An entry of `blocks`.
 
-use super::axis::Axis;
 use super::boundary::BoundaryReader;
-use super::cut_outs;
 use super::data_files::DataFiles;
+use super::image;
 use super::material::{self, MaterialReader};
 use super::names::Names;
 use super::node::{Node, Read};
 use super::permeability::BlockGeometry;
 use super::regions::{self, Regions};
-use crate::axes::{AXES, Point};
+use super::rule::{self, PlacedRule};
+use super::shape::ShapeReader;
+use crate::axes::AXES;
 use crate::description::keys::{self, AXIS_COUNT, block, exact};
 use crate::description::words::PhysicsKind;
 use crate::limits;
 use crate::model::{Block, BlockShape, Exact, Material};
-use crate::paint::Rule;
 
-/// Reads one block after another, and keeps the names and totals that are checked across blocks.
+/// Reads one block after another.
 pub struct BlockReader<'a> {
     pub names: Names,
     /// One for each block that needs a material map.
     pub regions: Vec<Regions>,
+    shapes: ShapeReader,
     files: &'a mut DataFiles,
     viscosity: f64,
-    refine: u32,
-    total_cells: u64,
-    total_lines: usize,
-    total_material_cells: u64,
 }
 
 /// A block's materials, with its own first.
@@ -34,22 +31,18 @@ struct Contents {
     /// Their physics, which are known even if their other keys are faulty.
     kinds: Option<Vec<PhysicsKind>>,
     materials: Option<Vec<Material>>,
-    /// The key path and the rule of each listed one.
-    rules: Option<Vec<(String, Rule)>>,
+    /// The rule of each listed one.
+    rules: Option<Vec<PlacedRule>>,
 }
 
 impl<'a> BlockReader<'a> {
     pub fn new(files: &'a mut DataFiles, viscosity: f64, refine: u32) -> Self {
-        let (names, regions) = Default::default();
         Self {
-            names,
-            regions,
+            names: Names::default(),
+            regions: Vec::new(),
+            shapes: ShapeReader::new(refine),
             files,
             viscosity,
-            refine,
-            total_cells: 0,
-            total_lines: 0,
-            total_material_cells: 0,
         }
     }
 
@@ -64,12 +57,8 @@ impl<'a> BlockReader<'a> {
 
         let kind = material::read_kind(node, block::OBJECT);
         let is_mesh = node.has(block::MESH);
-        let (shape, geometry) = if is_mesh {
-            (self.read_mesh(node), BlockGeometry::Mesh)
-        } else {
-            let corners = node.read_with(block::BOX, read_box);
-            (self.read_grid(node, corners), BlockGeometry::Grid(corners))
-        };
+        let image = node.optional_with(block::IMAGE, |image| image::read(image, node, self.files));
+        let (shape, geometry) = self.shapes.read(node, image.as_ref().and_then(Option::as_ref), self.files);
         let split = node.optional_with(block::SPLIT, |node| {
             if is_mesh { mesh_split(node) } else { grid_split(node, shape.as_ref()) }
         });
@@ -79,10 +68,16 @@ impl<'a> BlockReader<'a> {
             let (kinds, exact) = (kinds.as_ref()?, exact.as_ref());
             BoundaryReader { kinds, is_mesh, exact, viscosity: self.viscosity }.read(node)
         });
-        let (shape, (material_paths, rules)): (_, (_, Vec<_>)) = (shape?, rules?.into_iter().unzip());
+        let (rules, image) = (rules?, image?.map(|placed| placed.image));
+        if let Some(image) =
+            image.as_ref().filter(|_| rules.iter().all(|placed| placed.rule.intervals().is_empty()))
+        {
+            return regions::refuse_unused_image(node.get(block::IMAGE)?, image);
+        }
+        let shape = shape?;
         if !rules.is_empty() || kind? == PhysicsKind::Solid {
-            self.count_material_cells(node, &shape)?;
-            self.regions.push(Regions { block: index, path: node.path(), material_paths, rules });
+            self.shapes.count_material_cells(node, &shape)?;
+            self.regions.push(Regions { block: index, path: node.path(), image, rules });
         }
         let [free_boundary, porous_boundary] = boundary?.unwrap_or_default();
         Some(Block {
@@ -90,6 +85,7 @@ impl<'a> BlockReader<'a> {
             shape,
             materials: materials?,
             material_map: None,
+            image_labels: Vec::new(),
             split: split?,
             free_boundary,
             porous_boundary,
@@ -106,6 +102,7 @@ impl<'a> BlockReader<'a> {
         geometry: BlockGeometry,
     ) -> Contents {
         let mut reader = MaterialReader::new(node, geometry, self.files);
+        let has_image = node.has(block::IMAGE);
         let mut kinds = vec![kind];
         let mut materials = vec![kind.and_then(|kind| reader.read_own(node, name.clone(), kind))];
         let rules = node.or_empty(block::MATERIALS, |list| {
@@ -128,80 +125,10 @@ impl<'a> BlockReader<'a> {
                 let kind = material::read_kind(node, keys::material::OBJECT);
                 kinds.push(kind);
                 materials.push(kind.and_then(|kind| reader.read_listed(node, name.clone(), kind)));
-                Some((node.path(), regions::read_rule(node)?))
+                rule::read(node, has_image, reader.files)
             })
         });
         Contents { kinds: kinds.into_iter().collect(), materials: materials.into_iter().collect(), rules }
-    }
-
-    /// Adds a block with a material map to the total. Only the one that takes it past the limit is reported.
-    fn count_material_cells(&mut self, node: Node, shape: &BlockShape) -> Option<()> {
-        let (BlockShape::Grid { lines, .. }, ..=limits::MATERIAL_CELLS) = (shape, self.total_material_cells)
-        else {
-            return None;
-        };
-        self.total_material_cells += lines.iter().map(|lines| lines.len() as u64 - 1).product::<u64>();
-        match self.total_material_cells {
-            ..=limits::MATERIAL_CELLS => Some(()),
-            total => node.refuse(format!(
-                "with this block the case has {total} cells in blocks with materials, and the limit is {}",
-                limits::MATERIAL_CELLS
-            )),
-        }
-    }
-
-    fn read_mesh(&mut self, node: Node) -> Option<BlockShape> {
-        node.forbid(
-            &[block::BOX, block::CELLS, block::EXCLUDE],
-            "a block with a \"mesh\" takes its cells from there; remove one of the two",
-        );
-        let path =
-            node.read_with(block::MESH, |node| node.accept(self.files.mesh(&block::MESH.form.read(node)?)));
-        let allowed = block::REFINEMENTS.form.at_most((limits::REFINEMENTS - self.refine) as usize);
-        let refinements = node.read_with(block::REFINEMENTS, |node| allowed.read(node));
-        Some(BlockShape::Mesh { path: path?, refinements: refinements? as u32 + self.refine })
-    }
-
-    fn read_grid(&mut self, node: Node, corners: Option<[Point; 2]>) -> Option<BlockShape> {
-        node.forbid(
-            &[block::REFINEMENTS],
-            "only a \"mesh\" takes refinements; change \"cells\", or use --refine",
-        );
-        let lines = node.read_with(block::CELLS, |node| {
-            let axes = node.per_axis("cell counts", Axis::flat(), |axis, node| {
-                Axis::read(node, corners.map(|corners| corners.map(|corner| corner[axis])), self.refine)
-            })?;
-            self.count_grid(node, axes.each_ref().map(Axis::cells))?;
-            let [x, y, z] = axes.map(|axis| node.accept(axis.lines()));
-            Some([x?, y?, z?])
-        });
-        let exclude = node.or_empty(block::EXCLUDE, |node| cut_outs::read(node, lines.as_ref()));
-        Some(BlockShape::Grid { lines: lines?, exclude: exclude? })
-    }
-
-    /// Adds a grid to the totals. Only the one that takes them past a limit is reported.
-    fn count_grid(&mut self, node: Node, cells: [usize; 3]) -> Option<()> {
-        if self.total_cells > limits::CELLS || self.total_lines > limits::GRID_LINES {
-            return None;
-        }
-        self.total_cells += cells.iter().map(|&count| count as u64).product::<u64>();
-        self.total_lines += cells.iter().map(|count| count + 1).sum::<usize>();
-        let (total, things, limit) = match (self.total_cells, self.total_lines) {
-            (cells, _) if cells > limits::CELLS => (cells, "cells", limits::CELLS),
-            (_, lines) if lines > limits::GRID_LINES => {
-                (lines as u64, "grid lines", limits::GRID_LINES as u64)
-            }
-            _ => return Some(()),
-        };
-        node.refuse(format!("with this block the case has {total} {things}, and the limit is {limit}"))
-    }
-}
-
-fn read_box(node: Node) -> Option<[Point; 2]> {
-    match (node.first_item().and_then(|corner| corner.list_length()), node.context.dimension) {
-        (Some(own @ (2 | 3)), Some(first)) if own != first => node
-            .refuse(format!("this box is {own}D, but the first is {first}D; all blocks have one dimension")),
-        _ => block::BOX.form.read(node),
     }
 }
 

@@ -1,24 +1,28 @@
 //! The data files that a case names. Each is checked once, however many blocks share it.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
-use std::io;
+use std::io::{self, BufReader};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use riverbed_formats::Retention;
 use riverbed_formats::grdecl::{self, Deck, GrdeclError, KeywordFault};
+use riverbed_formats::image::{Format, Image, Settings};
 use riverbed_formats::npy::{self, Array, NpyError};
 use riverbed_formats::number_grid::{self, Layout, NumberGrid, NumberGridError};
 use riverbed_formats::source::Source;
 use riverbed_formats::spe10::{Spe10, Spe10Error};
 use riverbed_formats::text::{DecodeError, Text};
+use xxhash_rust::xxh3::xxh3_128;
 
 use crate::field_file::FieldFile;
 use crate::files::{self, ReadError};
+use crate::image::{ImageFile, ScanError};
 use crate::limits;
 use crate::permeability::FieldStorage;
 use crate::permeability::field::Field;
+use crate::surface::{Surface, SurfaceError};
 
 /// The most permeability files that stay open.
 const OPEN_FILES: usize = 64;
@@ -37,6 +41,10 @@ pub enum DataFileError {
     Unreadable { path: PathBuf, error: ReadError },
     #[error("{}: {error}{}", .path.display(), .error.advice())]
     Malformed { path: PathBuf, error: FormatError },
+    #[error(transparent)]
+    Image(#[from] ScanError),
+    #[error("the case's STL files have more than the limit of {} MiB together", limits::SURFACE_BYTES >> 20)]
+    SurfacesTooLarge,
 }
 
 /// The error of any format's reader.
@@ -52,6 +60,8 @@ pub enum FormatError {
     Npy(#[from] NpyError),
     #[error(transparent)]
     Spe10(#[from] Spe10Error),
+    #[error(transparent)]
+    Surface(#[from] SurfaceError),
 }
 
 impl FormatError {
@@ -85,6 +95,9 @@ pub struct DataFiles {
     decks: HashMap<(String, Option<[usize; 3]>), Shared<Deck>>,
     arrays: HashMap<String, Shared<Array>>,
     spe10: HashMap<String, Shared<Spe10>>,
+    surfaces: HashMap<String, Shared<Surface>>,
+    /// The bytes of their files.
+    surface_bytes: u64,
     /// Finished fields by their JSON; `None` for one whose mistakes have been reported.
     pub fields: HashMap<String, Option<Arc<Field>>>,
     /// The cells of those fields.
@@ -139,6 +152,44 @@ impl DataFiles {
         })
     }
 
+    /// Reads the header of an image, and gives its format. The values are hashed here and read later.
+    pub fn image(
+        &mut self,
+        name: &str,
+        format: Option<Format>,
+        settings: &Settings,
+    ) -> Result<(ImageFile, Format), DataFileError> {
+        let mut path = self.folder.locate(name);
+        let file = files::open_regular(&path, limits::IMAGE_BYTES);
+        let mut file = BufReader::new(file.map_err(|error| cannot_read(&path, error, PATHS_ARE_RELATIVE))?);
+        let extension = path.extension().unwrap_or_default().to_string_lossy();
+        let settings = Settings { is_gzipped: extension.eq_ignore_ascii_case("gz"), ..settings.clone() };
+        let malformed = |error| ScanError::Malformed { path: path.clone(), error };
+        let format = format.map_or_else(|| Format::detect(&mut file, &extension), Ok).map_err(malformed)?;
+        let image = Image::open(&mut file, format, &settings).map_err(malformed)?;
+        self.folder.hash_image(&path, PATHS_ARE_RELATIVE)?;
+        if let Some(data_file) = &image.header.data_file {
+            path = locate(path.parent().unwrap_or(&path), data_file);
+            self.folder.hash_image(&path, "The header's ElementDataFile names it")?;
+        }
+        Ok((ImageFile { path, image }, format))
+    }
+
+    pub fn surface(&mut self, name: &str) -> Shared<Surface> {
+        cached(&mut self.surfaces, name.into(), || {
+            let path = self.folder.locate(name);
+            let unreadable = |error| cannot_read(&path, error, PATHS_ARE_RELATIVE);
+            files::require_regular(&path).map_err(unreadable)?;
+            self.surface_bytes += files::open(&path, limits::SURFACE_BYTES).map_err(unreadable)?.1;
+            if self.surface_bytes > limits::SURFACE_BYTES {
+                return Err(DataFileError::SurfacesTooLarge);
+            }
+            let bytes = files::read(&path, limits::SURFACE_BYTES).map_err(unreadable)?;
+            self.folder.hashes.push(xxh3_128(&bytes));
+            Surface::from_stl(&bytes).map_err(|error| DataFileError::Malformed { path, error: error.into() })
+        })
+    }
+
     fn retention(&self) -> Retention {
         if self.storage == FieldStorage::InMemory { Retention::Keep } else { Retention::Discard }
     }
@@ -159,13 +210,23 @@ struct Folder {
     hashes: Vec<u128>,
     /// The permeability files among them.
     field_files: usize,
+    /// The image files among them.
+    images: HashSet<PathBuf>,
 }
 
 impl Folder {
-    /// Backslashes count as separators unless a file has them in its name, so cases written on Windows work.
     fn locate(&self, name: &str) -> PathBuf {
-        let path = self.path.join(name);
-        if name.contains('\\') && !path.exists() { self.path.join(name.replace('\\', "/")) } else { path }
+        locate(&self.path, name)
+    }
+
+    /// Hashes a file of an image, unless that has been done.
+    fn hash_image(&mut self, path: &Path, if_missing: &'static str) -> Result<(), DataFileError> {
+        if !self.images.contains(path) {
+            let hash = files::require_regular(path).and_then(|()| files::hash(path, limits::IMAGE_BYTES));
+            self.hashes.push(hash.map_err(|error| cannot_read(path, error, if_missing))?);
+            self.images.insert(path.into());
+        }
+        Ok(())
     }
 
     fn parse<T>(
@@ -181,6 +242,12 @@ impl Folder {
         self.hashes.push(file.hash);
         parse(Arc::new(file)).map_err(|error| DataFileError::Malformed { path, error })
     }
+}
+
+/// Backslashes count as separators unless a file has them in its name, so cases written on Windows work.
+fn locate(folder: &Path, name: &str) -> PathBuf {
+    let path = folder.join(name);
+    if name.contains('\\') && !path.exists() { folder.join(name.replace('\\', "/")) } else { path }
 }
 
 fn cannot_read(path: &Path, error: ReadError, if_missing: &'static str) -> DataFileError {

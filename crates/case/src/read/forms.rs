@@ -5,6 +5,7 @@ use crate::axes::{AXES, Point};
 use crate::description::form::{
     Choice, Coordinates, Corners, Count, Degree, Exactly, Flag, Name, Number, Scalar, Text, True, Vector,
 };
+use crate::description::keys::field;
 use crate::description::words::AXIS_NAMES;
 use crate::expression::Expression;
 use crate::wording;
@@ -145,6 +146,16 @@ pub fn axis_set(node: Node) -> Option<[bool; 3]> {
         node.expected("each axis at most once")
     } else {
         Some([0, 1, 2].map(|axis| axes.contains(&axis)))
+    }
+}
+
+/// An entry of a `window`, along an axis with this many cells.
+pub fn index_range(node: Node, cells: usize) -> Option<std::ops::Range<usize>> {
+    let expected = format!("a half-open range [from, to] with 0 <= from < to <= {cells}");
+    let form = &field::WINDOW.form.item;
+    match node.list(form.lengths(), &expected, |_, end| form.item.read(end))?[..] {
+        [from, to] if from < to && to <= cells => Some(from..to),
+        _ => node.expected(&expected),
     }
 }
 

@@ -13,7 +13,7 @@ use crate::permeability::Permeability;
 /// What a block's materials have in common. A force or source is `None` if the block's is faulty.
 pub struct MaterialReader<'a> {
     geometry: BlockGeometry,
-    files: &'a mut DataFiles,
+    pub files: &'a mut DataFiles,
     force: Option<[Expression; 3]>,
     source: Option<Expression>,
 }

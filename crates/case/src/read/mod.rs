@@ -7,13 +7,17 @@ mod cut_outs;
 mod data_files;
 mod field;
 mod forms;
+mod image;
 mod interfaces;
 mod material;
 mod names;
 mod node;
 mod permeability;
 mod regions;
+mod rule;
 mod settings;
+mod shape;
+mod surface;
 
 use std::path::Path;
 
@@ -40,8 +44,9 @@ pub fn case(
     refine: u32,
     storage: FieldStorage,
 ) -> Result<Case, CaseErrors> {
-    let context = ReadContext { dimension: dimension(&document), ..ReadContext::default() };
     let mut files = DataFiles::new(base_dir, storage);
+    let dimension = box_dimension(&document).or_else(|| image_dimension(&document, &mut files));
+    let context = ReadContext { dimension, ..ReadContext::default() };
     let mut mistakes: Vec<Mistake> = origin.duplicate_keys().collect();
     let case = read_root(Node::root(&document, &context), &mut files, refine).map(|(mut case, regions)| {
         if mistakes.len() + context.mistake_count.get() == 0 {
@@ -66,12 +71,19 @@ pub fn case(
 }
 
 /// The dimension of the first box.
-fn dimension(document: &Value) -> Option<usize> {
+fn box_dimension(document: &Value) -> Option<usize> {
     let corners = document[root::BLOCKS.name]
         .as_array()?
         .iter()
         .filter_map(|block| block[keys::block::BOX.name][0].as_array());
     corners.map(Vec::len).find(|length| (2..=3).contains(length))
+}
+
+/// The dimension of the first image. Its mistakes are reported when its block is read.
+fn image_dimension(document: &Value, files: &mut DataFiles) -> Option<usize> {
+    let mut images =
+        document[root::BLOCKS.name].as_array()?.iter().map(|block| &block[keys::block::IMAGE.name]);
+    image::dimension(Node::root(images.find(|image| image.is_object())?, &ReadContext::default()), files)
 }
 
 /// Reads the top level. The caller fills in the material maps, `warnings`, `resolved`, `fingerprint` and `origin`.

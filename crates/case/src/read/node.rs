@@ -23,7 +23,7 @@ pub trait Read {
 /// What all nodes of a document share.
 #[derive(Default)]
 pub struct ReadContext {
-    /// 2 or 3; `None` if no block has a box.
+    /// 2 or 3; `None` if no block has a box or an image.
     pub dimension: Option<usize>,
     pub constants: RefCell<HashMap<String, f64>>,
     /// The key paths and messages of the first mistakes.

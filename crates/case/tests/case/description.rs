@@ -9,6 +9,7 @@ use riverbed_case::{Case, Changes, schema};
 use serde_json::{Map, Value, json};
 
 const CASE_FILE: &str = include_str!("../../../../docs/case-file.md");
+const IMAGES: &str = include_str!("../../../../docs/images.md");
 const PERMEABILITY: &str = include_str!("../../../../docs/permeability.md");
 
 /// Where an object is documented, and the places in [`example`] at which it stands, as JSON pointers. Each of
@@ -22,6 +23,8 @@ fn usage(object: &str) -> (&'static str, &'static [&'static str]) {
         "root" => (section("Top level"), &[""]),
         "block" => (section("Blocks"), &["/blocks/0", "/blocks/1", "/blocks/2"]),
         "material" => (section("Materials"), &["/blocks/3/materials/0"]),
+        "image" => (IMAGES, &["/blocks/3/image", "/blocks/4/image"]),
+        "surface" => (IMAGES, &["/blocks/3/materials/1/surface"]),
         "plane" => (section("Output"), &["/output/planes/0"]),
         "segment" => (section("Grids"), &["/blocks/0/cells/0"]),
         "explicit_lines" => (section("Grids"), &["/blocks/0/cells/1"]),
@@ -40,7 +43,7 @@ fn usage(object: &str) -> (&'static str, &'static [&'static str]) {
     }
 }
 
-/// A valid case with every kind of object, beside a file `k` that holds one number.
+/// A valid case with every kind of object, beside a file `k` that holds one number, and an STL file `s`.
 fn example() -> Value {
     json!({
         "viscosity": 1,
@@ -61,8 +64,17 @@ fn example() -> Value {
                 "permeability": { "regions": {}, "default": { "format": "channels", "shape": [1, 1] } }
             },
             {
-                "name": "rock", "physics": "solid", "box": [[1, 0], [2, 1]], "cells": [1, 1],
-                "materials": [{ "name": "clay", "physics": "darcy", "where": 1, "permeability": 1 }]
+                "name": "rock", "physics": "solid", "box": [[1, 0], [2, 1]],
+                "image": { "file": "k", "shape": [1, 1] },
+                "materials": [
+                    { "name": "clay", "physics": "darcy", "labels": [49], "permeability": 1 },
+                    { "name": "part", "physics": "stokes", "surface": { "file": "s", "z": 0 } }
+                ]
+            },
+            {
+                "name": "vugs", "physics": "stokes", "box": [[2, 0], [3, 1]],
+                "image": { "format": "spheres", "shape": [2, 2], "radius": 1, "fraction": 0.5 },
+                "materials": [{ "name": "grains", "physics": "solid", "range": [0, 1] }]
             }
         ],
         "interfaces": [{ "between": ["river", "bed"] }],
@@ -98,6 +110,8 @@ fn messages(folder: &Path, pointer: &str, change: impl FnOnce(&mut Value)) -> Ve
 fn folder() -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("k"), "1").unwrap();
+    let point = format!("solid\nfacet outer loop {}endloop endfacet\nendsolid", "vertex 0 0 0 ".repeat(3));
+    std::fs::write(folder.path().join("s"), point).unwrap();
     assert_eq!(messages(folder.path(), "", |_| {}), [""; 0]);
     folder
 }

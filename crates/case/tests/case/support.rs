@@ -1,6 +1,6 @@
 //! Cases to start from, and short ways to load them.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use proptest::test_runner::{Config, RngSeed};
 use riverbed_case::{BlockShape, Case, CaseErrors, Changes, Permeability, Physics, Tensor};
@@ -66,6 +66,15 @@ pub fn painted(case: &Case) -> Vec<u16> {
     let map = case.blocks[0].material_map.as_ref().unwrap();
     let [nx, ny, nz] = map.counts();
     (0..nx * ny * nz).map(|cell| map.material([cell % nx, cell / nx % ny, cell / (nx * ny)])).collect()
+}
+
+/// A published data set in the folder that `RIVERBED_DATA` names.
+pub fn outside_file(file: &str) -> Option<PathBuf> {
+    let Some(folder) = std::env::var_os("RIVERBED_DATA") else {
+        eprintln!("skipped: RIVERBED_DATA is not set, so there is no {file}");
+        return None;
+    };
+    Some(std::path::absolute(folder).unwrap().join(file))
 }
 
 /// One Darcy block on the unit square or cube.

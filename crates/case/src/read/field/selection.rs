@@ -31,7 +31,7 @@ pub fn read(node: Node, shape: [usize; 3], top_down: bool) -> Option<Selection> 
     let ranges = node.or_empty(field::WINDOW, |node| {
         let most = if layer.is_some() { 2 } else { dimension };
         node.list(2..=most, "one index range per axis, as in [[0, 60], [55, 165]]", |axis, range| {
-            read_range(range, shape[file_axes[axis]])
+            forms::index_range(range, shape[file_axes[axis]])
         })
     });
     let flipped = node.optional_with(field::FLIP, forms::axis_set);
@@ -41,13 +41,4 @@ pub fn read(node: Node, shape: [usize; 3], top_down: bool) -> Option<Selection> 
     let flipped = flipped?.unwrap_or_default();
     let reversed = [0, 1, 2].map(|axis| flipped[axis] != (top_down && file_axes[axis] == 2));
     Some(Selection { window, file_axes, reversed })
-}
-
-fn read_range(node: Node, cells: usize) -> Option<std::ops::Range<usize>> {
-    let expected = format!("a half-open range [from, to] with 0 <= from < to <= {cells}");
-    let form = &field::WINDOW.form.item;
-    match node.list(form.lengths(), &expected, |_, end| form.item.read(end))?[..] {
-        [from, to] if from < to && to <= cells => Some(from..to),
-        _ => node.expected(&expected),
-    }
 }

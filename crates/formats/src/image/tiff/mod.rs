@@ -22,7 +22,7 @@ pub struct Stack {
     size: [usize; 2],
     /// The offset of each page's directory.
     directories: Vec<u64>,
-    /// Whether only the first layer has a directory and the others follow its pixels, as in ImageJ's large files.
+    /// Whether only the first layer has a directory and the others follow its pixels, as ImageJ and tifffile allow.
     is_contiguous: bool,
 }
 
@@ -34,7 +34,7 @@ pub fn open(file: &mut (impl Read + Seek)) -> Result<(Header, Stack), ImageError
     for (index, &offset) in directories.iter().enumerate().skip(1) {
         read_page(&mut file, offset, index, size)?;
     }
-    let stated = imagej_layers(&mut file, &first)?;
+    let stated = stated_layers(&file.text(&first, tag::IMAGE_DESCRIPTION)?)?;
     let is_contiguous = directories.len() == 1 && stated > 1;
     let counts = [size[0], size[1], if is_contiguous { stated } else { directories.len() }];
     let header = Header::new(&counts[..if counts[2] == 1 { 2 } else { 3 }])?;
@@ -92,9 +92,18 @@ fn read_page(
     }
 }
 
-/// The number of layers that ImageJ's description states, or 1.
-fn imagej_layers(file: &mut TiffFile<impl Read + Seek>, directory: &Directory) -> Result<usize, ImageError> {
-    let description = file.text(directory, tag::IMAGE_DESCRIPTION)?;
+/// The number of layers in a description by ImageJ, or by tifffile for a stack with one directory; otherwise 1.
+fn stated_layers(description: &str) -> Result<usize, ImageError> {
+    if let Some(shape) = description.strip_prefix("{\"shape\": [")
+        && description.contains("\"truncated\": true")
+    {
+        let counts = Vec::from_iter(shape.split(']').next().unwrap_or_default().split(','));
+        return match counts[..] {
+            [_, _] => Ok(1),
+            [layers, _, _] => Ok(layers.parse().map_err(|_| TiffError::Tag(tag::IMAGE_DESCRIPTION.1))?),
+            _ => Err(ImageError::Axes(counts.len())),
+        };
+    }
     if !description.starts_with("ImageJ=") {
         return Ok(1);
     }
