@@ -188,7 +188,8 @@ proptest! {
         for (extension, file) in encodings(&voxels) {
             let settings = Settings { is_gzipped: extension == "gz", ..raw_settings(&voxels.0) };
             let result = read_layers(&file[..end.index(file.len())], extension, &settings, 0..3);
-            if let Ok((_, values)) = result {
+            // Cut within the word LOCAL, a MetaImage names a file that does not exist.
+            if let Ok((Header { data_file: None, .. }, values)) = result {
                 prop_assert!(values.iter().copied().eq(voxels.1.iter().map(|&value| f64::from(value))), "{}", extension);
             }
         }

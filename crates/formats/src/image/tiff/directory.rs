@@ -16,7 +16,7 @@ const TEXT_BYTES: u64 = 1024;
 pub struct Tag(u16, pub &'static str);
 
 pub mod tag {
-    use super::Tag;
+    use crate::image::tiff::directory::Tag;
 
     pub const NEW_SUBFILE_TYPE: Tag = Tag(254, "NewSubfileType");
     pub const IMAGE_WIDTH: Tag = Tag(256, "ImageWidth");
