@@ -25,8 +25,12 @@ pub struct Packed {
 pub fn open_raw(file: &mut (impl Read + Seek), settings: &Settings) -> Result<(Header, Packed), ImageError> {
     let (bytes, dtype) = (file.seek(SeekFrom::End(0))?, settings.dtype);
     let header = Header::new(settings.counts.as_ref().ok_or(ImageError::RawWithoutShape { bytes })?)?;
-    let is_compressed = bytes_at(file, 0, 3)? == GZIP_SIGNATURE
-        && (settings.is_gzipped || bytes != data_bytes(header.counts, dtype));
+    let start = bytes_at(file, 0, 3)?;
+    let is_compressed = if settings.is_gzipped {
+        GZIP_SIGNATURE.starts_with(&start)
+    } else {
+        start == GZIP_SIGNATURE && bytes != data_bytes(header.counts, dtype)
+    };
     if !is_compressed {
         check_length(header.counts, dtype, bytes, false)?;
     }
