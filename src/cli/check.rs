@@ -59,6 +59,12 @@ pub fn run(options: &Options) -> Result<(), Error> {
         [heading(&["block", "physics", "cells", "unknowns", "subdomains", "K"])].into_iter().chain(blocks),
     ));
     print(&further_table(&["material", "physics", "cells", "share"], material_rows(&model)));
+    let labels =
+        model.case.blocks.iter().flat_map(|block| block.image_labels.iter().map(move |label| (block, label)));
+    let labels = labels.map(|(block, (label, share))| {
+        vec![block.name.clone(), label.to_string(), format!("{:.3}%", 100.0 * share)]
+    });
+    print(&further_table(&["image of", "label", "share"], labels));
     print(&further_table(&["interface", "mortar", "unknowns"], interface_rows(&model)));
     pore_spaces(&model).for_each(|sentence| print(&format!("\nThe {sentence}.\n")));
     print(&format!(

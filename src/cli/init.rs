@@ -18,11 +18,15 @@ macro_rules! embed {
 }
 
 /// The examples, in the order in which they are listed.
-const EXAMPLES: [Example; 11] = [
+const EXAMPLES: [Example; 15] = [
     Example(embed!["channels.json"]),
     Example(embed!["seepage-si.json"]),
     Example(embed!["river-bed.json", "river-bed.msh"]),
     Example(embed!["many-blocks.json"]),
+    Example(embed!["pleated-filter.json"]),
+    Example(embed!["conduit.json"]),
+    Example(embed!["vuggy-rock.json"]),
+    Example(embed!["cylinder-array.json"]),
     Example(embed!["convergence.json"]),
     Example(embed!["convergence-p1.json"]),
     Example(embed!["obstacle.json"]),

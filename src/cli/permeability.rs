@@ -17,7 +17,6 @@ use crate::error::{Error, ErrorKind, agree};
 const FORMAT: u32 = 1;
 /// One millidarcy in m².
 const MILLIDARCY: f64 = 9.869233e-16;
-const IMAGE_EXTENSIONS: [&str; 9] = ["raw", "gz", "tif", "tiff", "npy", "npz", "mhd", "mha", "png"];
 
 #[derive(clap::Args)]
 #[command(mut_arg("case", |arg| arg.help("A case file, or an image").value_name("CASE|IMAGE")), after_help = "\
@@ -104,10 +103,7 @@ impl Options {
                 &launch.comm,
                 Case::from_value(self.image_case()?, "".as_ref(), changes).map_err(Error::input),
             );
-        } else if path
-            .extension()
-            .is_some_and(|own| IMAGE_EXTENSIONS.iter().any(|known| own.eq_ignore_ascii_case(known)))
-        {
+        } else if riverbed_case::has_image_extension(&path) {
             return Err(Error::input(format!(
                 "{}: an image needs --voxel SIZE, in metres, and --free LABEL",
                 path.display()

@@ -82,3 +82,24 @@ fn couette_flow_converges_at_first_order_across_grids_that_do_not_match() {
     let exact = json!({ "pressure": 0, "velocity": ["y", 0] });
     assert_first_order(&pair([4, 7], exact, json!([0, 0]), "velocity"), "_midpoint");
 }
+
+#[test]
+fn a_step_is_the_same_as_a_cut_out_and_between_blocks() {
+    let block = |name: &str, low: [usize; 2], high: [usize; 2]| {
+        let lines = |axis: usize| json!({ "lines": Vec::from_iter((4 * low[axis]..=4 * high[axis]).map(|k| (k as f64 / 4.0).powi(2))) });
+        let side = |is_open: bool, pressure: u8| is_open.then(|| json!({ "pressure": pressure }));
+        json!({ "name": name, "physics": "stokes", "box": ([low, high].map(|corner| corner.map(|x| x * x))), "cells": [lines(0), lines(1)],
+                "boundary": { "xmin": side(low[0] == 0, 1), "xmax": side(high[0] == 2, 0) } })
+    };
+    let inflow =
+        |blocks: Value| solve(&json!({ "viscosity": 1, "blocks": blocks })).outflow("inlet", "xmin").unwrap();
+    let expected =
+        inflow(json!([with(block("inlet", [0, 0], [2, 2]), [("exclude", json!([[[0, 0], [1, 1]]]))])]));
+    let inlet = block("inlet", [0, 1], [1, 2]);
+    assert_relative(inflow(json!([inlet, block("pool", [1, 0], [2, 2])])), expected, 1e-7);
+    assert_relative(
+        inflow(json!([inlet, block("low", [1, 0], [2, 1]), block("high", [1, 1], [2, 2])])),
+        expected,
+        1e-7,
+    );
+}

@@ -47,6 +47,7 @@ pub use description::schema::schema;
 pub use document::Origin;
 pub use errors::{CaseErrors, Mistake};
 pub use expression::{Expression, ExpressionError, ExpressionFault};
+pub use image::has_image_extension;
 pub use load::Changes;
 pub use material_map::{CUT_OUT, MaterialMap, MaterialRun};
 pub use model::*;

@@ -99,8 +99,18 @@ pub struct AxisNames(pub Vec<usize>);
 
 impl fmt::Display for AxisNames {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut words = [" along ", " and ", " and "].into_iter().zip(&self.0);
-        words.try_for_each(|(word, &axis)| write!(formatter, "{word}{}", ["x", "y", "z"][axis]))
+        let word = |position: usize| {
+            if position == 0 {
+                " along"
+            } else if position + 1 < self.0.len() {
+                ","
+            } else {
+                " and"
+            }
+        };
+        self.0.iter().enumerate().try_for_each(|(position, &axis)| {
+            write!(formatter, "{} {}", word(position), ["x", "y", "z"][axis])
+        })
     }
 }
 

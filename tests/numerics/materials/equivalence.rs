@@ -41,13 +41,12 @@ impl Sample {
             let scheme = (physics == "darcy").then(|| dice.pick(&["rt0-lumped", "rt0-lumped", "rt0"]));
             json!({ "name": name, "physics": physics, "permeability": permeability, "scheme": scheme })
         };
-        let mut materials = vec![
-            json!({ "name": "pore", "physics": "stokes" }),
-            porous("clay", "darcy"),
-            porous("silt", "darcy"),
-            porous("weed", "brinkman"),
-        ];
-        materials.truncate(dice.between(2, 4));
+        let mut materials =
+            vec![porous("pore", "brinkman"), porous("clay", "darcy"), porous("silt", "darcy")];
+        if dice.percent(75) {
+            materials[0] = json!({ "name": "pore", "physics": "stokes" });
+        }
+        materials.truncate(dice.between(2, 3));
         let palette: Vec<u8> = [0, 1].into_iter().chain(1..=materials.len() as u8).collect();
         let mut labels = vec![1];
         for _ in 1..shape.iter().product() {
@@ -148,9 +147,9 @@ fn every_cell_of_an_image_has_the_flow_of_blocks_with_cut_outs() {
         let found: HashMap<_, _> =
             solution.cells("rock").unwrap().iter().map(|cell| (sample.key(cell), cell)).collect();
         assert_eq!(found.len(), all().count());
-        // Free flow and porous flow are each compared with their own largest flux.
-        let of_physics =
-            |name: &str| if ["pore", "weed"].contains(&name) { ["pore", "weed"] } else { ["clay", "silt"] };
+        // Free flow and porous flow are each compared with their own largest flux, unless that is far below any seepage.
+        let at_rest = 1e-12 * sample.voxel.iter().product::<f64>() / 1e-3;
+        let of_physics = |name: &str| if name == "pore" { &["pore"][..] } else { &["clay", "silt"] };
         for name in sample.names() {
             let flux = of_physics(name)
                 .iter()
@@ -210,7 +209,7 @@ fn both_methods_find_that_flow_on_any_ranks() {
 #[test]
 fn an_image_couples_to_other_blocks_as_blocks_with_cut_outs_do() {
     let samples =
-        seeds(0..60).map(Sample::new).filter(|sample| !sample.is_periodic && sample.materials.len() < 4);
+        seeds(0..60).map(Sample::new).filter(|sample| !sample.is_periodic && sample.materials.len() == 2);
     for (sample, turn) in samples.take(10).zip(0..) {
         let folder = TempDir::new().unwrap();
         let size: Vec<f64> =

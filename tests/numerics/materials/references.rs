@@ -96,3 +96,22 @@ fn the_middle_of_berea_has_its_permeability() {
     // The reference has a solid voxel around the four sides, and so a cross-section of 66² voxels.
     assert_relative(1e-3 * discharge * 64.0 / (66.0 * 66.0 * voxel), 8.63e-12, 0.02);
 }
+
+/// Free flow over a Brinkman layer, both of depth H, between walls. With l = √K, the velocity is G(K + A cosh(y/l) + B sinh(y/l))/μ
+/// below y = 0, and G(K + A + By/l − y²/2)/μ above.
+#[test]
+fn free_flow_over_a_brinkman_layer_converges_at_second_order() {
+    let (depth, length): (f64, f64) = (1e-2, 2e-3);
+    let (k, s) = (length * length, depth / length);
+    let b = (k + (0.5 * depth * depth - k) * s.cosh()) / (s * s.cosh() + s.sinh());
+    let a = 0.5 * depth * depth - k - b * s;
+    let mean = 1e3 * (k + a + 0.5 * b * s - depth * depth / 6.0);
+    let case = json!({ "viscosity": 1e-3, "periodic": ["x"], "blocks": [{
+        "name": "water", "physics": "stokes", "box": [[0, -depth], [1, depth]], "cells": [1, 32], "force": [1, 0],
+        "materials": [{ "name": "weed", "physics": "brinkman", "permeability": k, "where": "y < 0" }]
+    }] });
+    let errors = [0, 1, 2].map(|level| {
+        (number(&refined(&case, level), "blocks.water.materials.water.mean_velocity.0") / mean - 1.0).abs()
+    });
+    assert!(errors.windows(2).all(|pair| (pair[0] / pair[1]).log2() > 1.9) && errors[2] < 1e-3, "{errors:?}");
+}

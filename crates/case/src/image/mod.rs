@@ -15,3 +15,10 @@ pub use error::ScanError;
 pub use map::ImageMap;
 pub use spheres::Spheres;
 pub use voxels::{BlockImage, ImageFile, Voxels};
+
+/// Whether a path ends as that of an image usually does.
+pub fn has_image_extension(path: &std::path::Path) -> bool {
+    path.extension()
+        .and_then(|extension| riverbed_formats::image::Format::of_extension(extension.to_str()?))
+        .is_some()
+}

@@ -67,9 +67,14 @@ impl<'a> NeighbourCell<'a> {
         Self { model, block, component, location: Location::Grid(grid, porous_cell), slot: side.number() }
     }
 
+    /// Its grid and its index; `None` in a mesh.
+    pub fn in_grid(&self) -> Option<(&'a Grid, CellIndex)> {
+        if let Location::Grid(grid, index) = self.location { Some((grid, index)) } else { None }
+    }
+
     /// Its material; `None` if its block has no materials.
     pub fn material(&self) -> Option<MaterialId> {
-        let Location::Grid(grid, index) = self.location else { return None };
+        let (grid, index) = self.in_grid()?;
         Some(MaterialId { block: self.model.case_block(self.block), material: grid.material(index)?.0 })
     }
 

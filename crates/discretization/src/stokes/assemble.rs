@@ -29,7 +29,10 @@ impl Stokes<'_> {
         self.add_split_faces(&mut problem);
         self.add_force(&mut problem)?;
         self.add_drag(&mut problem)?;
-        self.for_each_boundary_edge(|edge| self.add_boundary_shear(edge, &mut problem))?;
+        self.for_each_boundary_edge(|edge| match self.context.is_compact() {
+            true => self.add_compact_boundary(edge, &mut problem),
+            false => self.add_boundary_shear(edge, &mut problem),
+        })?;
         for (face, _) in
             with_split_faces(&self.context.boundary, self.split_faces).filter(|(_, split)| split.is_none())
         {
@@ -37,7 +40,7 @@ impl Stokes<'_> {
         }
         self.add_jump_compliances(&mut problem);
         if self.context.is_compact() {
-            self.add_compact_interior(&mut problem)?;
+            self.add_compact_interior(&mut problem);
         } else {
             self.fix_rigid_body_modes(&mut problem.matrix);
             // Per axis a cell has 3 entries off the diagonal, and per pair of axes its edge has 6.

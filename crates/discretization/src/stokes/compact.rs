@@ -3,7 +3,8 @@
 //! The identity 2 ε(u):ε(u) = ∇u:∇u + (div u)² holds, up to boundary terms, for the MAC scheme on any graded grid. So
 //! μ |E| (div u)² is subtracted from each cell's energy. Since div u is the known source, that only moves a force into the
 //! load. The product of two different components then cancels between an interior edge and its four cells, which leaves a
-//! seven-point stencil for each component. On boundary edges it does not cancel, and both terms are kept.
+//! seven-point stencil for each component. On a wall at rest it cancels too, or has a factor of 0. On other boundary edges both
+//! terms are kept.
 
 use riverbed_geometry::Side;
 use riverbed_solver::{Condensed, FluxDensity, Hints, LocalProblem};
@@ -13,22 +14,35 @@ use super::scheme::Stokes;
 use super::tangential::is_high;
 use crate::assembly::add_square;
 use crate::cells::{ABSENT, Cells};
-use crate::error::DataError;
 
 impl Stokes<'_> {
     /// Adds the terms of the cells and of the interior edges, and the hints. The pressures' rows must have their sources.
-    pub(super) fn add_compact_interior(self, problem: &mut LocalProblem) -> Result<(), DataError> {
+    pub(super) fn add_compact_interior(self, problem: &mut LocalProblem) {
         let (cells, viscosity) = (self.cells, self.context.viscosity());
-        // Per axis a cell has 3 entries off the diagonal, and 1 for each other axis. A boundary face has those of its edges.
+        // Per axis a cell has 3 entries off the diagonal, and 1 for each other axis.
         let dimension = cells.grid.dimension;
-        problem.matrix.reserve(cells.count() * dimension * (dimension + 2) + 4 * cells.boundary().len());
+        problem.matrix.reserve(cells.count() * dimension * (dimension + 2));
         self.add_cells(viscosity, problem);
         edge::for_each_interior(cells, |edge| {
             edge.terms.iter().for_each(|component| add_square(problem, component, -viscosity / edge.volume))
         });
         self.add_source_force(problem);
         self.add_hints(problem);
-        self.for_each_boundary_edge(|edge| self.add_boundary_terms(edge, problem))
+    }
+
+    /// Adds the terms of an edge on the subdomain boundary.
+    pub(super) fn add_compact_boundary(self, edge: &Edge<'_>, problem: &mut LocalProblem) {
+        let is_on_wall =
+            edge.boundary.is_some_and(|boundary| boundary.shared.is_none() && boundary.is_on_wall());
+        if !is_on_wall || self.bubbles.shear_terms(self.cells, edge).next().is_some() {
+            self.add_boundary_shear(edge, problem);
+            return self.add_boundary_terms(edge, problem);
+        }
+        let scale = -self.context.viscosity() / edge.volume;
+        for component in &edge.terms {
+            let present = usize::from(component[0].0 == ABSENT)..2 - usize::from(component[1].0 == ABSENT);
+            add_square(problem, &component[present], scale);
+        }
     }
 
     /// The force −∇(μ div u), which stands for the term that has been subtracted.
@@ -63,6 +77,7 @@ impl Stokes<'_> {
         let Self { context, cells, split_faces, bubbles } = self;
         split_faces.iter().for_each(|face| face.condense(&mut problem.matrix));
         let Hints { flux_densities, inverse_masses, condensed, .. } = &mut problem.matrix.hints;
+        let first = flux_densities.len();
         flux_densities.extend((0..cells.face_count() as u32).map(|unknown| FluxDensity {
             unknown,
             component: 0,
@@ -71,7 +86,7 @@ impl Stokes<'_> {
         for cell in 0..cells.count() {
             inverse_masses.push((self.pressure(cell), context.viscosity() / cells.volume(cell)));
             for side in Side::all(cells.grid.dimension) {
-                let face = &mut flux_densities[cells.face(cell, side) as usize];
+                let face = &mut flux_densities[first + cells.face(cell, side) as usize];
                 (face.component, face.volume) = (side.axis as u8, face.volume + 0.5 * cells.volume(cell));
             }
         }

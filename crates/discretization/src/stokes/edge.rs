@@ -10,6 +10,8 @@
 //! where i and j are the two axes normal to the edge. Γ is a sum over the quadrants, each of which adds the
 //! velocities of its own two faces at the edge. So subdomains that share an edge each know a part of Γ.
 //!
+//! V ends at the boundary, except at the [corner of a step](super::steps).
+//!
 //! Throughout, c is 0 or 1 and stands for the velocity component along the first or the second of those axes.
 //! Bit c of a quadrant's number q is set if it lies on the high side of the edge along axis c.
 
@@ -18,6 +20,7 @@ use std::ops::Range;
 
 use riverbed_geometry::{CellIndex, Side, cells_in, plane_axes};
 
+use super::steps::share_of_step;
 use super::tangential::{MortarPart, Tangential, is_high, tangential_conditions};
 use crate::assembly::Context;
 use crate::cells::{ABSENT, GridCells};
@@ -29,7 +32,7 @@ pub struct Edge<'a> {
     pub axes: [usize; 2],
     /// The quadrants' numbers in the subdomain, or [`ABSENT`].
     pub cells: [u32; 4],
-    /// |V|, over all quadrants that are in the block.
+    /// |V|, in all subdomains together.
     pub volume: f64,
     /// The subdomain's part of Γ. Per component, the faces below and above the edge along the other axis, or
     /// [`ABSENT`], each with its coefficient.
@@ -58,6 +61,11 @@ pub struct BoundaryEdge {
 }
 
 impl BoundaryEdge {
+    /// Whether its missing quadrants, if it has any, are all behind walls at rest.
+    pub fn is_on_wall(&self) -> bool {
+        self.tangential.iter().all(Tangential::is_wall)
+    }
+
     /// The tangential velocities on interfaces with other Stokes blocks, each with its component and its
     /// unknown. The following unknown is the shear stress on it. There are none unless this subdomain owns
     /// them.
@@ -93,19 +101,19 @@ impl BoundaryEdge {
 }
 
 impl Edge<'_> {
-    /// `in_block` marks the quadrants that count towards |V|.
+    /// `in_dual_cell` marks the quadrants that count towards |V|.
     #[inline(always)]
     fn new(
         cells: &GridCells<'_>,
         axes: [usize; 2],
         quadrants: &[CellIndex; 4],
         numbers: [u32; 4],
-        in_block: [bool; 4],
+        in_dual_cell: [bool; 4],
     ) -> Self {
         let mut edge =
             Self { axes, cells: numbers, volume: 0.0, terms: [[(ABSENT, 0.0); 2]; 2], boundary: None };
         for q in 0..4 {
-            if !in_block[q] {
+            if !in_dual_cell[q] {
                 continue;
             }
             let size = cells.grid.size(quadrants[q]);
@@ -220,10 +228,15 @@ pub fn for_each_on_boundary(
                     first: next,
                 };
                 next += boundary.unknowns();
-                visit(&Edge {
+                let in_dual_cell = if all == 3 && boundary.is_on_wall() { [true; 4] } else { in_block };
+                let mut edge = Edge {
                     boundary: Some(&boundary),
-                    ..Edge::new(cells, axes, &quadrants, numbers, in_block)
-                });
+                    ..Edge::new(cells, axes, &quadrants, numbers, in_dual_cell)
+                };
+                if all < 3 && boundary.tangential.iter().any(|own| !own.mortar_parts.is_empty()) {
+                    edge.volume += share_of_step(context, cells.grid, axes, &quadrants, in_block);
+                }
+                visit(&edge);
             }
         }
     }

@@ -83,7 +83,13 @@ impl Stokes<'_> {
                 boundary.quadrants[q ^ (1 << (1 - c))],
                 c,
                 |material, fraction, is_solid| {
-                    add(material, on_axis(edge.axes[c], fraction * stress * along));
+                    add(
+                        material,
+                        on_axis(
+                            edge.axes[c],
+                            fraction * stress * along * boundary.tangential[c].load_factor(),
+                        ),
+                    );
                     if is_solid {
                         add(material, on_axis(edge.axes[1 - c], -fraction * stress * across));
                     }

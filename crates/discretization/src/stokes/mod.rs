@@ -36,6 +36,7 @@ mod recover;
 mod rigid_body;
 mod scheme;
 mod shear;
+mod steps;
 mod tangential;
 
 pub use self::bubbles::Bubbles;

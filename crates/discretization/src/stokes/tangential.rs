@@ -37,6 +37,10 @@ pub fn is_high(q: usize, c: usize) -> bool {
 pub struct Tangential {
     /// a, without the [`Self::mortar_parts`].
     area: f64,
+    /// The part of a that has a Dirichlet value or friction.
+    held_area: f64,
+    /// Whether a half face has a boundary condition, another block or a porous material behind it.
+    is_not_wall: bool,
     dirichlet: Option<f64>,
     /// β.
     friction: f64,
@@ -57,6 +61,16 @@ pub struct MortarPart {
 }
 
 impl Tangential {
+    /// Whether all its half faces, if it has any, are walls at rest.
+    pub fn is_wall(&self) -> bool {
+        !self.is_not_wall
+    }
+
+    /// The ratio of a to its part that holds ū. That part bears the force τa on all of it.
+    pub fn load_factor(&self) -> f64 {
+        if self.held_area == 0.0 { 0.0 } else { self.area / self.held_area }
+    }
+
     /// τ = −F/a, if there is neither friction nor a Dirichlet value.
     pub fn prescribed_stress(&self) -> Option<f64> {
         (self.area != 0.0 && self.dirichlet.is_none() && self.friction == 0.0)
@@ -82,7 +96,7 @@ impl Tangential {
     ) -> Result<(), DataError> {
         let (patch, area) = (contact.patch, -half.side.sign() * half.area * contact.fraction);
         if !model.is_free(model.neighbour(patch)) {
-            self.area += area;
+            (self.area, self.held_area) = (self.area + area, self.held_area + area);
             self.friction += area.abs() * slip_friction(model, contact, half.tangent)?;
             return Ok(());
         }
@@ -113,7 +127,10 @@ impl Tangential {
         context: &Context<'_>,
         half: &HalfFace<'_>,
     ) -> Result<Option<f64>, DataError> {
+        let area = -half.side.sign() * half.area * half.exterior.uncovered();
+        self.area += area;
         let Some((name, condition)) = half.exterior.condition else {
+            self.held_area += area;
             self.dirichlet.get_or_insert(0.0);
             return Ok(Some(0.0));
         };
@@ -134,6 +151,7 @@ impl Tangential {
             Condition::Pressure(_) | Condition::Outflow(_) | Condition::OutflowOf(_) => (None, None),
         };
         self.dirichlet = self.dirichlet.or(tangential);
+        self.held_area += tangential.map_or(0.0, |_| area);
         Ok(normal)
     }
 }
@@ -192,8 +210,9 @@ pub fn tangential_conditions(
             let across = quadrants[q ^ (1 << (1 - c))];
             if let Some((material, phase)) = cells.grid.material(across) {
                 let area = (f64::from(is_high(q, 1 - c)) - 0.5) * cells.area(quadrants[q], axes[1 - c]);
-                own.area += area;
+                (own.area, own.held_area) = (own.area + area, own.held_area + area);
                 if phase.is_some() {
+                    own.is_not_wall = true;
                     let k = context.model.permeability_at(context.block, material, across)?[axes[c]][axes[c]];
                     own.friction += area.abs() * context.viscosity() * context.model.case.slip / k.sqrt();
                 } else {
@@ -203,12 +222,11 @@ pub fn tangential_conditions(
                 continue;
             }
             let half = HalfFace::new(context, cells, axes, (q, quadrants[q]), c);
-            let uncovered = half.exterior.uncovered();
-            own.area -= half.side.sign() * half.area * uncovered;
+            own.is_not_wall |= half.exterior.condition.is_some() || !half.exterior.contacts.is_empty();
             for contact in &half.exterior.contacts {
                 own.add_contact(context.model, &half, contact)?;
             }
-            if uncovered > 0.0 {
+            if half.exterior.uncovered() > 0.0 {
                 normal_velocities[1 - c] = own.apply_condition(context, &half)?;
             }
         }
