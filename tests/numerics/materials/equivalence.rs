@@ -155,7 +155,7 @@ fn every_cell_of_an_image_has_the_flow_of_blocks_with_cut_outs() {
                 .iter()
                 .filter_map(|own| expected.cells(own))
                 .map(largest)
-                .fold(0.0, f64::max);
+                .fold(at_rest, f64::max);
             for cell in expected.cells(name).unwrap() {
                 let other = found[&sample.key(cell)];
                 let same_fluxes =
