@@ -10,11 +10,11 @@ use super::reduced::{Kind, ReducedSystem};
 use crate::monolithic::MonolithicSystem;
 use crate::subdomain::Hints;
 
-/// A and D W Dᵀ have smooth coefficients, so they can be coarsened aggressively at the cost of few iterations.
-const SMOOTH_SETTINGS: Settings =
+/// A has smooth coefficients, so it can be coarsened aggressively at the cost of few iterations.
+const FLUX_SETTINGS: Settings =
     Settings { strong_threshold: 0.25, interpolation_entries: 3, aggressive_levels: 1 };
-/// The entries of C may jump by many orders, and aggressive coarsening then more than doubles the iterations.
-const ROUGH_SETTINGS: Settings = Settings { aggressive_levels: 0, ..SMOOTH_SETTINGS };
+/// C may jump by many orders, and so may W from a pore to a throat. Aggressive coarsening then doubles the iterations.
+const POTENTIAL_SETTINGS: Settings = Settings { aggressive_levels: 0, ..FLUX_SETTINGS };
 /// The V-cycles that find W. It need only be right within a factor of about 2.
 const MOBILITY_CYCLES: usize = 2;
 
@@ -112,7 +112,7 @@ impl FluxPart {
         let constraints = Constraints::new(reduced, &mut stiffness);
 
         let matrix = flux_matrix(reduced, &numbering, &constraints);
-        let mut block = numbering.into_block(matrix, SMOOTH_SETTINGS)?;
+        let mut block = numbering.into_block(matrix, FLUX_SETTINGS)?;
         let mut mobilities = block.solve(volumes, MOBILITY_CYCLES);
         for ((mobility, &volume), stiffness) in mobilities.iter_mut().zip(volumes).zip(stiffness) {
             // A flux density responds at least as it does while all others are held.
@@ -223,8 +223,5 @@ fn potential_block(
         }
     });
     drop((shared, mobilities));
-    let mut has_conductances = false;
-    reduced.for_each_entry(|i, j, _| has_conductances |= i != j && reduced.are_potentials(i, j));
-    let settings = if system.comm.any(has_conductances) { ROUGH_SETTINGS } else { SMOOTH_SETTINGS };
-    numbering.into_block(matrix, settings).map(Some)
+    numbering.into_block(matrix, POTENTIAL_SETTINGS).map(Some)
 }
