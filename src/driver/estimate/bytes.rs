@@ -2,7 +2,7 @@
 
 use riverbed_case::Method;
 use riverbed_discretization::Model;
-use riverbed_geometry::{BlockId, Split};
+use riverbed_geometry::Split;
 
 use super::sizes::BlockSizes;
 
@@ -13,16 +13,14 @@ const BYTES_FOR_HYPRE: f64 = 16e6;
 
 /// The peak bytes of all ranks together.
 pub fn peak_bytes(model: &Model, method: Method, splits: &[Split], ranks: usize) -> f64 {
-    let bytes = |block: BlockId| {
-        let sizes = BlockSizes::new(model, block, splits[block]);
-        match method {
-            Method::Cg => sizes.substructuring_bytes(),
-            Method::Multigrid => sizes.multigrid_bytes(),
-            Method::Petsc => sizes.monolithic_bytes(),
-        }
+    let bytes = |sizes: BlockSizes| match method {
+        Method::Cg => sizes.substructuring_bytes(),
+        Method::Multigrid => sizes.multigrid_bytes(),
+        Method::Petsc => sizes.monolithic_bytes(),
     };
+    let sizes = model.block_ids().flat_map(|block| BlockSizes::of_block(model, block, splits[block]));
     let per_rank = BYTES_PER_RANK + if method == Method::Multigrid { BYTES_FOR_HYPRE } else { 0.0 };
-    per_rank * ranks as f64 + model.block_ids().map(bytes).sum::<f64>()
+    per_rank * ranks as f64 + sizes.map(bytes).sum::<f64>()
 }
 
 impl BlockSizes {

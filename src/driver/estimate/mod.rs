@@ -1,6 +1,6 @@
 //! Estimates of the memory and the time that a method needs for a case.
 //!
-//! Each block is modelled by one typical subdomain. The formulas have the asymptotic form of the storage or the work that they
+//! Each block is modelled by one or two typical subdomains. The formulas have the asymptotic form of the storage or the work that they
 //! stand for, with coefficients that are fitted to measurements.
 
 mod bytes;

@@ -16,8 +16,8 @@ pub struct Seconds {
 /// The estimate for multigrid, or else for the interface CG.
 pub fn core_seconds(model: &Model, method: Method, splits: &[Split]) -> Seconds {
     let iterations = multigrid_iterations(model);
-    let of_block = |block: BlockId| {
-        let sizes = BlockSizes::new(model, block, splits[block]);
+    let sizes = model.block_ids().flat_map(|block| BlockSizes::of_block(model, block, splits[block]));
+    let seconds = |sizes: BlockSizes| {
         if method == Method::Multigrid {
             sizes.multigrid_seconds(iterations)
         } else {
@@ -25,7 +25,7 @@ pub fn core_seconds(model: &Model, method: Method, splits: &[Split]) -> Seconds 
         }
     };
     let add = |a: Seconds, b: Seconds| Seconds { set_up: a.set_up + b.set_up, load: a.load + b.load };
-    model.block_ids().map(of_block).fold(Seconds::default(), add)
+    sizes.map(seconds).fold(Seconds::default(), add)
 }
 
 impl BlockSizes {

@@ -1,13 +1,14 @@
 //! The sizes from which the estimates are made.
 
 use riverbed_discretization::Model;
-use riverbed_geometry::{BlockId, Body, Grid, Split, plane_axes};
+use riverbed_geometry::{BlockId, Body, CellIndex, Grid, Split, cells_in, plane_axes};
 
-/// The number of a block's subdomains, and the size of a typical one.
+/// The number of some of a block's subdomains, and the size of a typical one.
+#[derive(Clone, Copy)]
 pub struct BlockSizes {
     pub dimension: f64,
     pub stokes: bool,
-    /// The unknowns that multigrid iterates on, in the whole block.
+    /// The unknowns that multigrid iterates on, in all of them.
     pub compact_unknowns: f64,
     /// How many of these are in its hierarchies, each weighted by the length of its row relative to a seven-point stencil.
     pub multigrid_rows: f64,
@@ -27,13 +28,44 @@ pub struct BlockSizes {
 }
 
 impl BlockSizes {
-    pub fn new(model: &Model, block: BlockId, split: Split) -> Self {
+    /// A block's subdomains. Those that have only some of the cells of their box, as at a cut-out or between materials, come
+    /// separately from the rest. They all differ, and each has the faces to other phases on its interface.
+    pub fn of_block(model: &Model, block: BlockId, split: Split) -> Vec<Self> {
+        let all = Self::new(model, block, split);
+        let (cells, box_cells) = (model.bodies[block].cells_and_faces().0 as f64, model.bodies[block].finest_split().iter().product::<usize>() as f64);
+        let Some(grid) = model.bodies[block].as_grid().filter(|_| cells < box_cells) else { return vec![all] };
+        let [full, partial] = count_boxes(grid, split);
+        let some = |[subdomains, own]: [f64; 2], distinct: [f64; 2], to_phases: f64| Self {
+            compact_unknowns: all.compact_unknowns * own / cells,
+            multigrid_rows: all.multigrid_rows * own / cells,
+            cells: own / subdomains,
+            interface: all.interface * own / subdomains * all.subdomains / box_cells + to_phases / subdomains,
+            subdomains,
+            distinct_factors: distinct[0].min(subdomains),
+            distinct_preconditioners: distinct[1].min(subdomains),
+            ..all
+        };
+        let (of_phases, to_phases) = (model.parts_of(model.case_block(block)), model.faces_between_phases(model.case_block(block)));
+        let of_physics: usize = of_phases.filter(|&other| model.is_free(other) == all.stokes).map(|other| model.bodies[other].cells_and_faces().0).sum();
+        let classes = [
+            some(full, [all.distinct_factors, all.distinct_preconditioners + partial[0]], 0.0),
+            some(partial, [partial[0]; 2], to_phases as f64 * cells / of_physics as f64),
+        ];
+        classes.into_iter().filter(|class| class.subdomains > 0.0).collect()
+    }
+
+    /// As if all subdomains were alike.
+    fn new(model: &Model, block: BlockId, split: Split) -> Self {
         let (body, dimension, stokes) = (&model.bodies[block], model.dimension as f64, model.is_free(block));
         let unknowns_per_face = if stokes { dimension } else { 1.0 };
         let subdomains = split.iter().map(|&parts| parts as f64).product::<f64>();
         let (cells, faces) = body.cells_and_faces();
         let (compact_unknowns, multigrid_rows) = match (cells as f64, faces as f64) {
-            (cells, faces) if stokes => (cells + faces, cells + faces),
+            (cells, faces) if stokes => {
+                // The faces of solids have no unknowns.
+                let inner = if model.has_materials(block) { 2.0 * dimension * cells - faces } else { faces };
+                (cells + inner, cells + inner)
+            }
             (cells, _) if model.is_cell_centred(block) => (model.unknowns(block) as f64, cells),
             (_, faces) => (faces, if matches!(body, Body::Grid(_)) { 2.0 * faces } else { 1.5 * faces }),
         };
@@ -78,6 +110,19 @@ impl BlockSizes {
             distinct_preconditioners: distinct[1],
         }
     }
+}
+
+/// The number of a split's boxes that a grid fills, and their cells; and the same for those that it fills in part.
+fn count_boxes(grid: &Grid, split: Split) -> [[f64; 2]; 2] {
+    let corner = |part: CellIndex| [0, 1, 2].map(|axis| part[axis] * grid.counts()[axis] / split[axis]);
+    let count = |[low, high]: [CellIndex; 2]| (0..3).map(|axis| high[axis] - low[axis]).product::<usize>();
+    let mut totals = [[0.0; 2]; 2];
+    for [low, high] in cells_in([0; 3], split).map(|part| [corner(part), corner(part.map(|index| index + 1))]) {
+        let own: usize = grid.boxes_in(low, high).map(|(cells, _)| count(cells)).sum();
+        let [boxes, cells] = &mut totals[usize::from(own < count([low, high]))];
+        (*boxes, *cells) = (*boxes + f64::from(own > 0), *cells + own as f64);
+    }
+    totals
 }
 
 /// About how many kinds of subdomain a grid has, if those within `reach` subdomains of an end of an axis differ

@@ -196,7 +196,7 @@ impl Model {
 
     /// Whether a block's own coefficients are the same in every cell.
     pub fn has_uniform_coefficients(&self, block: BlockId) -> bool {
-        !self.has_materials(block) && self.permeabilities_of(block).all(Permeability::is_uniform)
+        self.parts[block].materials.len() == 1 && self.permeabilities_of(block).all(Permeability::is_uniform)
     }
 
     /// Whether a block's coefficients, forces, sources and boundary values are all constants, which the case's reader has checked.
@@ -214,6 +214,7 @@ impl Model {
         let all_equal = |widths: &Vec<f64>| widths.iter().all(|&width| width == widths[0]);
         matches!(&self.bodies[block], Body::Grid(grid) if grid.widths.iter().all(all_equal))
             && self.has_uniform_coefficients(block)
+            && !self.has_materials(block)
     }
 
     /// The unknowns of a block's mixed formulation: a pressure per cell, and a velocity per face unless mass
