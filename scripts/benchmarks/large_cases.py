@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass
 
-from .program import ROOT, Json, spe10_file
+from .program import ROOT, Json, data_file, spe10_file
 
 # The cells of SPE10 model 2 along x, y and z.
 SPE10_CELLS = {"nx": 60, "ny": 220, "nz": 85}
@@ -91,3 +91,28 @@ def channel_over_bed(cells: int) -> Problem:
         },
     }
     return Problem(case_of(channel, below), "bed", "zmin")
+
+
+def sample(image: Json, materials: list[Json], axis: str) -> Problem:
+    """An image in voxels of size 1, solid but for its materials, with a pressure drop of 1 along an axis."""
+    ends = {axis + end: {"pressure": int(end == "min"), "tangential_velocity": 0} for end in ("min", "max")}
+    block = {"name": "sample", "physics": "solid", "image": {**image, "voxel": 1}, "materials": materials}
+    return Problem(case_of({**block, "boundary": ends}), "sample", axis + "max")
+
+
+def middle(voxels: int, kept: int) -> list[int]:
+    """The range of that many voxels in the middle of an axis."""
+    return [(voxels - kept) // 2, (voxels + kept) // 2]
+
+
+def berea(window: list[int]) -> Problem:
+    """The pores of Berea sandstone, driven along the array's first axis."""
+    image = {"file": data_file("images/berea.npz"), "window": [window] * 3}
+    return sample(image, [{"name": "pore", "physics": "stokes", "labels": [1]}], "z")
+
+
+def electrode(window: list[int], permeability: float) -> Problem:
+    """The pores and the porous binder of a battery's electrode."""
+    pore = {"name": "pore", "physics": "stokes", "labels": [0]}
+    binder = {"name": "binder", "physics": "darcy", "labels": [170], "permeability": permeability}
+    return sample({"file": data_file("images/electrode.tiff"), "window": [window] * 3}, [pore, binder], "x")

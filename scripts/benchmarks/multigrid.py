@@ -11,7 +11,7 @@ from pathlib import Path
 from . import blas, large_cases, machine
 from .comparison import alternate, check_agreement, compare, median_costs, run_baseline, run_riverbed
 from .large_cases import Problem
-from .program import BenchmarkError, build, positive, print_row, spe10_file
+from .program import BenchmarkError, build, data_file, positive, print_row, spe10_file
 
 DUCT_CELLS = 64
 # The cells along each axis that give the channel over a bed 3 and 30 million unknowns.
@@ -19,6 +19,9 @@ GROWTH_CELLS = [100, 216]
 # The cells along each axis in the count of iterations, and the subdomains along each axis of a block.
 ITERATION_CELLS = 48
 PARTS_PER_AXIS = [1, 2, 3, 4]
+# The voxels along each axis of the two images, and of the electrode's window; and its binder's K/h².
+BEREA_VOXELS, ELECTRODE_VOXELS, ELECTRODE_WINDOW = 200, 256, 160
+BINDER_PERMEABILITIES = [1, 1e-2, 1e-4, 1e-8]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -124,7 +127,25 @@ def iterations(program: Path, options: argparse.Namespace) -> None:
         check_agreement(runs)
 
 
-PARTS = {part.__name__: part for part in (darcy, duct, coupled, growth, iterations)}
+def berea(program: Path, options: argparse.Namespace) -> None:
+    """The pores of Berea sandstone, on one core."""
+    window = large_cases.middle(BEREA_VOXELS, BEREA_VOXELS // options.shrink)
+    arguments: list[object] = ["pores", data_file("images/berea.npz"), *window]
+    beside_baseline(program, options, large_cases.berea(window), arguments)
+
+
+def electrode(program: Path, options: argparse.Namespace) -> None:
+    """An electrode with a porous binder, in single runs on one core."""
+    window = large_cases.middle(ELECTRODE_VOXELS, ELECTRODE_WINDOW // options.shrink)
+    print_row(["K/h²", "method", "unknowns", "iterations", "seconds", "MiB"])
+    for permeability in BINDER_PERMEABILITIES:
+        with one_core():
+            run = run_riverbed(program, large_cases.electrode(window, permeability))
+        figures = [f"{run.seconds:.2f}", f"{run.mebibytes:.0f}"]
+        print_row([f"{permeability:g}", run.method, run.unknowns, run.iterations, *figures])
+
+
+PARTS = {part.__name__: part for part in (darcy, duct, coupled, growth, iterations, berea, electrode)}
 
 
 def run(options: argparse.Namespace) -> None:

@@ -94,12 +94,17 @@ def build(given: Path | None, *, petsc: bool = False) -> Path:
     return Path(shutil.copy(built, built.with_name("riverbed-petsc" if petsc else "riverbed-cg")))
 
 
+def data_file(name: str) -> str:
+    """Where one of the public data files is."""
+    path = Path(os.environ.get("RIVERBED_DATA", "")) / name
+    if not path.is_file():
+        raise BenchmarkError(f"this case needs RIVERBED_DATA to name a folder with {name}")
+    return str(path.resolve())
+
+
 def spe10_file() -> str:
     """Where SPE10's permeabilities are."""
-    path = Path(os.environ.get("RIVERBED_DATA", "")) / "spe10" / "spe_perm.dat"
-    if not path.is_file():
-        raise BenchmarkError("SPE10 needs RIVERBED_DATA to name a folder with spe10/spe_perm.dat")
-    return str(path.resolve())
+    return data_file("spe10/spe_perm.dat")
 
 
 def stolen_seconds() -> float:

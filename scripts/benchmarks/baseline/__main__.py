@@ -2,6 +2,7 @@
 
 OPENBLAS_NUM_THREADS=1 /usr/bin/python3 -m benchmarks.baseline duct 64
 OPENBLAS_NUM_THREADS=1 /usr/bin/python3 -m benchmarks.baseline darcy spe_perm.dat 60 220 85
+OPENBLAS_NUM_THREADS=1 /usr/bin/python3 -m benchmarks.baseline pores berea.npz 0 200
 """
 
 import argparse
@@ -10,6 +11,7 @@ import resource
 import time
 
 import numpy as np
+import scipy.ndimage
 
 from . import darcy, stokes
 from .grid import Grid
@@ -29,6 +31,9 @@ def main() -> None:
     spe10 = problems.add_parser("darcy")
     spe10.add_argument("file", help="spe_perm.dat")
     spe10.add_argument("cells", type=int, nargs=3, help="the corner of the model to keep, along x, y and z")
+    image = problems.add_parser("pores")
+    image.add_argument("file", help="berea.npz")
+    image.add_argument("window", type=int, nargs=2, help="the range of voxels to keep along each axis")
     options = parser.parse_args()
 
     if options.problem == "darcy":
@@ -37,6 +42,13 @@ def main() -> None:
         start = time.perf_counter()
         grid = Grid([np.full(n, h) for n, h in zip((nz, ny, nx), SPE10_SPACING, strict=True)])
         solution = darcy.solve(grid, permeability, along=1)
+    elif options.problem == "pores":
+        pores = np.load(options.file)["im"][(slice(*options.window),) * 3]
+        start = time.perf_counter()
+        # Pores that do not join the two ends carry no flow, and closed ones would make the matrix singular.
+        clusters, _ = scipy.ndimage.label(pores)
+        pores &= np.isin(clusters, np.intersect1d(clusters[0], clusters[-1]))
+        solution = stokes.solve(Grid([np.ones(cells) for cells in pores.shape], pores), along=0)
     else:
         start = time.perf_counter()
         fractions = np.arange(options.cells + 1) / options.cells

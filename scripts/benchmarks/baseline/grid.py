@@ -28,14 +28,22 @@ class Solution(NamedTuple):
 
 
 class Grid:
-    """Every array has one entry for each cell."""
+    """Every array has one entry for each cell. Those that are not open are solid, and have no number."""
 
-    def __init__(self, spacings: Sequence[Array]) -> None:
+    def __init__(self, spacings: Sequence[Array], is_open: Array | None = None) -> None:
         self.widths: Sequence[Array] = np.broadcast_arrays(
             *np.meshgrid(*spacings, indexing="ij", sparse=True)
         )
         self.volumes: Array = self.widths[0] * self.widths[1] * self.widths[2]
-        self.cells: Array = np.arange(self.volumes.size, dtype=np.int32).reshape(self.volumes.shape)
+        self.is_open: Array = np.ones(self.volumes.shape, bool) if is_open is None else is_open
+        self.cells: Array = numbered(self.is_open)
+
+
+def numbered(is_unknown: Array) -> Array:
+    """Consecutive numbers where an array is true, and ZERO elsewhere."""
+    numbers = np.full(is_unknown.shape, ZERO, np.int32)
+    numbers[is_unknown] = np.arange(is_unknown.sum(), dtype=np.int32)
+    return numbers
 
 
 def cut(array: Array, axis: int, selection: slice) -> Array:

@@ -10,6 +10,8 @@ A⁻¹ and (B W Bᵀ)⁻¹.
 
 import inspect
 import sys
+from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -25,10 +27,12 @@ from .grid import (
     ZERO,
     Array,
     Grid,
+    Links,
     Matrix,
     Solution,
     cut,
     laplacian,
+    numbered,
     to_zero,
 )
 
@@ -53,29 +57,42 @@ class Equations(NamedTuple):
     """The area of each face that lies on the outlet, and zero for the others."""
 
 
+def shear(grid: Grid, faces: Array, is_wetted: Array, across: int) -> Iterator[Links]:
+    """The links along an axis of one face of each cell, for the half of its control volume in that cell.
+
+    Beside a solid the velocity is zero on the wall. At a step, where the solid's own face is wetted, it is
+    zero a whole cell away.
+    """
+    strips, gaps = grid.volumes / grid.widths[across] / 2, grid.widths[across] / 2
+    below, above = (partial(cut, axis=across, selection=part) for part in (ALL_BUT_LAST, ALL_BUT_FIRST))
+    both = below(grid.is_open) & above(grid.is_open)
+    yield below(faces)[both], above(faces)[both], (below(strips) / (below(gaps) + above(gaps)))[both]
+    for own, other in ((below, above), (above, below)):
+        at_wall = own(grid.is_open) & ~other(grid.is_open)
+        distances = own(gaps) + other(gaps) * other(is_wetted)
+        yield to_zero(own(faces)[at_wall], (own(strips) / distances)[at_wall])
+    for end in (FIRST, LAST):
+        yield to_zero(cut(faces, across, end), cut(strips, across, end) / cut(gaps, across, end))
+
+
 def component(grid: Grid, axis: int, *, is_open: bool) -> Equations:
     """The velocity along an axis. Its ends are walls or, if open, have the pressures 1 and 0."""
-    shape = [cells + (other == axis) for other, cells in enumerate(grid.cells.shape)]
-    faces = np.full(shape, ZERO, np.int32)
-    unknown = faces if is_open else cut(faces, axis, slice(1, -1))
-    size = unknown.size
-    unknown[...] = np.arange(size).reshape(unknown.shape)
+    padded = np.pad(grid.is_open, [(int(other == axis),) * 2 for other in range(3)], "edge")
+    below, above = cut(padded, axis, ALL_BUT_LAST), cut(padded, axis, ALL_BUT_FIRST)
+    is_unknown, is_wetted = below & above, below | above
+    for end in (FIRST, LAST):
+        cut(is_unknown, axis, end)[...] &= is_open
+    faces, size = numbered(is_unknown), int(is_unknown.sum())
     low, high = cut(faces, axis, ALL_BUT_LAST), cut(faces, axis, ALL_BUT_FIRST)
     areas = grid.volumes / grid.widths[axis]
 
-    links = [(low, high, areas / grid.widths[axis])]
-    divergence, volumes = scipy.sparse.csr_matrix((grid.cells.size, size)), np.zeros(size)
+    links = [(low[grid.is_open], high[grid.is_open], (areas / grid.widths[axis])[grid.is_open])]
+    divergence, volumes = scipy.sparse.csr_matrix((int(grid.is_open.sum()), size)), np.zeros(size)
     # Each cell holds half of the control volume of its low face, and half of that of its high face.
-    for face, sign in ((low, 1), (high, -1)):
+    for part, sign in ((ALL_BUT_LAST, 1), (ALL_BUT_FIRST, -1)):
+        face = cut(faces, axis, part)
         for across in {0, 1, 2} - {axis}:
-            strips, gaps = grid.volumes / grid.widths[across] / 2, grid.widths[across] / 2
-            distances = cut(gaps, across, ALL_BUT_LAST) + cut(gaps, across, ALL_BUT_FIRST)
-            weights = cut(strips, across, ALL_BUT_LAST) / distances
-            links.append((cut(face, across, ALL_BUT_LAST), cut(face, across, ALL_BUT_FIRST), weights))
-            for end in (FIRST, LAST):
-                links.append(
-                    to_zero(cut(face, across, end), cut(strips, across, end) / cut(gaps, across, end))
-                )
+            links += shear(grid, face, cut(is_wetted, axis, part), across)
         kept = face != ZERO
         divergence += scipy.sparse.csr_matrix(
             (sign * areas[kept], (grid.cells[kept], face[kept])), divergence.shape
@@ -83,9 +100,9 @@ def component(grid: Grid, axis: int, *, is_open: bool) -> Equations:
         volumes += np.bincount(face[kept], grid.volumes[kept] / 2, size)
 
     load, outlet = np.zeros(size), np.zeros(size)
-    if is_open:
-        load[cut(faces, axis, FIRST)] = cut(areas, axis, FIRST)
-        outlet[cut(faces, axis, LAST)] = cut(areas, axis, LAST)
+    for vector, end in ((load, FIRST), (outlet, LAST)):
+        kept = cut(is_unknown, axis, end)
+        vector[cut(faces, axis, end)[kept]] = cut(areas, axis, end)[kept]
     return Equations(laplacian(links, size), divergence, load, volumes, outlet)
 
 
@@ -101,7 +118,7 @@ def solve(grid: Grid, along: int) -> Solution:
     """The flow along an axis between walls. The tangential velocity is zero on the ends too."""
     viscous, divergence, load, volumes, outlet = assemble(grid, along)
     faces, gradient, diagonal = len(load), divergence.T.tocsr(), viscous.diagonal()
-    inverse_mass = 1 / grid.volumes.ravel()
+    inverse_mass = 1 / grid.volumes[grid.is_open]
 
     velocity = BoomerAmg(viscous, aggressive_levels=1)
     driven = velocity.cycle(volumes)
@@ -123,7 +140,7 @@ def solve(grid: Grid, along: int) -> Solution:
     residuals: list[float] = []
     y, missed = gmres(
         operator,
-        scale * np.concatenate([load, np.zeros(grid.cells.size)]),
+        scale * np.concatenate([load, np.zeros_like(inverse_mass)]),
         atol=0,
         restart=RESTART,
         maxiter=MAX_RESTARTS,

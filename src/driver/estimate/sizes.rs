@@ -3,6 +3,10 @@
 use riverbed_discretization::Model;
 use riverbed_geometry::{BlockId, Body, CellIndex, Grid, Split, cells_in, plane_axes};
 
+/// The costs grow with the square and the cube of a subdomain's interface. If its size is spread evenly from nothing to twice its
+/// mean, the mean cost is that of one which is larger by about this factor.
+const UNEVEN_SIZES: f64 = 1.25;
+
 /// The number of some of a block's subdomains, and the size of a typical one.
 #[derive(Clone, Copy)]
 pub struct BlockSizes {
@@ -47,10 +51,11 @@ impl BlockSizes {
         };
         let (of_phases, to_phases) = (model.parts_of(model.case_block(block)), model.faces_between_phases(model.case_block(block)));
         let of_physics: usize = of_phases.filter(|&other| model.is_free(other) == all.stokes).map(|other| model.bodies[other].cells_and_faces().0).sum();
-        let classes = [
+        let mut classes = [
             some(full, [all.distinct_factors, all.distinct_preconditioners + partial[0]], 0.0),
             some(partial, [partial[0]; 2], to_phases as f64 * cells / of_physics as f64),
         ];
+        classes[1].interface *= UNEVEN_SIZES;
         classes.into_iter().filter(|class| class.subdomains > 0.0).collect()
     }
 

@@ -90,5 +90,6 @@ fn multigrid_gain(model: &Model, ranks: usize, threads: usize, loads: usize) -> 
     // hypre runs on one thread a rank.
     let cg = total(Method::Cg) / (ranks * threads) as f64;
     let multigrid = total(Method::Multigrid) / ranks as f64 + MULTIGRID_OVERHEAD_SECONDS;
+    log::debug!("estimated seconds: {cg:.2} by the interface CG, and {multigrid:.2} by multigrid");
     (multigrid < cg).then_some([cg, multigrid])
 }
