@@ -58,10 +58,17 @@ impl<'a> Job<'a> {
         if accurate.abs() > uncertainty + INPUT_PRECISION * gross {
             let (more, less) = if accurate > 0.0 { ("leaves", "enters") } else { ("enters", "leaves") };
             let amount: f64 = format!("{:.5e}", accurate.abs()).parse().unwrap_or(accurate);
+            let amount = if amount < 1e-4 { format!("{amount:e}") } else { amount.to_string() };
+            let remedy = match self.model.place_in_pores(component) {
+                Some(point) => format!(
+                    "the pores at {point} are a dead end, so drive the flow by a pressure, or let it enter through a block of \
+                     free flow in front of the sample"
+                ),
+                None => "correct them, or give one side a pressure".into(),
+            };
             return Err(Error::input(format!(
                 "{}: no side of this connected component of the domain has a prescribed pressure, so its prescribed flows and \
-                 sources must balance, but their imbalance is {amount}: that much more {more} than {less}; correct them, or \
-                 give one side a pressure",
+                 sources must balance, but their imbalance is {amount}: that much more {more} than {less}; {remedy}",
                 place()
             )));
         }

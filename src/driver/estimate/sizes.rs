@@ -36,8 +36,13 @@ impl BlockSizes {
     /// separately from the rest. They all differ, and each has the faces to other phases on its interface.
     pub fn of_block(model: &Model, block: BlockId, split: Split) -> Vec<Self> {
         let all = Self::new(model, block, split);
-        let (cells, box_cells) = (model.bodies[block].cells_and_faces().0 as f64, model.bodies[block].finest_split().iter().product::<usize>() as f64);
-        let Some(grid) = model.bodies[block].as_grid().filter(|_| cells < box_cells) else { return vec![all] };
+        let (cells, box_cells) = (
+            model.bodies[block].cells_and_faces().0 as f64,
+            model.bodies[block].finest_split().iter().product::<usize>() as f64,
+        );
+        let Some(grid) = model.bodies[block].as_grid().filter(|_| cells < box_cells) else {
+            return vec![all];
+        };
         let [full, partial] = count_boxes(grid, split);
         let some = |[subdomains, own]: [f64; 2], distinct: [f64; 2], to_phases: f64| Self {
             compact_unknowns: all.compact_unknowns * own / cells,
@@ -49,8 +54,12 @@ impl BlockSizes {
             distinct_preconditioners: distinct[1].min(subdomains),
             ..all
         };
-        let (of_phases, to_phases) = (model.parts_of(model.case_block(block)), model.faces_between_phases(model.case_block(block)));
-        let of_physics: usize = of_phases.filter(|&other| model.is_free(other) == all.stokes).map(|other| model.bodies[other].cells_and_faces().0).sum();
+        let (of_phases, to_phases) =
+            (model.parts_of(model.case_block(block)), model.faces_between_phases(model.case_block(block)));
+        let of_physics: usize = of_phases
+            .filter(|&other| model.is_free(other) == all.stokes)
+            .map(|other| model.bodies[other].cells_and_faces().0)
+            .sum();
         let mut classes = [
             some(full, [all.distinct_factors, all.distinct_preconditioners + partial[0]], 0.0),
             some(partial, [partial[0]; 2], to_phases as f64 * cells / of_physics as f64),
@@ -122,7 +131,8 @@ fn count_boxes(grid: &Grid, split: Split) -> [[f64; 2]; 2] {
     let corner = |part: CellIndex| [0, 1, 2].map(|axis| part[axis] * grid.counts()[axis] / split[axis]);
     let count = |[low, high]: [CellIndex; 2]| (0..3).map(|axis| high[axis] - low[axis]).product::<usize>();
     let mut totals = [[0.0; 2]; 2];
-    for [low, high] in cells_in([0; 3], split).map(|part| [corner(part), corner(part.map(|index| index + 1))]) {
+    for [low, high] in cells_in([0; 3], split).map(|part| [corner(part), corner(part.map(|index| index + 1))])
+    {
         let own: usize = grid.boxes_in(low, high).map(|(cells, _)| count(cells)).sum();
         let [boxes, cells] = &mut totals[usize::from(own < count([low, high]))];
         (*boxes, *cells) = (*boxes + f64::from(own > 0), *cells + own as f64);

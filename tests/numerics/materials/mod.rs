@@ -3,6 +3,7 @@
 mod command;
 mod equivalence;
 mod forces;
+mod openings;
 mod pores;
 mod references;
 

@@ -121,7 +121,7 @@ impl Flow<'_> {
     /// gradient around it. Any other mortar is measured as it is.
     fn gradient_within(&self, part: &Intersection) -> Point {
         let mortar = self.model().mortar(part.patch);
-        if !mortar.on_overlaps || mortar.has_one_cell_a_face() {
+        if !mortar.on_overlaps || mortar.has_one_cell_a_face() || !mortar.shear.is_empty() {
             return [0.0; 3];
         }
         // The terms' vectors sum to zero, so a common level can be subtracted in extended precision.

@@ -14,7 +14,7 @@ use riverbed_linalg::DisjointSets;
 
 use super::composition::Composition;
 use super::definition::{BlockComponent, DomainComponent, Model};
-use crate::error::{ModelError, ModelWarning};
+use crate::error::{Coordinates, ModelError, ModelWarning};
 
 /// The graph of the blocks' components, with what the conditions and interfaces impose on each node.
 struct Graph {
@@ -152,6 +152,15 @@ impl Model {
         self.record_components(&mut graph);
         self.warnings.extend(self.disconnection());
         self.free_translations(&mut graph)
+    }
+
+    /// A place in a component of the domain, if that is one of several and has cells of a block with materials.
+    pub fn place_in_pores(&self, component: &DomainComponent) -> Option<Coordinates> {
+        let BlockComponent { block, component } = component.representative;
+        let composition = self.composition(self.case_block(block)).filter(|_| self.components.len() > 1)?;
+        let mut clusters = composition.clusters.all().iter();
+        let cluster = clusters.find(|own| own.phase == self.phase(block) && own.component == component)?;
+        Some(Coordinates::new(composition.grid.centre(cluster.first), self.dimension))
     }
 
     /// A warning if the domain falls apart. Isolated pores are normal, so components that lie within one block with materials do

@@ -176,7 +176,8 @@ impl Model {
             let condition =
                 self.condition_index(block, Some(side), None).map(|index| &self.conditions(block)[index].1);
             matches!(condition, None | Some(Condition::Velocity(_) | Condition::Symmetry))
-                && on_side.all(|&patch| self.mortar(patch).on_overlaps)
+                && on_side
+                    .all(|&patch| self.mortar(patch).on_overlaps && !self.is_free(self.neighbour(patch)))
         };
         ![false, true].into_iter().any(|high| is_constrained(Side { axis: thinnest, high }))
     }

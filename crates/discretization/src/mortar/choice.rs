@@ -46,8 +46,10 @@ pub fn choose(blocks: Blocks<'_>, defaults: Defaults, errors: &mut Vec<ModelErro
         let entry = entries[&in_case(interface)];
         let choice = entry.map(|entry| &case.interfaces[entry]);
         let (mut on_patches, mut first) = (Vec::new(), 0);
-        for patch in &interface.patches {
-            let traces = Traces::new(blocks, interface.blocks, patch);
+        let all_traces: Vec<Traces<'_>> =
+            interface.patches.iter().map(|patch| Traces::new(blocks, interface.blocks, patch)).collect();
+        let has_small_patch = all_traces.iter().any(Traces::is_small);
+        for traces in all_traces {
             if let Some((entry, choice)) = entry.zip(choice)
                 && let Some(cells) = choice.cells
                 && let Some(allowed) = exceeded_limit(&traces, choice, cells)
@@ -61,7 +63,7 @@ pub fn choose(blocks: Blocks<'_>, defaults: Defaults, errors: &mut Vec<ModelErro
                 });
                 break;
             }
-            let own = mortar(traces, choice, defaults, first);
+            let own = mortar(traces, choice, defaults, has_small_patch, first);
             first += own.unknowns();
             on_patches.push(own);
         }
@@ -98,30 +100,56 @@ fn exceeded_limit(traces: &Traces<'_>, choice: &MortarChoice, cells: [usize; 2])
     traces.lines.iter().map(limit).max_by_key(|limit| limit.iter().product::<usize>())
 }
 
-/// The mortar of one patch, with its unknowns numbered from `first`.
-fn mortar(traces: Traces<'_>, choice: Option<&MortarChoice>, defaults: Defaults, first: u64) -> Mortar {
-    let matching = (0..2).all(|k| traces.matches(k));
+/// The mortar of one patch, with its unknowns numbered from `first`. `has_small_patch` says whether any of its interface
+/// [is small](Traces::is_small).
+fn mortar(
+    traces: Traces<'_>,
+    choice: Option<&MortarChoice>,
+    defaults: Defaults,
+    has_small_patch: bool,
+    first: u64,
+) -> Mortar {
+    let matching = traces.all_match();
     // Where the faces match, P0 on one block's faces is the same space as the default.
     let is_default = choice.is_none_or(|choice| {
         choice.degree == 0 && choice.cells.is_none() && matching && traces.conforming == [true; 2]
     });
-    let constants = |tiling: Tiling, first: u64| Space::new(tiling, [Basis::Constant; 2], first);
     if defaults == Defaults::Format1 || !is_default {
         polynomial_mortar(traces, choice, false, first)
-    } else if traces.stokes == [true; 2] {
+    } else if traces.stokes == [true; 2] && !(has_small_patch && choice.is_none()) {
         let overlaps = (!matching).then(|| traces.overlaps());
         let mortar = polynomial_mortar(traces, choice, true, first);
         Mortar { jumps: overlaps.map(|tiling| constants(tiling, first + mortar.unknowns())), ..mortar }
     } else {
-        Mortar {
-            normal: constants(traces.overlaps(), first),
-            shear: Vec::new(),
-            jumps: None,
-            traces: traces.tilings,
-            on_overlaps: true,
-            grid_owner: None,
-            stable_alone: true,
+        overlap_mortar(traces, first)
+    }
+}
+
+fn constants(tiling: Tiling, first: u64) -> Space {
+    Space::new(tiling, [Basis::Constant; 2], first)
+}
+
+/// A constant pressure on every overlap of two faces. Between Stokes blocks, the shear stresses are constant on the dual cells of
+/// the overlaps.
+fn overlap_mortar(traces: Traces<'_>, first: u64) -> Mortar {
+    let normal = constants(traces.overlaps(), first);
+    let (mut shear, mut next) = (Vec::new(), first + normal.unknowns());
+    if let (Tiling::Tensor(lines), [true, true]) = (&normal.tiling, traces.stokes) {
+        for k in 0..traces.axes {
+            let mut lines = lines.clone();
+            lines[k] = dual_lines(&lines[k]);
+            shear.push(constants(Tiling::Tensor(lines), next));
+            next += shear[k].unknowns();
         }
+    }
+    Mortar {
+        normal,
+        shear,
+        jumps: None,
+        traces: traces.tilings,
+        on_overlaps: true,
+        grid_owner: None,
+        stable_alone: true,
     }
 }
 

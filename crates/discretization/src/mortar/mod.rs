@@ -11,6 +11,7 @@
 //! |---|---|
 //! | Stokes–Darcy, Darcy–Darcy | A constant pressure on every overlap of two faces, coupled through [subfaces](crate::assembly) |
 //! | Stokes–Stokes | Normal and shear stress. Along an axis where the grids match, P0, with the shear stress on the dual cells. Along others, P1 on every second line of the coarser grid, with a penalty on [jumps] |
+//! | Stokes–Stokes, with a patch that is small beside the faces | The pressure as for porous blocks, and shear stresses on the dual cells of the overlaps |
 //!
 //! The unknowns of an interface are numbered patch by patch, and within a patch as normal, shear and then
 //! penalty stresses. Checkpoints depend on this numbering.

@@ -45,7 +45,8 @@ pub struct Mortar {
     pub jumps: Option<Space>,
     /// The faces of the two blocks on the patch.
     pub traces: [Tiling; 2],
-    /// Whether `normal` is the default for porous blocks, with one constant on each overlap of two faces.
+    /// Whether `normal` has one constant on each overlap of two faces. Each block then penalises the variation of the stresses
+    /// within its faces, so there are no spurious modes.
     pub on_overlaps: bool,
     /// The [end](PatchSide::end) whose faces are the mortar grid, if the grid is not one of its own.
     pub grid_owner: Option<usize>,

@@ -83,7 +83,7 @@ fn face_integrals(blocks: Blocks<'_>, mortars: &[Vec<Mortar>]) -> BTreeMap<FaceK
                 add(interface, patch, &mortar.normal, None);
             }
             // Dual cells straddle the grid lines, so they reach into the next patch even where no face does.
-            if !mortar.stable_alone || mortars.len() > 1 {
+            if !mortar.on_overlaps && (!mortar.stable_alone || mortars.len() > 1) {
                 mortar
                     .shear
                     .iter()

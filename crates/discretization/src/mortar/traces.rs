@@ -9,6 +9,9 @@ use super::space::uniform_lines;
 /// crosses.
 const SLIVER: f64 = 1e-9;
 
+/// A patch that cuts through a block's faces is small if it touches at most this many in a row.
+const MOST_FACES_OF_SMALL_PATCH: usize = 4;
+
 /// The faces of both blocks on a patch. Pairs are indexed by `end`, in the order of the interface's blocks, and
 /// `k` is an axis of the plane.
 pub struct Traces<'a> {
@@ -26,6 +29,8 @@ pub struct Traces<'a> {
     /// Per end, whether the patch's edges lie on its grid lines, so that none of its faces reaches beyond the
     /// patch.
     pub conforming: [bool; 2],
+    /// The same for each axis alone.
+    conforming_along: [[bool; 2]; 2],
 }
 
 impl<'a> Traces<'a> {
@@ -52,7 +57,7 @@ impl<'a> Traces<'a> {
             }
         };
         let lines = tilings.each_ref().map(|trace| [0, 1].map(|k| lines(trace, k)));
-        let conforming = [0, 1].map(|end| {
+        let conforming_along = [0, 1].map(|end| {
             let boundary = &patch.boundaries[end];
             let on_line = |corner: usize, k: usize| {
                 let edge = patch.bounds[corner][k];
@@ -65,17 +70,27 @@ impl<'a> Traces<'a> {
                 };
                 (line - edge).abs() <= tolerance[k]
             };
-            (0..2).all(|k| on_line(0, k) && on_line(1, k))
+            [0, 1].map(|k| on_line(0, k) && on_line(1, k))
         });
         Self {
             patch,
-            conforming,
+            conforming: conforming_along.map(|along| along == [true; 2]),
+            conforming_along,
             stokes: pair.map(|block| blocks.is_free(block)),
             tilings,
             lines,
             axes: blocks.interface_dimension(),
             tolerance,
         }
+    }
+
+    /// Whether the patch cuts through faces and has few of them, as the opening of a pore has beside a coarser grid. A mortar
+    /// that sees each face as a whole would then force equal velocities on all openings under one face, even if one is a dead end.
+    pub fn is_small(&self) -> bool {
+        let is_small_along = |end: usize, k: usize| {
+            !self.conforming_along[end][k] && self.lines[end][k].len() - 1 <= MOST_FACES_OF_SMALL_PATCH
+        };
+        (0..2).any(|end| (0..self.axes).any(|k| is_small_along(end, k)))
     }
 
     /// Whether a trace is the triangles of a 3D mesh.
@@ -103,6 +118,11 @@ impl<'a> Traces<'a> {
         !(0..2).any(|end| self.is_unstructured(end))
             && a.len() == b.len()
             && a.iter().zip(b).all(|(a, b)| (a - b).abs() <= self.tolerance[k])
+    }
+
+    /// Whether they have the same lines along both axes.
+    pub fn all_match(&self) -> bool {
+        (0..2).all(|k| self.matches(k))
     }
 
     /// Every second line of the trace that is coarser along an axis. With an odd number of faces one cell has

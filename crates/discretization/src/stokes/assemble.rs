@@ -7,6 +7,7 @@ use riverbed_solver::LocalProblem;
 
 use super::interface::conductances;
 use super::scheme::Stokes;
+use super::shear::ShearPenalty;
 use crate::assembly::{
     BoundaryFace, NormalCondition, Outside, add_square, couple_to_mortar, share_velocity, with_split_faces,
 };
@@ -29,10 +30,15 @@ impl Stokes<'_> {
         self.add_split_faces(&mut problem);
         self.add_force(&mut problem)?;
         self.add_drag(&mut problem)?;
-        self.for_each_boundary_edge(|edge| match self.context.is_compact() {
-            true => self.add_compact_boundary(edge, &mut problem),
-            false => self.add_boundary_shear(edge, &mut problem),
+        let mut penalties = Vec::new();
+        self.for_each_boundary_edge(|edge| {
+            match self.context.is_compact() {
+                true => self.add_compact_boundary(edge, &mut problem),
+                false => self.add_boundary_shear(edge, &mut problem),
+            }
+            penalties.extend(ShearPenalty::of_edge(edge, self.context.viscosity()));
         })?;
+        penalties.iter().for_each(|penalty| penalty.assemble(&mut problem));
         for (face, _) in
             with_split_faces(&self.context.boundary, self.split_faces).filter(|(_, split)| split.is_none())
         {

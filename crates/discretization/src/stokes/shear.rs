@@ -5,6 +5,8 @@
 //! as their common mortar unknown, and dividing a block leaves the discrete solution unchanged. Elsewhere τ is
 //! eliminated, unless a traction prescribes it.
 
+use std::collections::BTreeMap;
+
 use riverbed_linalg::FixingUnknown;
 use riverbed_solver::{LocalProblem, MortarId};
 
@@ -65,6 +67,39 @@ impl Stokes<'_> {
         terms.iter().for_each(|&(unknown, coefficient)| {
             problem.load.rhs[unknown as usize] += known_stress * coefficient
         });
+    }
+}
+
+/// A term C (τₑ − τ̄)² of the energy, where τₑ is a mortar's shear stress and τ̄ its mean over an edge's half faces.
+pub(super) struct ShearPenalty {
+    /// The row of B that gives τₑ − τ̄.
+    terms: Vec<(MortarId, f64)>,
+    /// C, which is the stress's share of the edge's compliance |V|/μ.
+    compliance: f64,
+}
+
+impl ShearPenalty {
+    /// An edge sees only the mean of the shear stresses on the overlaps, so it penalises their variation. Every function of that
+    /// mortar then has energy, and a uniform stress is still passed on exactly.
+    pub fn of_edge(edge: &Edge<'_>, viscosity: f64) -> Vec<Self> {
+        let parts = edge.boundary.iter().flat_map(|boundary| boundary.mortar_velocities());
+        let mut penalties = Vec::new();
+        for (_, _, part) in parts.filter(|(_, _, part)| part.on_overlaps) {
+            let mut weights = BTreeMap::<MortarId, f64>::new();
+            part.terms.iter().for_each(|&(id, weight)| *weights.entry(id).or_default() += weight);
+            for (&own, &share) in weights.iter().filter(|_| weights.len() > 1) {
+                let terms =
+                    weights.iter().map(|(&id, &weight)| (id, f64::from(id == own) - weight)).collect();
+                penalties.push(Self { terms, compliance: share * edge.volume / viscosity });
+            }
+        }
+        penalties
+    }
+
+    pub fn assemble(&self, problem: &mut LocalProblem) {
+        let trace = problem.add_unknowns(roles::SHEAR_TRACE, 1);
+        couple_to_mortar(problem, trace, &self.terms);
+        problem.matrix.add(trace, trace, self.compliance);
     }
 }
 

@@ -58,6 +58,8 @@ pub struct MortarPart {
     pub terms: Vec<(MortarId, f64)>,
     /// Whether this block's faces are the mortar's grid.
     pub owns_mortar_grid: bool,
+    /// Whether the mortar is on the overlaps of the faces, and so finer than either block's dual cells.
+    pub on_overlaps: bool,
 }
 
 impl Tangential {
@@ -115,6 +117,7 @@ impl Tangential {
                 area,
                 terms: terms.collect(),
                 owns_mortar_grid: mortar.grid_owner == Some(patch.end),
+                on_overlaps: mortar.on_overlaps,
             }),
         }
         Ok(())

@@ -3,6 +3,7 @@
 use bytemuck::{Pod, Zeroable, cast_slice_mut, zeroed_vec};
 use riverbed_parallel::Communicator;
 
+use super::reference_flows::{Ranges, reference_flows};
 use super::regions::{Balance, Regions};
 use super::sums::LocalSums;
 use crate::ids::{GroupId, RegionId};
@@ -81,8 +82,7 @@ pub(crate) struct ConvergenceTest {
     /// Per interface group, the mean conductance of a face on the side that conducts less.
     mean_conductance: Vec<f64>,
     tolerance: f64,
-    /// Δ: the greatest potential minus the least, or the [scale of the load](LocalSums::load_scale) if that is more.
-    potential_range: f64,
+    ranges: Ranges,
 }
 
 /// Calls `visit(group, side, value)` for the entries of potentials in each subdomain's local vector.
@@ -145,23 +145,28 @@ impl ConvergenceTest {
             least_conductance,
             mean_conductance,
             tolerance: 0.0,
-            potential_range: 0.0,
+            ranges: Ranges::default(),
         }
     }
 
     /// Begins a solve.
     pub fn start(&mut self, tolerance: f64) {
-        (self.tolerance, self.potential_range) = (tolerance, 0.0);
+        (self.tolerance, self.ranges) = (tolerance, Ranges::default());
     }
 
     /// Tests a true residual: that of the mortar unknowns, and each subdomain's sums from a complete solution.
     pub fn check_true(&mut self, layout: &Layout, residual: &AssembledVector, sums: &[LocalSums]) -> Verdict {
-        let mut largest = [f64::NEG_INFINITY, f64::NEG_INFINITY, 0.0];
-        for LocalSums { potentials: [least, greatest], load_scale, .. } in sums {
-            largest = [largest[0].max(-least), largest[1].max(*greatest), largest[2].max(*load_scale)];
+        let mut largest = [f64::NEG_INFINITY, f64::NEG_INFINITY, 0.0, 0.0];
+        for &LocalSums { potentials: [least, greatest], load_scale, largest_prescribed, .. } in sums {
+            let own = [-least, greatest, load_scale, largest_prescribed];
+            largest = std::array::from_fn(|k| largest[k].max(own[k]));
         }
         self.comm.max(&mut largest);
-        self.potential_range = (largest[0] + largest[1]).max(largest[2]);
+        let [negated_least, greatest, load_scale, largest_prescribed] = largest;
+        self.ranges = Ranges {
+            actual: (greatest + negated_least).max(load_scale),
+            of_data: load_scale.max(largest_prescribed),
+        };
         let verdict = self.check(layout, residual, sums, &mut []);
         log::debug!("true residual {:.2e}, in {:?}", verdict.residual, verdict.worst);
         verdict
@@ -179,7 +184,8 @@ impl ConvergenceTest {
         let (mut groups, mut regions) = (self.group_sums(layout, residual), self.region_sums(sums));
         self.comm.sum_lists(&mut [cast_slice_mut(&mut groups), cast_slice_mut(&mut regions), extra]);
 
-        let flows = self.reference_flows(&regions);
+        let own_flows: Vec<f64> = regions.iter().map(|sums| sums.flow).collect();
+        let flows = reference_flows(&own_flows, &self.least_conductance, self.tolerance, self.ranges);
         let mut ratios = self.continuity_ratios(&groups, &regions, &flows);
         ratios.extend(self.compatibility_ratios(&groups, &regions, &flows));
 
@@ -233,16 +239,6 @@ impl ConvergenceTest {
         regions
     }
 
-    /// Per region, the flow that its residuals are compared with: its own, unless it is at rest.
-    fn reference_flows(&self, regions: &[RegionSums]) -> Vec<f64> {
-        let at_rest_below =
-            self.least_conductance.iter().map(|least| self.tolerance * self.potential_range * least);
-        let flows = || regions.iter().map(|sums| sums.flow).zip(at_rest_below.clone());
-        let moving = flows().filter(|(flow, bound)| flow > bound);
-        let least_moving = moving.map(|(flow, _)| flow).fold(f64::INFINITY, f64::min);
-        flows().map(|(flow, bound)| flow.max(bound.min(least_moving))).collect()
-    }
-
     /// The balances of the interfaces between regions, and then of the regions.
     fn continuity_ratios(&self, groups: &[GroupSums], regions: &[RegionSums], flows: &[f64]) -> Vec<Ratio> {
         let (mut ratios, mut internal_jumps) = (Vec::new(), vec![0.0; regions.len()]);
@@ -252,7 +248,7 @@ impl ConvergenceTest {
             if a == b {
                 internal_jumps[a.0] += sums.jump;
             } else {
-                let across = sums.crossing[0].min(sums.crossing[1]).max(self.potential_range * conductance);
+                let across = sums.crossing[0].min(sums.crossing[1]).max(self.ranges.actual * conductance);
                 ratios.push((Balance::Interface([a, b]), sums.jump, across.min(flows[a.0]).min(flows[b.0])));
             }
         }

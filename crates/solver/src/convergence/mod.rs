@@ -20,8 +20,10 @@
 //! A flow can be zero, so each has a floor. With Δ the range of the potentials, an interface's flow counts as at least
 //! Δ × the mean conductance of its faces. A region is *at rest* if its flow is below tolerance × Δ × its least conductance.
 //! Its flow then counts as that bound, or as the least flow of a region that is not at rest if this is smaller.
+//! All regions together are at rest only with a Δ that the data can explain.
 
 mod balances;
+mod reference_flows;
 mod regions;
 mod stopping;
 mod sums;

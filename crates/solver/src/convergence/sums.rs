@@ -19,6 +19,8 @@ pub(crate) struct LocalSums {
     pub potentials: [f64; 2],
     /// The largest potential that would balance the load on a single unknown.
     pub load_scale: f64,
+    /// The largest magnitude of a prescribed potential.
+    pub largest_prescribed: f64,
 }
 
 impl Default for LocalSums {
@@ -32,6 +34,7 @@ impl Default for LocalSums {
             flow: 0.0,
             potentials: [f64::INFINITY, f64::NEG_INFINITY],
             load_scale: 0.0,
+            largest_prescribed: 0.0,
         }
     }
 }

@@ -195,6 +195,9 @@ impl Equations {
         let shared = (interior..roles.len()).filter(|&j| roles[j] == Role::trace(Field::FluxDensity));
         let crossing = shared.fold(crossing, |sum, j| sum + (self.areas[j] * x[j].rounded()).abs());
         (sums.flow, sums.load_scale) = (f64::max(0.5 * crossing, largest_flux), load.scale);
+        let prescribed =
+            load.dirichlet.iter().zip(&is_potential[interior..]).filter(|(_, is_potential)| **is_potential);
+        sums.largest_prescribed = prescribed.fold(0.0, |largest, (value, _)| greater(value.abs(), largest));
 
         if rows == Rows::All {
             for ((role, r), weight) in roles[..interior].iter().zip(residual).zip(&self.flux_per_residual) {
