@@ -71,13 +71,11 @@ fn serial_set_up() -> Result<BoomerAmg, Error> {
 fn the_cycle_is_linear_symmetric_and_contracts_on_five_ranks() {
     on_ranks(5, Threading::Funneled, |comm| {
         for (name, matrix) in matrices() {
-            for aggressive_levels in [0, 1, 3] {
-                let (size, settings) = (matrix.len(), Settings { aggressive_levels, ..SETTINGS });
-                check(comm, name, &matrix, part(size, comm.rank(), 5), settings);
-                // The first, the middle and the last rank have no rows.
-                let ends = [0, 0, size / 2, size / 2, size, size];
-                check(comm, name, &matrix, ends[comm.rank()]..ends[comm.rank() + 1], settings);
-            }
+            let size = matrix.len();
+            check(comm, name, &matrix, part(size, comm.rank(), 5), SETTINGS);
+            // The first, the middle and the last rank have no rows.
+            let ends = [0, 0, size / 2, size / 2, size, size];
+            check(comm, name, &matrix, ends[comm.rank()]..ends[comm.rank() + 1], SETTINGS);
         }
     });
 }
@@ -87,10 +85,8 @@ fn there_may_be_more_ranks_than_rows() {
     const RANKS: usize = 12;
     on_ranks(RANKS, Threading::Funneled, |comm| {
         for shape in [[1, 1, 1], [3, 3, 1], [4, 4, 4]] {
-            for aggressive_levels in [0, 1] {
-                let (matrix, settings) = (laplacian(shape), Settings { aggressive_levels, ..SETTINGS });
-                check(comm, "tiny", &matrix, part(matrix.len(), comm.rank(), RANKS), settings);
-            }
+            let matrix = laplacian(shape);
+            check(comm, "tiny", &matrix, part(matrix.len(), comm.rank(), RANKS), SETTINGS);
         }
     });
 }

@@ -8,8 +8,7 @@ use riverbed_parallel::Communicator;
 /// A whole matrix: the columns and values of each row.
 pub type Matrix = Vec<Vec<(usize, f64)>>;
 
-pub const SETTINGS: Settings =
-    Settings { strong_threshold: 0.25, interpolation_entries: 4, aggressive_levels: 0 };
+pub const SETTINGS: Settings = Settings { strong_threshold: 0.25, interpolation_entries: 4 };
 
 /// Whether hypre is absent, in which case it says that the test is skipped.
 pub fn skipped() -> bool {
@@ -116,6 +115,5 @@ pub fn check(comm: &Communicator, name: &str, matrix: &Matrix, range: Range<usiz
         amg.subtract_product(&error, &mut residual);
     }
     let factor = (-dot(&error, &residual) / initial_energy).powf(1.0 / 20.0);
-    let limit = if settings.aggressive_levels == 0 { 0.45 } else { 0.75 };
-    assert!(factor < limit, "{name}: a cycle reduces the error by {factor}");
+    assert!(factor < 0.45, "{name}: a cycle reduces the error by {factor}");
 }

@@ -4,9 +4,13 @@ use riverbed_hypre::{BoomerAmg, Error, Settings};
 use riverbed_linalg::{EntrySink, SparseMatrix, add_scaled};
 use riverbed_parallel::Communicator;
 
-use super::red_black::RedBlack;
+use super::first_level::FirstLevel;
+use super::galerkin::Coarsening;
+use super::network::Network;
 use crate::monolithic::{MonolithicSystem, assemble_rows};
 
+/// The fastest that were found, for both blocks.
+const SETTINGS: Settings = Settings { strong_threshold: 0.25, interpolation_entries: 3 };
 /// The row of an unknown that is not in the block, and of the ground.
 pub(super) const NO_ROW: u32 = u32::MAX;
 
@@ -44,9 +48,14 @@ impl BlockNumbering {
         self.rows[place as usize]
     }
 
+    /// The rows of all ranks.
+    pub fn total(&self) -> usize {
+        self.first_rows[self.comm.size()]
+    }
+
     /// Whether no rank has a row.
     pub fn is_empty(&self) -> bool {
-        self.first_rows[self.comm.size()] == 0
+        self.total() == 0
     }
 
     /// This rank's rows of the sum of the entries that all ranks generate.
@@ -63,19 +72,27 @@ impl BlockNumbering {
     }
 
     /// Sets up multigrid for this rank's rows, which have their sums in place of their diagonal entries.
-    pub fn into_block(self, matrix: SparseMatrix, settings: Settings) -> Result<Block, Error> {
+    pub fn into_block<L: FirstLevel + 'static>(
+        self,
+        matrix: SparseMatrix,
+        first_level: fn(&Network<'_>, &[u32]) -> (L, Coarsening),
+    ) -> Result<Block, Error> {
         let Self { comm, places, rows, first_rows } = self;
         drop(rows);
-        let (reduction, black_rows) = RedBlack::new(&comm, &first_rows, &places, &matrix);
-        drop((matrix, places));
-        let (amg, zeros) = (BoomerAmg::new(&comm, black_rows, settings)?, vec![0.0; reduction.black_count()]);
-        Ok(Block { reduction, amg, rhs: zeros.clone(), solution: zeros })
+        let network = Network::new(&matrix, first_rows[comm.rank()] as u32);
+        let (level, coarsening) = first_level(&network, &places);
+        let (coarse_rows, zeros) =
+            (coarsening.galerkin_rows(&comm, &first_rows, &network), vec![0.0; coarsening.count]);
+        drop((network, coarsening, places));
+        drop(matrix);
+        let amg = BoomerAmg::new(&comm, coarse_rows, SETTINGS)?;
+        Ok(Block { first_level: Box::new(level), amg, rhs: zeros.clone(), solution: zeros })
     }
 }
 
 /// A block's multigrid hierarchy. Its methods read and write the block's rows of vectors by place, without the ghosts.
 pub(super) struct Block {
-    reduction: RedBlack,
+    first_level: Box<dyn FirstLevel>,
     amg: BoomerAmg,
     rhs: Vec<f64>,
     solution: Vec<f64>,
@@ -84,15 +101,15 @@ pub(super) struct Block {
 impl Block {
     /// z ← `scale` × one V-cycle for r.
     pub fn cycle(&mut self, r: &[f64], scale: f64, z: &mut [f64]) {
-        self.reduction.restrict(r, &mut self.rhs);
+        self.first_level.restrict(r, &mut self.rhs);
         self.amg.cycle(&self.rhs, &mut self.solution);
-        self.reduction.prolong(r, &self.solution, scale, z);
+        self.first_level.prolong(r, &self.solution, scale, z);
     }
 
-    /// The result of that many V-cycles for b, from a zero guess.
+    /// The result for b from a zero guess, with that many of hypre's V-cycles.
     pub fn solve(&mut self, b: &[f64], cycles: usize) -> Vec<f64> {
         let (mut sum, mut x) = (vec![0.0; self.rhs.len()], vec![0.0; b.len()]);
-        self.reduction.restrict(b, &mut self.rhs);
+        self.first_level.restrict(b, &mut self.rhs);
         for cycle in 0..cycles {
             if cycle > 0 {
                 self.amg.subtract_product(&self.solution, &mut self.rhs);
@@ -100,7 +117,7 @@ impl Block {
             self.amg.cycle(&self.rhs, &mut self.solution);
             add_scaled(&mut sum, 1.0, &self.solution);
         }
-        self.reduction.prolong(b, &sum, 1.0, &mut x);
+        self.first_level.prolong(b, &sum, 1.0, &mut x);
         x
     }
 }

@@ -24,16 +24,23 @@
 //! | `condensation` | Eliminates small groups of interior unknowns exactly, so that the rest has the form above |
 //! | `reduced` | The entries of that rest, and the kind of each unknown |
 //! | `block` | Numbers one diagonal block across the ranks, assembles its rows, and applies its V-cycle |
-//! | `red_black` | Halves a block by exact elimination before multigrid gets it |
+//! | `network` | Reads a block's rows as a resistor network, and colours its nodes red and black |
+//! | `first_level` | What shrinks a block before hypre gets it: `red_black` by exact elimination, or `aggregation` of `aggregates` |
+//! | `galerkin` | The matrix that is left for hypre |
 //! | `constraints` | The mortar unknowns that act on flux densities, which are eliminated into A |
 //! | `preconditioner` | Builds the two blocks, and applies the triangle |
 //! | `krylov` | CG if the system is positive definite, and otherwise GMRES |
 //! | `solver` | Iterative refinement around that, ended by the [convergence test](crate::convergence) |
 
+mod aggregates;
+mod aggregation;
 mod block;
 mod condensation;
 mod constraints;
+mod first_level;
+mod galerkin;
 mod krylov;
+mod network;
 mod preconditioner;
 mod red_black;
 mod reduced;

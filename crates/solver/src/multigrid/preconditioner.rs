@@ -1,20 +1,17 @@
 //! The block triangular preconditioner of the [parent module](super).
 
-use riverbed_hypre::{Error, Settings};
+use riverbed_hypre::Error;
 use riverbed_linalg::{SparseMatrix, compress_rows, outer_slices};
 
+use super::aggregation::Aggregation;
 use super::block::{Block, BlockNumbering, NO_ROW, outer_product};
 use super::condensation::Condensation;
 use super::constraints::Constraints;
+use super::red_black::RedBlack;
 use super::reduced::{Kind, ReducedSystem};
 use crate::monolithic::MonolithicSystem;
 use crate::subdomain::Hints;
 
-/// A has smooth coefficients, so it can be coarsened aggressively at the cost of few iterations.
-const FLUX_SETTINGS: Settings =
-    Settings { strong_threshold: 0.25, interpolation_entries: 3, aggressive_levels: 1 };
-/// C may jump by many orders, and so may W from a pore to a throat. Aggressive coarsening then doubles the iterations.
-const POTENTIAL_SETTINGS: Settings = Settings { aggressive_levels: 0, ..FLUX_SETTINGS };
 /// The V-cycles that find W. It need only be right within a factor of about 2.
 const MOBILITY_CYCLES: usize = 2;
 
@@ -52,7 +49,12 @@ impl BlockPreconditioner {
             mobilities.iter_mut().zip(bounds).for_each(|(mobility, bound)| *mobility = mobility.min(bound));
             (Some(part), mobilities)
         };
-        let potentials = potential_block(&reduced, fluxes.as_ref().map(|part| &part.coupling), mobilities)?;
+        let potentials = potential_block(
+            &reduced,
+            fluxes.as_ref().map(|part| &part.coupling),
+            mobilities,
+            inverse_masses.len(),
+        )?;
         let is_definite = fluxes.is_none() && !system.comm.any(reduced.condensation.has_negative_pivot());
         let work = vec![0.0; system.length()];
         Ok(Self { condensation: reduced.condensation, potentials, fluxes, inverse_masses, is_definite, work })
@@ -112,7 +114,7 @@ impl FluxPart {
         let constraints = Constraints::new(reduced, &mut stiffness);
 
         let matrix = flux_matrix(reduced, &numbering, &constraints);
-        let mut block = numbering.into_block(matrix, FLUX_SETTINGS)?;
+        let mut block = numbering.into_block(matrix, Aggregation::new)?;
         let mut mobilities = block.solve(volumes, MOBILITY_CYCLES);
         for ((mobility, &volume), stiffness) in mobilities.iter_mut().zip(volumes).zip(stiffness) {
             // A flux density responds at least as it does while all others are held.
@@ -183,11 +185,13 @@ fn coupling_matrix(reduced: &ReducedSystem<'_>, constraints: &Constraints) -> Sp
     })
 }
 
-/// Multigrid for D W Dᵀ + C. Its rows' sums are known, so its diagonal is not assembled.
+/// Multigrid for D W Dᵀ + C. Its rows' sums are known, so its diagonal is not assembled. `free_potentials` counts this
+/// rank's potentials that have a Γ.
 fn potential_block(
     reduced: &ReducedSystem<'_>,
     coupling: Option<&SparseMatrix>,
     mobilities: Vec<f64>,
+    free_potentials: usize,
 ) -> Result<Option<Block>, Error> {
     let system = reduced.system;
     let numbering = BlockNumbering::new(system, |place| reduced.kind(place) == Kind::Potential);
@@ -223,5 +227,10 @@ fn potential_block(
         }
     });
     drop((shared, mobilities));
-    numbering.into_block(matrix, POTENTIAL_SETTINGS).map(Some)
+    // Aggregation saves half of the set-up. In rock, whose C jumps from cell to cell, it loses as much in iterations.
+    if 2.0 * system.comm.total(free_potentials as f64) > numbering.total() as f64 {
+        numbering.into_block(matrix, Aggregation::new).map(Some)
+    } else {
+        numbering.into_block(matrix, RedBlack::new).map(Some)
+    }
 }
