@@ -8,7 +8,7 @@ mod common;
 use std::process::Command;
 
 use common::{SETTINGS, check, laplacian, matrices, rows, skipped};
-use riverbed_hypre::{BoomerAmg, Error, Settings};
+use riverbed_hypre::{BoomerAmg, Error};
 use riverbed_parallel::mpi::{self, Threading};
 use riverbed_parallel::{Communicator, MpiSession};
 

@@ -16,6 +16,15 @@ struct Node {
     leak: f32,
 }
 
+impl Node {
+    /// The row's product with x, given its `own` value. It is formed from differences, so that rounding the weights adds no leak.
+    #[inline(always)]
+    fn outflow(&self, own: f64, x: &[f64]) -> f64 {
+        let link = |k: usize| f64::from(self.weights[k]) * (own - x[self.neighbours[k] as usize]);
+        (f64::from(self.leak) * own + link(0) + link(1)) + (link(2) + link(3)) + (link(4) + link(5))
+    }
+}
+
 /// Its rows are in the order red, black, irregular.
 pub(super) struct Aggregation {
     places: Vec<u32>,
@@ -75,16 +84,11 @@ impl Aggregation {
         (level, coarsening)
     }
 
-    /// A node's residual divided by its diagonal entry. It is formed from differences, so that rounding the weights adds no leak.
-    #[inline]
-    fn residual(&self, row: usize) -> f64 {
-        let (own, Node { neighbours, weights, leak }) = (self.x[row], &self.nodes[row]);
-        let inflow = |k: usize| f64::from(weights[k]) * (self.x[neighbours[k] as usize] - own);
-        self.b[row] - f64::from(*leak) * own + (0..MAX_NEIGHBOURS).map(inflow).sum::<f64>()
-    }
-
     fn relax(&mut self, rows: impl Iterator<Item = usize>) {
-        rows.for_each(|row| self.x[row] += self.residual(row));
+        let (nodes, b, x) = (&self.nodes[..], &self.b[..], &mut self.x[..]);
+        for row in rows {
+            x[row] += b[row] - nodes[row].outflow(x[row], x);
+        }
     }
 }
 
@@ -102,8 +106,8 @@ impl FirstLevel for Aggregation {
         // The red rows now have no residual, and the irregular ones are still zero.
         rhs.fill(0.0);
         for (row, &aggregate) in (self.red_count..).zip(&self.aggregates) {
-            let residual = if row < self.nodes.len() { self.residual(row) } else { self.b[row] };
-            rhs[aggregate as usize] += self.diagonals[row] * residual;
+            let outflow = self.nodes.get(row).map_or(0.0, |node| node.outflow(self.x[row], &self.x));
+            rhs[aggregate as usize] += self.diagonals[row] * (self.b[row] - outflow);
         }
         for &(aggregate, node, conductance) in &self.irregular_links {
             rhs[aggregate as usize] += conductance * self.x[node as usize];
