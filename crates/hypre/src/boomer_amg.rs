@@ -125,6 +125,7 @@ impl Hierarchy {
 unsafe fn configure(hypre: &Functions, solver: Object, settings: Settings) -> Result<(), Error> {
     const HMIS: Int = 10;
     const EXTENDED_I: Int = 6;
+    const TWO_STAGE_EXTENDED: Int = 5;
     // The variants of ℓ₁ Gauss–Seidel, and the stages of the cycle.
     let (forward, backward, symmetric) = (13, 14, 8);
     let (down, up, coarsest) = (1, 2, 3);
@@ -135,8 +136,12 @@ unsafe fn configure(hypre: &Functions, solver: Object, settings: Settings) -> Re
         call!(hypre, HYPRE_BoomerAMGSetTol(solver, 0.0))?;
         call!(hypre, HYPRE_BoomerAMGSetCoarsenType(solver, HMIS))?;
         call!(hypre, HYPRE_BoomerAMGSetStrongThreshold(solver, settings.strong_threshold))?;
+        call!(hypre, HYPRE_BoomerAMGSetAggNumLevels(solver, int(settings.aggressive_levels)))?;
         call!(hypre, HYPRE_BoomerAMGSetInterpType(solver, EXTENDED_I))?;
         call!(hypre, HYPRE_BoomerAMGSetPMaxElmts(solver, int(settings.interpolation_entries)))?;
+        // After aggressive coarsening, this takes a third fewer iterations than the default, multipass interpolation.
+        call!(hypre, HYPRE_BoomerAMGSetAggInterpType(solver, TWO_STAGE_EXTENDED))?;
+        call!(hypre, HYPRE_BoomerAMGSetAggPMaxElmts(solver, int(settings.interpolation_entries)))?;
         // The rows are relaxed in their own order, not coarse before fine. `SetRelaxType` chooses the smoother of
         // a hierarchy with one level, and must come first, because it resets those of the stages.
         call!(hypre, HYPRE_BoomerAMGSetRelaxOrder(solver, 0))?;

@@ -82,6 +82,9 @@ functions! {
     fn HYPRE_BoomerAMGSetup(solver: Object, matrix: Object, rhs: Object, solution: Object);
     fn HYPRE_BoomerAMGSolve(solver: Object, matrix: Object, rhs: Object, solution: Object);
     fn HYPRE_BoomerAMGDestroy(solver: Object);
+    fn HYPRE_BoomerAMGSetAggNumLevels(solver: Object, levels: Int);
+    fn HYPRE_BoomerAMGSetAggInterpType(solver: Object, kind: Int);
+    fn HYPRE_BoomerAMGSetAggPMaxElmts(solver: Object, entries: Int);
     fn HYPRE_BoomerAMGSetCoarsenType(solver: Object, method: Int);
     fn HYPRE_BoomerAMGSetCycleRelaxType(solver: Object, method: Int, stage: Int);
     fn HYPRE_BoomerAMGSetInterpType(solver: Object, method: Int);

@@ -23,4 +23,6 @@ pub struct Settings {
     pub strong_threshold: f64,
     /// The most entries in a row of the interpolation, or 0 for no limit.
     pub interpolation_entries: u32,
+    /// The number of levels, from the finest, that are coarsened aggressively.
+    pub aggressive_levels: u32,
 }

@@ -8,7 +8,7 @@ mod common;
 use std::process::Command;
 
 use common::{SETTINGS, check, laplacian, matrices, rows, skipped};
-use riverbed_hypre::{BoomerAmg, Error};
+use riverbed_hypre::{BoomerAmg, Error, Settings};
 use riverbed_parallel::mpi::{self, Threading};
 use riverbed_parallel::{Communicator, MpiSession};
 
@@ -71,11 +71,13 @@ fn serial_set_up() -> Result<BoomerAmg, Error> {
 fn the_cycle_is_linear_symmetric_and_contracts_on_five_ranks() {
     on_ranks(5, Threading::Funneled, |comm| {
         for (name, matrix) in matrices() {
-            let size = matrix.len();
-            check(comm, name, &matrix, part(size, comm.rank(), 5), SETTINGS);
-            // The first, the middle and the last rank have no rows.
-            let ends = [0, 0, size / 2, size / 2, size, size];
-            check(comm, name, &matrix, ends[comm.rank()]..ends[comm.rank() + 1], SETTINGS);
+            for aggressive_levels in [0, 1, 3] {
+                let (size, settings) = (matrix.len(), Settings { aggressive_levels, ..SETTINGS });
+                check(comm, name, &matrix, part(size, comm.rank(), 5), settings);
+                // The first, the middle and the last rank have no rows.
+                let ends = [0, 0, size / 2, size / 2, size, size];
+                check(comm, name, &matrix, ends[comm.rank()]..ends[comm.rank() + 1], settings);
+            }
         }
     });
 }
@@ -85,8 +87,10 @@ fn there_may_be_more_ranks_than_rows() {
     const RANKS: usize = 12;
     on_ranks(RANKS, Threading::Funneled, |comm| {
         for shape in [[1, 1, 1], [3, 3, 1], [4, 4, 4]] {
-            let matrix = laplacian(shape);
-            check(comm, "tiny", &matrix, part(matrix.len(), comm.rank(), RANKS), SETTINGS);
+            for aggressive_levels in [0, 1] {
+                let (matrix, settings) = (laplacian(shape), Settings { aggressive_levels, ..SETTINGS });
+                check(comm, "tiny", &matrix, part(matrix.len(), comm.rank(), RANKS), settings);
+            }
         }
     });
 }

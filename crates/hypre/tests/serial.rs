@@ -12,7 +12,10 @@ fn the_cycle_is_linear_symmetric_and_contracts() {
         return;
     }
     for (name, matrix) in matrices() {
-        check(&Communicator::serial(), name, &matrix, 0..matrix.len(), SETTINGS);
+        for aggressive_levels in [0, 1, 3] {
+            let settings = Settings { aggressive_levels, ..SETTINGS };
+            check(&Communicator::serial(), name, &matrix, 0..matrix.len(), settings);
+        }
     }
 }
 

@@ -8,7 +8,8 @@ use riverbed_parallel::Communicator;
 /// A whole matrix: the columns and values of each row.
 pub type Matrix = Vec<Vec<(usize, f64)>>;
 
-pub const SETTINGS: Settings = Settings { strong_threshold: 0.25, interpolation_entries: 4 };
+pub const SETTINGS: Settings =
+    Settings { strong_threshold: 0.25, interpolation_entries: 4, aggressive_levels: 0 };
 
 /// Whether hypre is absent, in which case it says that the test is skipped.
 pub fn skipped() -> bool {
@@ -115,5 +116,6 @@ pub fn check(comm: &Communicator, name: &str, matrix: &Matrix, range: Range<usiz
         amg.subtract_product(&error, &mut residual);
     }
     let factor = (-dot(&error, &residual) / initial_energy).powf(1.0 / 20.0);
-    assert!(factor < 0.45, "{name}: a cycle reduces the error by {factor}");
+    let limit = if settings.aggressive_levels == 0 { 0.45 } else { 0.75 };
+    assert!(factor < limit, "{name}: a cycle reduces the error by {factor}");
 }

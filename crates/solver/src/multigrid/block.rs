@@ -4,15 +4,29 @@ use riverbed_hypre::{BoomerAmg, Error, Settings};
 use riverbed_linalg::{EntrySink, SparseMatrix, add_scaled};
 use riverbed_parallel::Communicator;
 
+use super::aggregation::Aggregation;
 use super::first_level::FirstLevel;
 use super::galerkin::Coarsening;
 use super::network::Network;
+use super::red_black::RedBlack;
 use crate::monolithic::{MonolithicSystem, assemble_rows};
 
-/// The fastest that were found, for both blocks.
-const SETTINGS: Settings = Settings { strong_threshold: 0.25, interpolation_entries: 3 };
+/// The fastest that were found.
+const SETTINGS: Settings =
+    Settings { strong_threshold: 0.25, interpolation_entries: 3, aggressive_levels: 0 };
 /// The row of an unknown that is not in the block, and of the ground.
 pub(super) const NO_ROW: u32 = u32::MAX;
+
+/// How a block is coarsened, from the cheapest set-up to the fewest iterations.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Strategy {
+    /// By [aggregation](super::aggregation), and then by hypre.
+    Aggregation,
+    /// By [red–black reduction](super::red_black), and then by hypre, whose first level coarsens aggressively.
+    AggressiveReduction,
+    /// The same, with no aggressive level.
+    Reduction,
+}
 
 /// The rows of a block, numbered rank by rank.
 pub(super) struct BlockNumbering {
@@ -48,14 +62,9 @@ impl BlockNumbering {
         self.rows[place as usize]
     }
 
-    /// The rows of all ranks.
-    pub fn total(&self) -> usize {
-        self.first_rows[self.comm.size()]
-    }
-
     /// Whether no rank has a row.
     pub fn is_empty(&self) -> bool {
-        self.total() == 0
+        self.first_rows[self.comm.size()] == 0
     }
 
     /// This rank's rows of the sum of the entries that all ranks generate.
@@ -72,22 +81,26 @@ impl BlockNumbering {
     }
 
     /// Sets up multigrid for this rank's rows, which have their sums in place of their diagonal entries.
-    pub fn into_block<L: FirstLevel + 'static>(
-        self,
-        matrix: SparseMatrix,
-        first_level: fn(&Network<'_>, &[u32]) -> (L, Coarsening),
-    ) -> Result<Block, Error> {
+    pub fn into_block(self, matrix: SparseMatrix, strategy: Strategy) -> Result<Block, Error> {
         let Self { comm, places, rows, first_rows } = self;
         drop(rows);
         let network = Network::new(&matrix, first_rows[comm.rank()] as u32);
-        let (level, coarsening) = first_level(&network, &places);
+        let (first_level, coarsening) = match strategy {
+            Strategy::Aggregation => boxed(Aggregation::new(&network, &places)),
+            Strategy::Reduction | Strategy::AggressiveReduction => boxed(RedBlack::new(&network, &places)),
+        };
         let (coarse_rows, zeros) =
             (coarsening.galerkin_rows(&comm, &first_rows, &network), vec![0.0; coarsening.count]);
         drop((network, coarsening, places));
         drop(matrix);
-        let amg = BoomerAmg::new(&comm, coarse_rows, SETTINGS)?;
-        Ok(Block { first_level: Box::new(level), amg, rhs: zeros.clone(), solution: zeros })
+        let aggressive_levels = u32::from(strategy == Strategy::AggressiveReduction);
+        let amg = BoomerAmg::new(&comm, coarse_rows, Settings { aggressive_levels, ..SETTINGS })?;
+        Ok(Block { first_level, amg, rhs: zeros.clone(), solution: zeros })
     }
+}
+
+fn boxed((level, coarsening): (impl FirstLevel + 'static, Coarsening)) -> (Box<dyn FirstLevel>, Coarsening) {
+    (Box::new(level), coarsening)
 }
 
 /// A block's multigrid hierarchy. Its methods read and write the block's rows of vectors by place, without the ghosts.

@@ -3,11 +3,9 @@
 use riverbed_hypre::Error;
 use riverbed_linalg::{SparseMatrix, compress_rows, outer_slices};
 
-use super::aggregation::Aggregation;
-use super::block::{Block, BlockNumbering, NO_ROW, outer_product};
+use super::block::{Block, BlockNumbering, NO_ROW, Strategy, outer_product};
 use super::condensation::Condensation;
 use super::constraints::Constraints;
-use super::red_black::RedBlack;
 use super::reduced::{Kind, ReducedSystem};
 use crate::monolithic::MonolithicSystem;
 use crate::subdomain::Hints;
@@ -39,12 +37,13 @@ impl BlockPreconditioner {
     pub fn new(system: &MonolithicSystem, hints: Hints) -> Result<Self, Error> {
         let reduced = ReducedSystem::new(system, &hints);
         let Hints { flux_densities, resistances, inverse_masses, .. } = hints;
+        let [flux_strategy, potential_strategy] = strategies(&reduced, inverse_masses.len());
         let numbering = BlockNumbering::new(system, |place| reduced.is_flux(place));
         let (fluxes, mobilities) = if numbering.is_empty() {
             (None, Vec::new())
         } else {
             let volumes = summed(system, flux_densities.into_iter().map(|flux| (flux.unknown, flux.volume)));
-            let (part, mut mobilities) = FluxPart::new(&reduced, numbering, &volumes)?;
+            let (part, mut mobilities) = FluxPart::new(&reduced, numbering, &volumes, flux_strategy)?;
             let bounds = summed(system, resistances.into_iter()).into_iter().map(f64::recip);
             mobilities.iter_mut().zip(bounds).for_each(|(mobility, bound)| *mobility = mobility.min(bound));
             (Some(part), mobilities)
@@ -53,7 +52,7 @@ impl BlockPreconditioner {
             &reduced,
             fluxes.as_ref().map(|part| &part.coupling),
             mobilities,
-            inverse_masses.len(),
+            potential_strategy,
         )?;
         let is_definite = fluxes.is_none() && !system.comm.any(reduced.condensation.has_negative_pivot());
         let work = vec![0.0; system.length()];
@@ -102,6 +101,7 @@ impl FluxPart {
         reduced: &ReducedSystem<'_>,
         numbering: BlockNumbering,
         volumes: &[f64],
+        strategy: Strategy,
     ) -> Result<(Self, Vec<f64>), Error> {
         let system = reduced.system;
         let mut stiffness = vec![0.0; system.length()];
@@ -114,7 +114,7 @@ impl FluxPart {
         let constraints = Constraints::new(reduced, &mut stiffness);
 
         let matrix = flux_matrix(reduced, &numbering, &constraints);
-        let mut block = numbering.into_block(matrix, Aggregation::new)?;
+        let mut block = numbering.into_block(matrix, strategy)?;
         let mut mobilities = block.solve(volumes, MOBILITY_CYCLES);
         for ((mobility, &volume), stiffness) in mobilities.iter_mut().zip(volumes).zip(stiffness) {
             // A flux density responds at least as it does while all others are held.
@@ -123,6 +123,19 @@ impl FluxPart {
         }
         system.copy_from_owners(&mut mobilities);
         Ok((Self { block, coupling: coupling_matrix(reduced, &constraints), constraints }, mobilities))
+    }
+}
+
+/// Those of the flux densities and of the potentials, given how many of this rank's potentials have a Γ, and so are of free flow.
+///
+/// Aggregation saves over half of the set-up, and costs up to a third more iterations. That is no gain where rock makes up most of
+/// an iteration. And in rock, whose C jumps from cell to cell, any faster coarsening of the potentials doubles the iterations.
+fn strategies(reduced: &ReducedSystem<'_>, free_potentials: usize) -> [Strategy; 2] {
+    let all = reduced.system.owned().filter(|&place| reduced.kind(place as u32) == Kind::Potential).count();
+    if reduced.system.comm.total(2.0 * free_potentials as f64 - all as f64) > 0.0 {
+        [Strategy::Aggregation; 2]
+    } else {
+        [Strategy::AggressiveReduction, Strategy::Reduction]
     }
 }
 
@@ -185,13 +198,12 @@ fn coupling_matrix(reduced: &ReducedSystem<'_>, constraints: &Constraints) -> Sp
     })
 }
 
-/// Multigrid for D W Dᵀ + C. Its rows' sums are known, so its diagonal is not assembled. `free_potentials` counts this
-/// rank's potentials that have a Γ.
+/// Multigrid for D W Dᵀ + C. Its rows' sums are known, so its diagonal is not assembled.
 fn potential_block(
     reduced: &ReducedSystem<'_>,
     coupling: Option<&SparseMatrix>,
     mobilities: Vec<f64>,
-    free_potentials: usize,
+    strategy: Strategy,
 ) -> Result<Option<Block>, Error> {
     let system = reduced.system;
     let numbering = BlockNumbering::new(system, |place| reduced.kind(place) == Kind::Potential);
@@ -227,10 +239,5 @@ fn potential_block(
         }
     });
     drop((shared, mobilities));
-    // Aggregation saves half of the set-up. In rock, whose C jumps from cell to cell, it loses as much in iterations.
-    if 2.0 * system.comm.total(free_potentials as f64) > numbering.total() as f64 {
-        numbering.into_block(matrix, Aggregation::new).map(Some)
-    } else {
-        numbering.into_block(matrix, RedBlack::new).map(Some)
-    }
+    numbering.into_block(matrix, strategy).map(Some)
 }
