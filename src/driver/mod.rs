@@ -15,6 +15,7 @@ mod plan;
 mod reductions;
 mod regions;
 mod results;
+mod solved;
 mod subdomains;
 mod upscaling;
 
@@ -29,19 +30,9 @@ pub use self::linear_solver::LinearSolver;
 pub use self::machine::{Machine, check_method};
 pub use self::model::{build_model, check_same_on_all_ranks, load_case, load_model};
 pub use self::plan::{Plan, Strategy, aspect_limits};
+pub use self::solved::Solved;
 pub use self::upscaling::{Sides, Upscaled, Upscaling};
 use crate::error::Error;
-use crate::summary::Summary;
-
-/// What a solve leaves.
-pub struct Solved<T> {
-    /// The same on all ranks.
-    pub summary: Summary,
-    /// What the caller has taken from this rank's fields.
-    pub kept: T,
-    /// This rank's iterate, as a starting guess for another load.
-    pub state: State,
-}
 
 impl Job<'_> {
     /// Solves the model once. `solve` runs an attempt with the caller's starting guess and monitor. If that stalls, it is called

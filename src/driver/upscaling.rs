@@ -14,12 +14,12 @@ use riverbed_discretization::{Flow, Model};
 use riverbed_geometry::{Body, Side};
 use riverbed_solver::Unmonitored;
 
-use super::Solved;
 use super::job::Job;
 use super::machine::Machine;
 use super::model::{build_model_on, warnings};
 use super::plan::{Plan, Strategy};
 use super::reductions::sum_rows;
+use super::solved::Solved;
 use crate::error::{Error, ErrorKind};
 
 /// The conditions on the sample's sides.
