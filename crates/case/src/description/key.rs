@@ -2,8 +2,9 @@
 
 use serde_json::{Value, json};
 
+use super::field_words::{FILE_FORMATS, Format};
 use super::form::{Definitions, Form, define};
-use super::words::{FILE_FORMATS, Format, PhysicsKind};
+use super::words::PhysicsKind;
 
 /// A key of the case file, whose value has the form `F`.
 pub struct Key<F: ?Sized = dyn Form> {
@@ -175,3 +176,21 @@ impl Form for Object {
         define(self.name, self.definition(definitions), definitions)
     }
 }
+
+/// Makes a module with a constant for each key, and an `OBJECT` that lists them. A key's doc comment is its
+/// description in the schema.
+macro_rules! object {
+    ($name:ident { $($(#[doc = $summary:literal])+ $constant:ident: $form:ty = $key:expr;)+ }) => {
+        pub mod $name {
+            use super::*;
+
+            $(
+                $(#[doc = $summary])+
+                pub const $constant: &Key<$form> = &$key.summary(concat!($($summary),+));
+            )+
+            pub const OBJECT: Object =
+                Object { name: stringify!($name), keys: &[$($constant),+], one_of: &[] };
+        }
+    };
+}
+pub(super) use object;

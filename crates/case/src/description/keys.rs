@@ -1,39 +1,22 @@
-//! Every key of the case file, object by object. Messages list an object's keys in the order given here.
+//! The keys of the case file but those of a [field](super::field_keys), object by object.
+//! Messages list an object's keys in the order given here.
 
 use riverbed_formats::dtype::Kind;
 
+use super::field_keys::{FIELD_INDEX, field};
 use super::form::{
     AnyOf, ByName, Choice, Coordinates, Corners, Count, Degree, Exactly, Flag, List, Name, Named, Number,
     Scalar, Text, True, Vector, Word, any_list, by_name, list, per_axis,
 };
-use super::key::{Key, Object, key};
-use super::words::Format::{Channels, Grdecl, Grid, Npy, Spe10};
+use super::key::{Key, Object, key, object};
 use super::words::PhysicsKind::{Brinkman, Darcy, Stokes};
 use super::words::{
-    AVERAGES, AXIS_NAMES, BYTE_ORDERS, DECIMAL_MARKS, FILE_FORMATS, FROM_EXACT, Format, IMAGE_FORMATS,
-    ImageFormat, METHODS, PHYSICS_KINDS, PRECONDITIONERS, PhysicsKind, SCHEMES, Scheme, UNITS, VALUE_TYPES,
+    AXIS_NAMES, BYTE_ORDERS, FROM_EXACT, IMAGE_FORMATS, ImageFormat, METHODS, PHYSICS_KINDS, PRECONDITIONERS,
+    PhysicsKind, SCHEMES, Scheme, VALUE_TYPES,
 };
 use crate::axes::SIDES;
 use crate::limits;
 use crate::model::{Method, Preconditioner};
-use crate::permeability::field::Average;
-
-/// Makes a module with a constant for each key, and an `OBJECT` that lists them. A key's doc comment is its
-/// description in the schema.
-macro_rules! object {
-    ($name:ident { $($(#[doc = $summary:literal])+ $constant:ident: $form:ty = $key:expr;)+ }) => {
-        pub mod $name {
-            use super::*;
-
-            $(
-                $(#[doc = $summary])+
-                pub const $constant: &Key<$form> = &$key.summary(concat!($($summary),+));
-            )+
-            pub const OBJECT: Object =
-                Object { name: stringify!($name), keys: &[$($constant),+], one_of: &[] };
-        }
-    };
-}
 
 object!(root {
     /// Where an editor finds this schema.
@@ -251,46 +234,6 @@ object!(regions {
     REGIONS: ByName<Named<AnyOf>> = key("regions", by_name(TENSOR)).required();
     /// K in all other cells.
     DEFAULT: Named<AnyOf> = key("default", TENSOR);
-});
-
-/// The files of a field: one for an isotropic K, or one per axis.
-pub const FILES: List<Name> = list(Name, 1, 3);
-const FIELD_INDEX: Count = Count { min: 0, max: limits::FIELD_CELLS };
-const FIELD_COUNT: Count = Count { min: 1, max: limits::FIELD_CELLS };
-
-object!(field {
-    /// A path relative to the case file, or one per axis.
-    FILE: AnyOf = key("file", AnyOf(&[&Name, &FILES])).formats(&[Grid, Spe10, Grdecl, Npy]);
-    /// If absent, it follows from the extension .npy or .grdecl, and is otherwise grid.
-    FORMAT: Choice<Format> = key("format", FILE_FORMATS);
-    /// The file's cells per axis.
-    SHAPE: List<Count> = key("shape", per_axis(FIELD_COUNT));
-    /// The column of K, or one per axis: numbers from 1, or names in the header.
-    COLUMNS: List<Count> = key("columns", list(AXIS_COUNT, 1, 3)).formats(&[Grid, Npy]);
-    /// The decimal mark, if the file is ambiguous.
-    DECIMAL: Choice<char> = key("decimal", DECIMAL_MARKS).formats(&[Grid]);
-    /// Lines to skip at the top.
-    SKIP: Count = key("skip", FIELD_INDEX).default("0").formats(&[Grid]);
-    /// Whether the last axis varies fastest in the file.
-    TRANSPOSE: Flag = key("transpose", Flag).formats(&[Grid, Npy]);
-    /// The random seed of a generated field.
-    SEED: Count = key("seed", Count { min: 0, max: u32::MAX as usize }).default("0").formats(&[Channels]);
-    /// One layer along the file's third axis, counted from 1.
-    LAYER: Count = key("layer", FIELD_COUNT);
-    /// Half-open ranges of the file's indices, counted from 0.
-    WINDOW: List<List<Count>> = key("window", per_axis(list(FIELD_INDEX, 2, 2)));
-    /// Axes to reverse.
-    FLIP: List<Choice<usize>> = key("flip", list(AXIS_NAMES, 0, 3));
-    /// The box that the field is stretched over; the block's if absent.
-    BOX: Corners = key("box", Corners);
-    /// A factor for all values.
-    SCALE: Number = key("scale", Number::Positive).default("1");
-    /// The file's unit, which is converted to square metres.
-    UNIT: Choice<f64> = key("unit", UNITS);
-    /// Values from zero up to this one are raised to it. It is in the file's unit.
-    MINIMUM: Number = key("minimum", Number::Positive);
-    /// The mean that a cell gets if it covers several cells of the field.
-    AVERAGE: Choice<Average> = key("average", AVERAGES).default("geometric");
 });
 
 object!(interface {

@@ -6,7 +6,6 @@ use riverbed_formats::image;
 use super::form::Choice;
 use crate::axes::AXES;
 use crate::model::{Method, Preconditioner};
-use crate::permeability::field::Average;
 
 /// Which equations a material has: a [`Physics`](crate::model::Physics) without its coefficients.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,16 +36,6 @@ pub enum Scheme {
     Rt0Lumped,
 }
 
-/// Where a field's values come from.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Format {
-    Grid,
-    Spe10,
-    Grdecl,
-    Npy,
-    Channels,
-}
-
 /// Where an image's values come from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ImageFormat {
@@ -72,13 +61,6 @@ pub const METHODS: Choice<Option<Method>> = Choice(&[
 ]);
 pub const PRECONDITIONERS: Choice<Option<Preconditioner>> =
     Choice(&[("auto", None), ("bddc", Some(Preconditioner::Bddc)), ("none", Some(Preconditioner::None))]);
-pub const FILE_FORMATS: Choice<Format> = Choice(&[
-    ("grid", Format::Grid),
-    ("spe10", Format::Spe10),
-    ("grdecl", Format::Grdecl),
-    ("npy", Format::Npy),
-    ("channels", Format::Channels),
-]);
 pub const IMAGE_FORMATS: Choice<ImageFormat> = Choice(&[
     ("raw", ImageFormat::File(image::Format::Raw)),
     ("tiff", ImageFormat::File(image::Format::Tiff)),
@@ -104,12 +86,4 @@ pub const VALUE_TYPES: Choice<(Kind, usize)> = Choice(&[
 pub const BYTE_ORDERS: Choice<bool> = Choice(&[("little", false), ("big", true)]);
 /// Units of permeability, each with its size in m².
 pub const UNITS: Choice<f64> = Choice(&[("m2", 1.0), ("D", 9.869233e-13), ("mD", 9.869233e-16)]);
-pub const AVERAGES: Choice<Average> = Choice(&[
-    ("geometric", Average::Geometric),
-    ("arithmetic", Average::Arithmetic),
-    ("harmonic", Average::Harmonic),
-    ("directional", Average::Directional),
-    ("centre", Average::Centre),
-]);
-pub const DECIMAL_MARKS: Choice<char> = Choice(&[(".", '.'), (",", ',')]);
 pub const AXIS_NAMES: Choice<usize> = Choice(&[(AXES[0], 0), (AXES[1], 1), (AXES[2], 2)]);

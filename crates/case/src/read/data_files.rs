@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use riverbed_formats::Retention;
-use riverbed_formats::grdecl::{self, Deck, GrdeclError, KeywordFault};
+use riverbed_formats::grdecl::{Deck, GrdeclError, KeywordFault};
 use riverbed_formats::image::{Format, Image, Settings};
 use riverbed_formats::npy::{self, Array, NpyError};
 use riverbed_formats::number_grid::{self, Layout, NumberGrid, NumberGridError};
@@ -27,7 +27,7 @@ use crate::surface::{Surface, SurfaceError};
 /// The most permeability files that stay open.
 const OPEN_FILES: usize = 64;
 
-const PATHS_ARE_RELATIVE: &str = "Paths are relative to the case file";
+pub const PATHS_ARE_RELATIVE: &str = "Paths are relative to the case file";
 const HOW_TO_GET_SPE10: &str = "Riverbed does not ship the SPE10 data. Download model 2 (data set 2) from \
     SPE's Comparative Solution Project, https://www.spe.org/web/csp/datasets/set02.htm, and unpack its \
     spe_perm.dat to that path, or point \"file\" to your copy";
@@ -84,15 +84,15 @@ impl FormatError {
 }
 
 /// A parsed file. Failures are shared too, so that a faulty file is not read again for every block.
-type Shared<T> = Result<Arc<T>, Arc<DataFileError>>;
+pub type Shared<T> = Result<Arc<T>, Arc<DataFileError>>;
 
 /// The files read so far, by name and by the settings that they were read with.
 #[derive(Default)]
 pub struct DataFiles {
-    folder: Folder,
+    pub folder: Folder,
     pub storage: FieldStorage,
     number_grids: HashMap<(String, Layout), Shared<NumberGrid>>,
-    decks: HashMap<(String, Option<[usize; 3]>), Shared<Deck>>,
+    pub decks: HashMap<(String, Option<[usize; 3]>), Shared<Deck>>,
     arrays: HashMap<String, Shared<Array>>,
     spe10: HashMap<String, Shared<Spe10>>,
     surfaces: HashMap<String, Shared<Surface>>,
@@ -127,15 +127,6 @@ impl DataFiles {
         cached(&mut self.number_grids, (name.into(), layout.clone()), || {
             let parse = |file| Ok(number_grid::read(Text::open(file)?, layout, retention)?);
             self.folder.parse(name, PATHS_ARE_RELATIVE, parse)
-        })
-    }
-
-    pub fn deck(&mut self, name: &str, shape: Option<[usize; 3]>) -> Shared<Deck> {
-        let retention = self.retention();
-        cached(&mut self.decks, (name.into(), shape), || {
-            self.folder.parse(name, PATHS_ARE_RELATIVE, |file| {
-                Ok(grdecl::read(Text::open(file)?, shape, retention)?)
-            })
         })
     }
 
@@ -190,12 +181,12 @@ impl DataFiles {
         })
     }
 
-    fn retention(&self) -> Retention {
+    pub fn retention(&self) -> Retention {
         if self.storage == FieldStorage::InMemory { Retention::Keep } else { Retention::Discard }
     }
 }
 
-fn cached<K: Eq + Hash, T>(
+pub fn cached<K: Eq + Hash, T>(
     cache: &mut HashMap<K, Shared<T>>,
     key: K,
     read: impl FnOnce() -> Result<T, DataFileError>,
@@ -205,7 +196,7 @@ fn cached<K: Eq + Hash, T>(
 
 /// The case file's folder, and the hashes of the files read from it.
 #[derive(Default)]
-struct Folder {
+pub struct Folder {
     path: PathBuf,
     hashes: Vec<u128>,
     /// The permeability files among them.
@@ -215,7 +206,7 @@ struct Folder {
 }
 
 impl Folder {
-    fn locate(&self, name: &str) -> PathBuf {
+    pub fn locate(&self, name: &str) -> PathBuf {
         locate(&self.path, name)
     }
 
@@ -229,7 +220,7 @@ impl Folder {
         Ok(())
     }
 
-    fn parse<T>(
+    pub fn parse<T>(
         &mut self,
         name: &str,
         if_missing: &'static str,

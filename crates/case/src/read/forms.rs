@@ -2,10 +2,10 @@
 
 use super::node::{Node, Read};
 use crate::axes::{AXES, Point};
+use crate::description::field_keys::field;
 use crate::description::form::{
     Choice, Coordinates, Corners, Count, Degree, Exactly, Flag, Name, Number, Scalar, Text, True, Vector,
 };
-use crate::description::keys::field;
 use crate::description::words::AXIS_NAMES;
 use crate::expression::Expression;
 use crate::wording;

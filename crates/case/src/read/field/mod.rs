@@ -1,5 +1,8 @@
 //! A permeability field. Its values are cut to the window, scaled and checked, in that order.
 
+mod deck;
+#[expect(dead_code, reason = "only the warnings are used so far")]
+mod metadata;
 mod selection;
 mod source;
 mod values;
@@ -12,7 +15,7 @@ use super::axis::tolerance;
 use super::data_files::DataFiles;
 use super::node::{Node, Read};
 use crate::axes::{AXES, Point};
-use crate::description::keys::field;
+use crate::description::field_keys::field;
 use crate::limits;
 use crate::permeability::field::{Field, PlacedField};
 use crate::permeability::store::Store;
@@ -69,6 +72,7 @@ fn read_values(node: Node, files: &mut DataFiles) -> Option<Field> {
     });
     let minimum = node.optional(field::MINIMUM);
     let raw = source::read(node, files)?;
+    raw.metadata.warnings.iter().for_each(|warning| node.context.warn(&node.path(), warning));
     let selection = selection::read(node, raw.shape, raw.is_top_down())?;
     let (factor, minimum) = (scale? * unit?.unwrap_or(1.0), minimum?);
 

@@ -1,6 +1,6 @@
 //! The keys that choose cells of a file, and which way they lie: `layer`, `window` and `flip`.
 
-use crate::description::keys::field;
+use crate::description::field_keys::field;
 use crate::permeability::selection::Selection;
 use crate::read::forms;
 use crate::read::node::{Node, Read};

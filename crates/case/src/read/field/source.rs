@@ -9,10 +9,12 @@ use riverbed_formats::spe10;
 use riverbed_formats::window::{Order, checked_cell_count};
 use serde_json::json;
 
+use super::deck::DeckField;
+use super::metadata::Metadata;
 use super::values::{RawField, Values};
+use crate::description::field_keys::{FILES, field};
+use crate::description::field_words::{FILE_FORMATS, Format};
 use crate::description::form::{Count, List, Name};
-use crate::description::keys::{FILES, field};
-use crate::description::words::{FILE_FORMATS, Format};
 use crate::read::data_files::DataFiles;
 use crate::read::node::{Node, Read};
 use crate::wording;
@@ -31,6 +33,7 @@ pub fn read(node: Node, files: &mut DataFiles) -> Option<RawField> {
             shape,
             file_names: Vec::new(),
             values: Values::Channels { seed: seed? as u64 },
+            metadata: Metadata::default(),
         });
     }
 
@@ -41,11 +44,13 @@ pub fn read(node: Node, files: &mut DataFiles) -> Option<RawField> {
         _ => Some(vec![Name.read(file)?]),
     })?;
     let (file, shape) = (node.get(field::FILE)?, shape?);
+    let mut metadata = Metadata::default();
     let (shape, values) = match (format, shape) {
         (Format::Spe10, _) => (spe10::SHAPE, Values::Spe10(file.accept(files.spe10(&file_names[0]))?)),
         (Format::Grdecl, _) => {
-            let deck = file.accept(files.deck(&file_names[0], shape))?;
-            (deck.shape, Values::Deck(deck))
+            let deck = file.accept(DeckField::open(&file_names[0], shape, files))?;
+            metadata = deck.metadata();
+            (deck.shape(), Values::Deck(deck))
         }
         (Format::Npy, _) => read_arrays(node, &file_names, shape, files)?,
         (Format::Grid, Some(shape)) => (shape, read_number_grids(node, &file_names, shape, files)?),
@@ -53,7 +58,7 @@ pub fn read(node: Node, files: &mut DataFiles) -> Option<RawField> {
             return node.refuse("the key \"shape\" is missing; give the file's [columns, rows]");
         }
     };
-    Some(RawField { shape, file_names, values })
+    Some(RawField { shape, file_names, values, metadata })
 }
 
 fn format_by_extension(node: Node) -> Format {

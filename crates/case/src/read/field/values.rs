@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use riverbed_formats::grdecl::{self, Deck};
 use riverbed_formats::npy::Array;
 use riverbed_formats::number_grid::NumberGrid;
 use riverbed_formats::spe10::Spe10;
 use riverbed_formats::window::{Order, Window};
 
+use super::deck::{DeckField, MissingArray};
+use super::metadata::Metadata;
 use crate::axes::AXES;
 use crate::permeability::{FieldError, channels};
 
@@ -18,6 +19,7 @@ pub struct RawField {
     /// Empty for a generated field.
     pub file_names: Vec<String>,
     pub values: Values,
+    pub metadata: Metadata,
 }
 
 /// The values, by format.
@@ -26,19 +28,11 @@ pub enum Values {
     NumberGrids(Vec<Arc<NumberGrid>>, Order),
     /// Each component's array, and where its cells are in that.
     Arrays(Vec<(Arc<Array>, Order)>),
-    Deck(Arc<Deck>),
+    Deck(DeckField),
     Spe10(Arc<Spe10>),
     Channels {
         seed: u64,
     },
-}
-
-/// A deck does not give a component that the case needs.
-#[derive(Debug, thiserror::Error)]
-#[error("{file}: there is no {array}; add COPY PERMX {array} if they are equal")]
-pub struct MissingArray {
-    file: String,
-    array: &'static str,
 }
 
 impl RawField {
@@ -67,22 +61,13 @@ impl RawField {
         Ok(match &self.values {
             Values::NumberGrids(grids, _) => (0..grids.iter().map(|grid| grid.components()).sum()).collect(),
             Values::Arrays(arrays) => (0..arrays.len()).collect(),
-            // PERMX alone is isotropic.
-            Values::Deck(deck) if deck.defined == [true, false, false] => vec![0],
-            // The block is a mesh, which may yet turn out to be 2D.
-            Values::Deck(deck) if deck.defined == [true, true, false] && dimension.is_none() => vec![0, 1],
-            Values::Deck(deck) => match file_axes.iter().find(|&&axis| !deck.defined[axis]) {
-                Some(&axis) => {
-                    return Err(MissingArray { file: self.file(0), array: grdecl::COMPONENTS[axis] });
-                }
-                None => file_axes,
-            },
+            Values::Deck(deck) => deck.components(file_axes, dimension)?,
             Values::Channels { .. } if !file_axes.contains(&2) => vec![0],
             Values::Channels { .. } | Values::Spe10(_) => file_axes,
         })
     }
 
-    /// The [`components`](Self::components) in a window, each with i fastest.
+    /// The [`components`](Self::components) in a window, each with i fastest. NaN marks a cell that holds no water.
     pub fn read(&self, components: &[usize], window: &Window) -> Result<Vec<Vec<f64>>, FieldError> {
         let unreadable = |file: usize| move |error| FieldError::Unreadable { file: self.file(file), error };
         match &self.values {
@@ -93,10 +78,7 @@ impl RawField {
             Values::Arrays(arrays) => (arrays.iter().enumerate())
                 .map(|(file, (array, order))| array.values(window, *order).map_err(unreadable(file)))
                 .collect(),
-            Values::Deck(deck) => {
-                let mut all = deck.values(window).map_err(unreadable(0))?;
-                Ok(components.iter().map(|&axis| std::mem::take(&mut all[axis])).collect())
-            }
+            Values::Deck(deck) => deck.read(components, window),
             Values::Spe10(spe10) => (components.iter().enumerate())
                 .map(|(component, &axis)| {
                     let values = spe10.component(axis, window);
