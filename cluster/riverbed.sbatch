@@ -22,12 +22,18 @@ most_restarts=10
 arguments=("$@" --out "$out" --threads "${SLURM_CPUS_PER_TASK:-1}")
 [[ ! -f $out/checkpoint.bin ]] || arguments+=(--resume)
 
+# The program leaves this file when a signal has stopped it and a checkpoint is written.
+marker=$out/stopped-by-signal
+rm -f "$marker"
+
 # `srun --mpi=list` shows the site's choices. Open MPI needs pmix; MPICH and its derivatives need pmi2.
 status=0
-srun --mpi=pmix --kill-on-bad-exit --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}" riverbed run "${arguments[@]}" ||
-    status=$?
+srun --mpi="${SLURM_MPI_TYPE:-pmix}" --kill-on-bad-exit --cpus-per-task="${SLURM_CPUS_PER_TASK:-1}" \
+    riverbed run "${arguments[@]}" || status=$?
+echo "srun ended with status $status" >&2
 
-# Status 5 means that a signal stopped the solve and a checkpoint was written.
+# Status 5 means the same as the marker, but a stop during the set-up aborts the ranks, and srun may then report 137.
+[[ ! -f $marker ]] || status=5
 if ((status == 5 && ${SLURM_RESTART_COUNT:-0} < most_restarts)); then
     scontrol requeue "$SLURM_JOB_ID"
 fi

@@ -32,7 +32,8 @@ pub fn run(options: &Options) -> Result<(), Error> {
     let strategy = choose_strategy(&model, options.ranks as usize, threads)?;
     let splits = &strategy.splits;
     let needed = strategy.memory(&model, options.ranks as usize);
-    let available = memory::available().into_iter().flatten().fold(f64::INFINITY, f64::min);
+    let available =
+        memory::tightest_limit(&Communicator::serial()).map_or(f64::INFINITY, |limit| limit.bytes);
     let ranges = if needed < MEMORY_FRACTION_FOR_CHECK * available {
         check_data(&model, strategy.clone())?
     } else {
@@ -83,7 +84,7 @@ pub fn run(options: &Options) -> Result<(), Error> {
 fn choose_strategy(model: &Model, ranks: usize, threads: usize) -> Result<Strategy, Error> {
     if ranks == 1 {
         let (comm, pool) = (&Communicator::serial(), &ThreadPool::new(threads));
-        return Machine { comm, pool, ranks_on_node: 1 }.strategy(model, 1);
+        return Machine::new(comm, pool).strategy(model, 1);
     }
     driver::check_method(model)?;
     Strategy::missed_gain(model, ranks, threads).inspect(|gain| log::warn!("{gain}"));

@@ -92,7 +92,8 @@ impl Example {
         for &(file, text) in to_write {
             let written = File::create_new(file).and_then(|mut opened| {
                 created.push(file);
-                opened.write_all(text.as_bytes())
+                opened.write_all(text.as_bytes())?;
+                riverbed_output::close(opened)
             });
             let Err(cause) = written else { continue };
             for file in created {

@@ -1,8 +1,11 @@
 //! Process start-up and shutdown, with or without an MPI launcher such as `mpirun`.
 //!
-//! MPI is initialised only under a launcher, so a serial run does not pay for `MPI_Init`. An error or a panic
-//! on any rank ends all ranks, with a single message.
+//! MPI is initialised only for a command that solves, and only under a launcher, so a serial run does not pay for
+//! `MPI_Init`. An error or a panic on any rank ends all ranks, with a single message.
 
+#[cfg(feature = "mpi")]
+mod installation;
+mod mismatch;
 #[cfg(feature = "mpi")]
 mod open_mpi;
 
@@ -13,7 +16,7 @@ use std::time::Duration;
 
 #[cfg(feature = "mpi")]
 use riverbed_parallel::MpiSession;
-use riverbed_parallel::{Communicator, ThreadPool};
+use riverbed_parallel::{Communicator, Launcher, ThreadPool};
 use signal_hook::consts::SIGXFSZ;
 
 use crate::driver::Machine;
@@ -22,42 +25,45 @@ use crate::error::{Error, agree};
 /// The exit status after a panic: `EX_SOFTWARE` of `sysexits.h`.
 const INTERNAL_ERROR: i32 = 70;
 
-/// The environment variables in which the various launchers pass the total number of processes.
-const SIZE_VARIABLES: [&str; 4] =
-    ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS"];
-/// Those in which they pass the rank of this process.
-const RANK_VARIABLES: [&str; 5] =
-    ["OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK", "MV2_COMM_WORLD_RANK", "SLURM_PROCID"];
-/// Those in which they pass the number of processes on this node.
-const LOCAL_SIZE_VARIABLES: [&str; 3] =
-    ["OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS", "SLURM_NTASKS_PER_NODE"];
-
-/// The value of the first of these environment variables that is set to a number.
-fn number_from_env(names: &[&str]) -> Option<usize> {
-    names.iter().find_map(|name| std::env::var(name).ok()?.parse().ok())
+/// Which of the processes that a launcher has started run a command.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Participants {
+    /// All of them together, through MPI.
+    AllRanks,
+    /// Rank 0, without MPI. The others exit at once.
+    RootAlone,
+    /// Each for itself, as if there were no launcher.
+    EachAlone,
 }
 
-/// Whether this process is rank 0 or runs without a launcher, and so is the one that prints. It reads the
-/// launcher's environment variables, so it works before MPI is initialised.
+/// Whether this process is rank 0 or runs without a launcher. It works before MPI is initialised.
 pub fn is_root_process() -> bool {
-    number_from_env(&RANK_VARIABLES).is_none_or(|rank| rank == 0)
+    Launcher::detect().is_none_or(|launcher| launcher.rank == 0)
 }
 
-/// The exit code of a process that ends before MPI is initialised. A launcher kills all processes as soon as
-/// one fails, so on failure the other ranks wait briefly, to give rank 0 time to print the message.
-pub fn exit_before_mpi(status: u8) -> ExitCode {
-    if status != 0 && !is_root_process() {
+/// Whether a launcher is known to have started other processes beside this one.
+pub fn has_peers() -> bool {
+    Launcher::detect().is_some_and(|launcher| launcher.least_size() > 1)
+}
+
+/// The exit code of a process that ends before the ranks can communicate. A launcher kills all processes as soon as
+/// one fails, so on failure those that have not printed the message wait briefly for the one that does.
+pub fn exit_before_mpi(status: u8, has_printed: bool) -> ExitCode {
+    if status != 0 && !has_printed {
         std::thread::sleep(Duration::from_millis(500));
     }
     ExitCode::from(status)
 }
 
 /// Terminates all `size` ranks immediately; any thread may call it. It uses `MPI_Abort`, because MPICH's
-/// launcher may report status 0 if one rank merely exits.
+/// launcher may report status 0 if one rank merely exits. A thread that may not call MPI leaves the other ranks to the
+/// launcher.
 pub fn abort_all_ranks(size: usize, status: i32) -> ! {
     if size > 1 {
         #[cfg(feature = "mpi")]
-        MpiSession::abort(status);
+        if MpiSession::may_abort() {
+            MpiSession::abort(status);
+        }
     }
     // `_exit` skips the exit handlers, which would tear down libraries that other threads are still using.
     signal_hook::low_level::exit(status)
@@ -78,20 +84,31 @@ pub fn print_error(error: &Error) {
     let _ = std::io::stderr().write_all(format!("error: {error}\n").as_bytes());
 }
 
-/// Runs a command on every rank, and returns the exit status. Only rank 0 logs, and prints the command's
-/// error.
-pub fn run(command: impl FnOnce(&Launch) -> Result<(), Error>) -> ExitCode {
+/// Runs a command, and returns the exit status. Only rank 0 logs, and prints the command's error.
+pub fn run(participants: Participants, command: impl FnOnce(&Launch) -> Result<(), Error>) -> ExitCode {
+    if participants == Participants::RootAlone && !is_root_process() {
+        return ExitCode::SUCCESS;
+    }
     // By default SIGXFSZ kills a process that writes beyond `ulimit -f`. With any handler installed, the
     // write returns an error instead, which is reported like a full disk.
     let _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
-    let launch = match Launch::start() {
-        Ok(launch) => launch,
-        Err(error) => {
-            if is_root_process() {
-                print_error(&error);
+    if participants != Participants::AllRanks {
+        Launcher::ignore();
+    }
+    let launch = match Launcher::detect() {
+        Some(launcher) if participants == Participants::AllRanks && launcher.may_have_peers() => {
+            match Launch::join(launcher) {
+                Ok(launch) => launch,
+                Err(error) => {
+                    let prints = mismatch::is_reporter(launcher);
+                    if prints {
+                        print_error(&error);
+                    }
+                    return exit_before_mpi(error.kind() as u8, prints);
+                }
             }
-            return exit_before_mpi(error.kind() as u8);
         }
+        launcher => Launch::alone(launcher.is_some()),
     };
     launch.abort_all_ranks_on_panic();
     if launch.comm.is_root() {
@@ -114,44 +131,41 @@ pub fn run(command: impl FnOnce(&Launch) -> Result<(), Error>) -> ExitCode {
 }
 
 impl Launch {
-    /// Initialises MPI, unless this is the only process. Fails under the launcher of another MPI
-    /// implementation, where every process would solve the whole case and write the same files.
+    fn alone(launched: bool) -> Self {
+        Self {
+            comm: Communicator::serial(),
+            launched,
+            #[cfg(feature = "mpi")]
+            _session: None,
+        }
+    }
+
+    /// Initialises MPI. Fails under a launcher that this MPI cannot use, where every process would solve the whole case
+    /// and write the same files.
     #[cfg(feature = "mpi")]
-    fn start() -> Result<Self, Error> {
-        let (size, pmix) = (number_from_env(&SIZE_VARIABLES), number_from_env(&["PMIX_RANK"]).is_some());
-        if size == Some(1) || (size.is_none() && !pmix) {
-            return Ok(Self { comm: Communicator::serial(), launched: size.is_some(), _session: None });
+    fn join(launcher: Launcher) -> Result<Self, Error> {
+        let library = MpiSession::library();
+        if library.starts_with("Open MPI") {
+            let installation = installation::Installation::loaded();
+            // Under a launcher that it cannot use, Open MPI may abort within `MPI_Init`.
+            if !open_mpi::can_reach_peers(launcher, &library, &installation) {
+                return Err(mismatch::unusable_launcher(launcher, &library));
+            }
+            open_mpi::configure_single_node(&installation);
         }
-        let (library, size) = (MpiSession::library(), size.unwrap_or(1));
-        let wrong_launcher = || {
-            Error::input(format!(
-                "the launcher started {size} processes, but each would be rank 0 of 1: the launcher belongs \
-                 to another MPI implementation than this program's ({library}); use the mpirun of this \
-                 program's MPI, or srun --mpi=pmix, or rebuild with the launcher's MPI"
-            ))
-        };
-        // Open MPI needs a launcher that provides PMIx, or else Slurm's `srun`. Under any other, `MPI_Init`
-        // may itself fail, so this case is detected before calling it.
-        if library.starts_with("Open MPI") && !pmix && number_from_env(&["SLURM_STEP_NUM_TASKS"]).is_none() {
-            return Err(wrong_launcher());
-        }
-        open_mpi::configure_single_node(size, number_from_env(&["OMPI_COMM_WORLD_LOCAL_SIZE"]));
         let session = MpiSession::start().ok_or_else(|| Error::input("MPI is already initialised"))?;
         let launch = Self { comm: session.world(), launched: true, _session: Some(session) };
-        if launch.comm.size() == 1 && size > 1 { Err(wrong_launcher()) } else { Ok(launch) }
+        if launch.comm.size() == 1 && launcher.least_size() > 1 {
+            return Err(mismatch::unusable_launcher(launcher, &library));
+        }
+        Ok(launch)
     }
 
     /// Fails if a launcher started several processes, since each would solve the whole case and write the
     /// same files.
     #[cfg(not(feature = "mpi"))]
-    fn start() -> Result<Self, Error> {
-        match number_from_env(&SIZE_VARIABLES) {
-            Some(size) if size > 1 => Err(Error::input(format!(
-                "the launcher started {size} processes, but this program was built without MPI; run it \
-                 without a launcher, or rebuild it with the default features"
-            ))),
-            size => Ok(Self { comm: Communicator::serial(), launched: size.is_some() }),
-        }
+    fn join(launcher: Launcher) -> Result<Self, Error> {
+        if launcher.least_size() > 1 { Err(mismatch::no_mpi(launcher)) } else { Ok(Self::alone(true)) }
     }
 
     /// Installs a panic hook that aborts all ranks. A rank that unwound instead would deadlock: it would wait
@@ -173,10 +187,9 @@ impl Launch {
         }));
     }
 
-    /// These ranks with their threads. If the launcher does not say how many share this node, one is assumed.
+    /// These ranks with their threads. It is collective.
     pub fn machine<'a>(&'a self, pool: &'a ThreadPool) -> Machine<'a> {
-        let ranks_on_node = number_from_env(&LOCAL_SIZE_VARIABLES).unwrap_or(1).min(self.comm.size());
-        Machine { comm: &self.comm, pool, ranks_on_node }
+        Machine::new(&self.comm, pool)
     }
 
     /// Runs `work` on rank 0 only; the other ranks get `T::default()`. Collective: if it fails, all return
@@ -193,13 +206,14 @@ mod tests {
     use super::*;
 
     /// The test starts its own executable on three ranks. An environment variable tells those copies to run
-    /// the command that panics.
+    /// the command that panics, on a thread other than the one that started MPI.
     #[test]
     fn a_panic_on_one_rank_aborts_all_ranks_with_one_message() {
         const AS_RANK: &str = "RIVERBED_TEST_AS_RANK";
         if std::env::var_os(AS_RANK).is_some() {
-            run(|launch| {
-                assert_ne!(launch.comm.rank(), 1, "the injected panic");
+            run(Participants::AllRanks, |launch| {
+                let rank = launch.comm.rank();
+                ThreadPool::new(2).map(2, |item| assert_ne!((rank, item), (1, 1), "the injected panic"));
                 launch.comm.total(1.0);
                 Ok(())
             });

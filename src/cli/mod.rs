@@ -22,7 +22,9 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use self::launch::Participants;
 use self::report::print;
+use crate::error::Error;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -42,6 +44,9 @@ Exit status: 0 solved, 2 bad input, 3 not converged, 4 results not written, 5 st
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    /// Ignore any launcher, such as srun: this process runs the command by itself
+    #[arg(long, global = true, display_order = 100)]
+    serial: bool,
 }
 
 #[derive(Subcommand)]
@@ -69,6 +74,16 @@ enum Command {
     },
 }
 
+impl Arguments {
+    fn participants(&self) -> Participants {
+        match self.command {
+            _ if self.serial => Participants::EachAlone,
+            Command::Run(_) | Command::Permeability(_) | Command::Converge(_) => Participants::AllRanks,
+            _ => Participants::RootAlone,
+        }
+    }
+}
+
 /// The program's version, and on a second line its hypre or the reason that it has none.
 fn long_version() -> &'static str {
     let hypre =
@@ -78,32 +93,37 @@ fn long_version() -> &'static str {
 
 /// Runs the command that the process's arguments name, and returns the exit status.
 pub fn main() -> ExitCode {
-    let command = match Arguments::try_parse() {
-        Ok(arguments) => arguments.command,
+    let arguments = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
         Err(error) => {
-            if launch::is_root_process() {
+            let prints = launch::is_root_process() || std::env::args_os().any(|word| word == "--serial");
+            if prints {
                 let _ = error.print();
             }
-            return launch::exit_before_mpi(error.exit_code() as u8);
+            return launch::exit_before_mpi(error.exit_code() as u8, prints);
         }
     };
-    launch::run(|launch| match command {
+    launch::run(arguments.participants(), |launch| match arguments.command {
         Command::Run(options) => run::run(&options, launch),
         Command::Permeability(options) => permeability::run(&options, launch),
         Command::Converge(options) => converge::run(&options, launch),
+        Command::Scale(_) if !arguments.serial && launch::has_peers() => Err(Error::input(
+            "`riverbed scale` starts the launcher itself; run it without one, or with --serial in a shell that \
+             srun has started",
+        )),
         Command::Scale(options) => scale::run(&options, launch),
-        Command::Check(options) => launch.on_root(|| check::run(&options)),
-        Command::Init(options) => launch.on_root(|| init::run(&options)),
-        Command::Plot(options) => launch.on_root(|| plot::run(&options)),
-        Command::Schema => launch.on_root(|| {
+        Command::Check(options) => check::run(&options),
+        Command::Init(options) => init::run(&options),
+        Command::Plot(options) => plot::run(&options),
+        Command::Schema => {
             print(&format!("{:#}\n", riverbed_case::schema()));
             Ok(())
-        }),
-        Command::Completions { shell } => launch.on_root(|| {
+        }
+        Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Arguments::command(), "riverbed", &mut script);
             print(&String::from_utf8_lossy(&script));
             Ok(())
-        }),
+        }
     })
 }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 use riverbed_case::Method;
-use riverbed_output::Checkpoint;
+use riverbed_output::{Checkpoint, mark_stopped};
 use riverbed_solver::{Monitor, Request, State};
 
 use super::save;
@@ -72,7 +72,11 @@ impl<'a> RunMonitor<'a> {
         self.bar.inspect(ProgressBar::finish_and_clear);
         match result {
             Err(error) if error.kind() == ErrorKind::Interrupted => {
-                agree(self.job.comm, self.checkpoint_result).and(Err(error))
+                agree(self.job.comm, self.checkpoint_result)?;
+                if self.job.comm.is_root() {
+                    mark_stopped(self.folder);
+                }
+                Err(error)
             }
             result => result,
         }
@@ -144,6 +148,7 @@ fn checkpoint_interrupted_setup(initial: &Checkpoint, folder: &Path) -> Error {
     {
         return Error::output(error);
     }
+    mark_stopped(folder);
     let message = "stopped by a signal before the first iteration; run again with --resume to go on";
     Error::new(ErrorKind::Interrupted, message)
 }

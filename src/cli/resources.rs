@@ -2,9 +2,10 @@
 
 use clap::Args;
 use riverbed_discretization::Model;
-use riverbed_parallel::ThreadPool;
+use riverbed_parallel::{Communicator, ThreadPool};
 
 use super::launch::Launch;
+use super::report::counted;
 use crate::driver::{Machine, Strategy};
 use crate::error::Error;
 
@@ -21,10 +22,14 @@ pub struct Resources {
 
 impl Resources {
     /// This rank's thread pool. Under a launcher the ranks are assumed to fill the cores, so each has one
-    /// thread by default.
+    /// thread by default. It is collective.
     pub fn pool(&self, launch: &Launch) -> ThreadPool {
         let default = || if launch.launched { 1 } else { ThreadPool::cores() };
-        ThreadPool::new(self.threads.map_or_else(default, usize::from))
+        let threads = self.threads.map_or_else(default, usize::from);
+        if launch.launched {
+            warn_of_binding(&launch.comm, threads);
+        }
+        ThreadPool::new(threads)
     }
 
     /// The strategy that a checkpoint imposes, or else the best one for a model. Refuses a case that clearly does not fit the
@@ -40,5 +45,19 @@ impl Resources {
             machine.check_memory(model, &strategy)?;
         }
         Ok(strategy)
+    }
+}
+
+/// Warns if a rank has more threads than cores. Open MPI binds each of one or two ranks to a single core by default.
+fn warn_of_binding(comm: &Communicator, threads: usize) {
+    let cores = ThreadPool::cores();
+    if let Some((rank, threads, cores)) =
+        comm.first((threads > cores).then_some((comm.rank(), threads, cores)))
+    {
+        log::warn!(
+            "rank {rank} has {threads} threads but may use only {}, so they must take turns; give each rank more \
+             with mpirun --map-by slot:PE={threads} or srun --cpus-per-task={threads}, or lower --threads",
+            counted(cores, "core")
+        );
     }
 }

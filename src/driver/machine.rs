@@ -16,11 +16,16 @@ const ESTIMATE_MARGIN: f64 = 1.3;
 pub struct Machine<'a> {
     pub comm: &'a Communicator,
     pub pool: &'a ThreadPool,
-    /// The ranks that share this node's memory.
-    pub ranks_on_node: usize,
+    /// This rank's tightest limit on memory.
+    memory: Option<memory::Limit>,
 }
 
-impl Machine<'_> {
+impl<'a> Machine<'a> {
+    /// Finds out which ranks share this one's memory.
+    pub fn new(comm: &'a Communicator, pool: &'a ThreadPool) -> Self {
+        Self { comm, pool, memory: memory::tightest_limit(comm) }
+    }
+
     /// The method that is expected to be faster for that many loads, unless only the other fits the memory.
     pub fn strategy(self, model: &Model, loads: usize) -> Result<Strategy, Error> {
         let Self { comm, pool, .. } = self;
@@ -46,7 +51,7 @@ impl Machine<'_> {
         if self.comm.any(usable.is_none()) { None } else { usable }
     }
 
-    /// Refuses a case that clearly does not fit the memory of a node, or that of a process.
+    /// Refuses a case that clearly does not fit the memory of a node, a control group or a process.
     pub fn check_memory(self, model: &Model, strategy: &Strategy) -> Result<(), Error> {
         let refusal = self.shortage(model, strategy, ESTIMATE_MARGIN).map(|[need, limit]| {
             Error::input(format!(
@@ -58,12 +63,12 @@ impl Machine<'_> {
         agree(self.comm, refusal.map_or(Ok(()), Err))
     }
 
-    /// The need and the limit, if this node or this process needs more than `margin` times its limit.
+    /// The need and the limit, if the ranks that share this one's limit need more than `margin` times it.
     fn shortage(self, model: &Model, strategy: &Strategy, margin: f64) -> Option<[f64; 2]> {
         let per_rank = strategy.memory(model, self.comm.size()) / self.comm.size() as f64;
-        let needs = [per_rank * self.ranks_on_node as f64, per_rank];
-        let mut pairs = needs.into_iter().zip(memory::available());
-        pairs.find_map(|(need, limit)| Some([need, limit.filter(|limit| need > margin * limit)?]))
+        let memory::Limit { bytes, ranks } = self.memory?;
+        let need = per_rank * ranks as f64;
+        (need > margin * bytes).then_some([need, bytes])
     }
 }
 

@@ -31,17 +31,12 @@ pub fn solve_on(
 /// A [`Solver`] chooses the method that is faster for this many loads.
 const EXPECTED_LOADS: usize = 20;
 
-/// It is not known how the ranks are placed, so they are assumed to fill a node before they use the next.
-fn machine<'a>(comm: &'a Communicator, pool: &'a ThreadPool) -> Machine<'a> {
-    Machine { comm, pool, ranks_on_node: comm.size().min(ThreadPool::cores()) }
-}
-
 fn keep_cells(job: Job<'_>, flows: &[Flow<'_>]) -> Result<Vec<Vec<Cell>>, Error> {
     Ok(cell::by_block(job.model, flows))
 }
 
 fn solve_once(Case(model): &Case, comm: &Communicator, pool: &ThreadPool) -> Result<Solution, Error> {
-    let machine = machine(comm, pool);
+    let machine = Machine::new(comm, pool);
     driver::check_same_on_all_ranks(comm, model)?;
     let plan = &Plan::new(model, comm, machine.strategy(model, 1)?)?;
     let solve = |attempt: Attempt<'_>| attempt.run(None, &mut Unmonitored);
@@ -101,7 +96,7 @@ impl Solver {
     }
 
     fn set_up(Case(model): &Case, comm: Communicator, pool: ThreadPool) -> Result<Self, Error> {
-        let machine = machine(&comm, &pool);
+        let machine = Machine::new(&comm, &pool);
         driver::check_same_on_all_ranks(&comm, model)?;
         let plan = Plan::new(model, &comm, machine.strategy(model, EXPECTED_LOADS)?)?;
         let fallback = machine.fallback(model, plan.method);

@@ -21,6 +21,10 @@ fn checkpoint(dir: &WorkDir) -> Option<Checkpoint> {
     Checkpoint::read(&dir.path("out")).unwrap()
 }
 
+fn is_marked_as_stopped(dir: &WorkDir) -> bool {
+    dir.path("out/stopped-by-signal").exists()
+}
+
 /// Starts the slow case and waits for iteration 50, so that a run resumed from there is clearly shorter than
 /// a fresh one.
 fn run_to_iteration_50(dir: &WorkDir, ranks: usize, arguments: &[&str]) -> Job {
@@ -34,6 +38,7 @@ fn run_to_iteration_50(dir: &WorkDir, ranks: usize, arguments: &[&str]) -> Job {
 fn assert_resumes(dir: &WorkDir, ranks: usize) {
     assert!(checkpoint(dir).expect("a checkpoint").iterations >= 49);
     let resumed = dir.solve(ranks, &["--resume"]);
+    assert!(!is_marked_as_stopped(dir));
     assert_same_outflows(&resumed, &UNINTERRUPTED, 1e-6);
     let [resumed, fresh] = [&resumed, &UNINTERRUPTED].map(|summary| number(summary, "iterations"));
     assert!(resumed < fresh, "{resumed} iterations after resuming, and {fresh} afresh");
@@ -66,6 +71,7 @@ fn a_run_stopped_by_sigusr1_to_the_launcher_resumes_on_more_ranks() {
     let job = run_to_iteration_50(&dir, 2, &[]);
     job.signal_launcher("USR1");
     job.fails(5, &["--resume"]);
+    assert!(is_marked_as_stopped(&dir));
     assert_resumes(&dir, 3);
 }
 
@@ -191,6 +197,7 @@ fn a_signal_does_not_wait_for_a_long_factorisation() {
         assert!(log.contains("before the first iteration"), "{log}");
         assert_eq!(status, 5, "{log}");
         assert_eq!(checkpoint(&dir).expect("a checkpoint").iterations, 0);
+        assert!(is_marked_as_stopped(&dir));
     }
 }
 

@@ -6,7 +6,9 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 
-use crate::job::{RANKS, WorkDir, slow_case};
+use serde_json::json;
+
+use crate::job::{RANKS, WorkDir, outcome, slow_case};
 use crate::support::base;
 
 /// A tmpfs of 1 MiB. It is mounted in a private mount namespace, so it disappears with the test.
@@ -107,4 +109,47 @@ fn a_folder_that_cannot_be_written_is_refused_before_solving() {
         assert!(!log.contains("iteration"), "{log}");
     }
     assert_eq!(fs::read_to_string(dir.path("case.json")).unwrap(), base().to_string());
+}
+
+/// Makes `close` fail as it does on NFS over quota, for written files whose paths contain `$FULL`.
+const QUOTA_AT_CLOSE: &str = r#"
+#define _GNU_SOURCE
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+int close(int file) {
+    char link[64], path[4096] = "";
+    sprintf(link, "/proc/self/fd/%d", file);
+    int is_written = (fcntl(file, F_GETFL) & O_ACCMODE) != O_RDONLY && readlink(link, path, sizeof path - 1) > 0;
+    int result = syscall(SYS_close, file);
+    if (!is_written || !strstr(path, getenv("FULL"))) return result;
+    errno = EDQUOT;
+    return -1;
+}"#;
+
+#[test]
+fn an_error_from_closing_any_file_is_reported_and_leaves_the_earlier_results() {
+    let mut case = base();
+    case["blocks"][1]["materials"] =
+        json!([{ "name": "stone", "physics": "solid", "where": "x < 0.2 && y < 0.2" }]);
+    case["output"] =
+        json!({ "lines": [{ "name": "across", "from": [0.5, 0], "to": [0.5, 1], "points": 3 }] });
+    let dir = WorkDir::new(&case);
+    let quota = dir.preload(QUOTA_AT_CLOSE);
+    dir.solve(1, &[]);
+    let earlier = dir.results();
+    let last_piece = format!("rank-{}.vtu", RANKS - 1);
+    for file in [&last_piece, "materials.vtr", "solution.vtm", "lines.csv", "summary.json"] {
+        dir.run_with_prelude(&format!("export {quota} FULL={file}"), RANKS, &[]).fails(4, &[file, "quota"]);
+        assert!(dir.results() == earlier, "{file}");
+    }
+    for (file, arguments) in [(".png", "plot out"), ("channels.json", "init channels")] {
+        let (status, text) = outcome(dir.command(1, &format!("{quota} FULL={file}"), arguments));
+        assert!(status == 4 && text.contains("quota"), "{text}");
+    }
+    assert!(dir.results() == earlier && !dir.path("channels.json").exists());
 }

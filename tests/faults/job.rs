@@ -51,6 +51,32 @@ impl WorkDir {
         self.folder.path().join(name)
     }
 
+    /// The program, in this folder, with `NAME=VALUE` pairs for its environment, and its arguments.
+    pub fn command(&self, ranks: usize, variables: &str, arguments: &str) -> Command {
+        let mut command = support::riverbed(ranks);
+        command.envs(variables.split(' ').filter_map(|pair| pair.split_once('=')));
+        command.args(arguments.split(' ')).current_dir(self.folder.path());
+        command
+    }
+
+    /// Compiles C functions that replace those of a library, and returns the assignment that preloads them.
+    pub fn preload(&self, source: &str) -> String {
+        let [file, library] = ["preload.c", "preload.so"].map(|name| self.path(name));
+        fs::write(&file, source).unwrap();
+        let mut compiler = Command::new("cc");
+        assert!(
+            compiler
+                .args(["-shared", "-fPIC", "-o"])
+                .arg(&library)
+                .arg(file)
+                .arg("-ldl")
+                .status()
+                .unwrap()
+                .success()
+        );
+        format!("LD_PRELOAD={}", library.display())
+    }
+
     pub fn run(&self, ranks: usize, arguments: &[&str]) -> Job {
         self.run_with_prelude("", ranks, arguments)
     }
@@ -96,6 +122,15 @@ impl WorkDir {
         }
         files
     }
+}
+
+/// Runs a command to its end, and returns its exit status and all that it printed.
+pub fn outcome(mut command: Command) -> (i32, String) {
+    let output = command.output().unwrap();
+    (
+        output.status.code().unwrap(),
+        String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned(),
+    )
 }
 
 /// A run in progress. `child` is the launcher, or the program itself if there is only one rank.

@@ -72,6 +72,20 @@ fn a_case_that_needs_more_memory_than_is_available_is_refused_unless_ignore_memo
     assert!(log.contains("solving 2 blocks"), "{log}");
 }
 
+/// `srun -n N` sets no variable that counts the ranks of a node.
+#[cfg(feature = "mpi")]
+#[test]
+fn the_ranks_of_a_node_share_its_memory_whatever_the_launcher_says() {
+    let dir = WorkDir::new(&base());
+    let huge = ["--refine", "13", "--set", "solver.method=cg"];
+    let (_, report) =
+        crate::job::outcome(dir.command(1, "", &format!("check case.json --ranks 3 {}", huge.join(" "))));
+    let estimate =
+        report.split_once("Estimated memory: ").and_then(|(_, rest)| rest.split_once(" on 3 ranks"));
+    let job = dir.run_with_prelude("unset OMPI_COMM_WORLD_LOCAL_SIZE MPI_LOCALNRANKS", 3, &huge);
+    job.fails(2, &[&format!("needs about {} of memory", estimate.expect(&report).0)]);
+}
+
 #[test]
 fn check_estimates_the_benchmarks_memory_within_a_factor_of_one_and_a_half() {
     let dir = WorkDir::new(&serde_json::from_slice(&fs::read(shipped("benchmark.json")).unwrap()).unwrap());

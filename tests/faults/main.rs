@@ -6,6 +6,8 @@
 mod support;
 
 #[cfg(feature = "mpi")]
+mod batch;
+#[cfg(feature = "mpi")]
 mod checkpoints;
 mod disks;
 mod job;
@@ -15,3 +17,7 @@ mod limits;
 mod multigrid;
 #[cfg(feature = "mpi")]
 mod ranks;
+#[path = "../../build/rpath.rs"]
+mod rpath;
+#[cfg(feature = "mpi")]
+mod settings;

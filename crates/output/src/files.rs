@@ -5,6 +5,7 @@ use std::ffi::OsString;
 use std::fs::{self, File};
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, Read, Write};
+use std::os::fd::IntoRawFd;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -28,7 +29,8 @@ pub(crate) fn replace_atomically(
     let replace = || {
         let mut file = File::create_new(&temporary).map_err(OutputError::writing(path))?;
         fill(&mut file)?;
-        file.sync_data().and_then(|()| fs::rename(&temporary, path)).map_err(OutputError::writing(path))
+        let closed = file.sync_data().and_then(|()| close(file));
+        closed.and_then(|()| fs::rename(&temporary, path)).map_err(OutputError::writing(path))
     };
     if let Err(error) = replace() {
         discard(&temporary);
@@ -42,7 +44,22 @@ pub(crate) fn replace_atomically(
 pub(crate) fn write_new(path: &Path, bytes: &[u8]) -> io::Result<()> {
     let mut file = File::create_new(path)?;
     file.write_all(bytes)?;
-    file.sync_data()
+    file.sync_data()?;
+    close(file)
+}
+
+/// Closes a file that has been written. Dropping it would discard the error, and a network file system may report a
+/// full disk or quota no earlier than this.
+#[allow(unsafe_code)]
+pub fn close(file: File) -> io::Result<()> {
+    // SAFETY: the file gives up its descriptor, so that is open, and is closed only here.
+    if unsafe { libc::close(file.into_raw_fd()) } == 0 {
+        return Ok(());
+    }
+    // A signal that interrupts the call is no failure to write, and the descriptor is released all the same.
+    Some(io::Error::last_os_error())
+        .filter(|error| error.kind() != io::ErrorKind::Interrupted)
+        .map_or(Ok(()), Err)
 }
 
 /// Syncs a folder, so that the renames in it survive a power failure. Several network file systems cannot do

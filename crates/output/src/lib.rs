@@ -10,6 +10,7 @@
 //! | `materials.vtm` | The index of the material maps, `pieces-GENERATION/block-B-materials.vtr`, if a block has materials |
 //! | `probes.csv`, `lines.csv` | Point and line samples, where the case asks for them |
 //! | `checkpoint.bin` | The state of an unfinished solve |
+//! | `stopped-by-signal` | A marker that the last run stopped with a checkpoint, and can be resumed |
 //! | `*.png` | The pictures that `riverbed-plot` draws |
 //!
 //! [`Staging`] replaces the results of one run by those of the next, and [`StoredRun`] reads them back. This crate
@@ -25,6 +26,7 @@ mod picture;
 mod point;
 mod signature;
 mod staging;
+mod stop_marker;
 mod stored;
 mod vtk;
 
@@ -32,11 +34,12 @@ pub use checkpoint::StoredCheckpoint;
 pub use checkpoint::format::{Checkpoint, CheckpointError, Section};
 pub use csv::{Sample, csv_row};
 pub use error::OutputError;
-pub use files::write_atomically;
+pub use files::{close, write_atomically};
 pub use picture::{Picture, Subject};
 pub use point::Point;
 pub use signature::PNG_SIGNATURE;
 pub use staging::{Contents, Staging};
+pub use stop_marker::mark_stopped;
 pub use stored::StoredRun;
 pub use vtk::error::VtkError;
 pub use vtk::materials::grid::{CUT_OUT, MaterialGrid, MaterialKind};

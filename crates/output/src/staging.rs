@@ -21,6 +21,7 @@ use crate::files::{
 };
 use crate::layout::{MapName, PieceKind, PieceName, ResultFile, piece_folder, remove_stale_files};
 use crate::picture::Picture;
+use crate::stop_marker;
 use crate::vtk::index::{PieceGroup, index_text, map_index_text};
 use crate::vtk::materials::grid::MaterialGrid;
 use crate::vtk::piece::{BlockPiece, MortarPiece};
@@ -71,6 +72,7 @@ impl Staging {
         }
         finish_commit(dir)?;
         remove_stale_files(dir, |_| true);
+        stop_marker::remove(dir);
 
         let staging = Self::join(dir, files::fresh_token());
         // A full disk still accepts an empty file, so the test file has some contents.

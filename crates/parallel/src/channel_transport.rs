@@ -71,6 +71,10 @@ impl Transport for Channels {
         (0..self.from.len()).map(|from| self.receive(from)).collect()
     }
 
+    fn all_gather_on_node(&self, words: &[u64]) -> Vec<Vec<u64>> {
+        self.all_to_all(&vec![words.to_vec(); self.to.len()])
+    }
+
     fn exchange(&self, sent: Vec<(usize, &[u64])>, received: Vec<(usize, &mut [u64])>) {
         sent.into_iter().for_each(|(to, words)| self.send(to, words));
         received.into_iter().for_each(|(from, words)| words.copy_from_slice(&self.receive(from)));

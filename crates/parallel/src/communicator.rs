@@ -147,6 +147,12 @@ impl Communicator {
         transport.gather(&encode(&value)).iter().map(|words| decode(words)).collect()
     }
 
+    /// The values of the ranks that share this node's memory, this one included, in the order of the ranks.
+    pub fn all_gather_on_node<M: Message>(&self, value: M) -> Vec<M> {
+        let Some(transport) = self.collective() else { return vec![value] };
+        transport.all_gather_on_node(&encode(&value)).iter().map(|words| decode(words)).collect()
+    }
+
     /// Sends list r to rank r, and returns the list that each rank sent here. An empty list costs no message.
     pub fn all_to_all<M: Message>(&self, lists: Vec<Vec<M>>) -> Vec<Vec<M>> {
         let Some(transport) = self.collective() else { return lists };

@@ -9,12 +9,12 @@ use std::ffi::{OsStr, OsString};
 #[derive(Default)]
 pub struct TemporaryEnvironment {
     /// Each changed variable, and the value that it had.
-    earlier: Vec<(&'static str, Option<OsString>)>,
+    earlier: Vec<(String, Option<OsString>)>,
 }
 
 impl TemporaryEnvironment {
     /// Sets a variable, unless the user has set it.
-    pub fn set_default(&mut self, name: &'static str, value: &str) {
+    pub fn set_default(&mut self, name: &str, value: &str) {
         if std::env::var_os(name).is_none() {
             self.preserve(name);
             assign(name, Some(value.as_ref()));
@@ -22,14 +22,22 @@ impl TemporaryEnvironment {
     }
 
     /// Removes a variable.
-    pub fn hide(&mut self, name: &'static str) {
+    pub fn hide(&mut self, name: &str) {
         self.preserve(name);
         assign(name, None);
     }
 
+    /// Removes every variable whose name starts with one of the prefixes.
+    pub fn hide_all(&mut self, prefixes: &[&str]) {
+        let names = std::env::vars_os().filter_map(|(name, _)| name.into_string().ok());
+        names
+            .filter(|name| prefixes.iter().any(|prefix| name.starts_with(prefix)))
+            .for_each(|name| self.hide(&name));
+    }
+
     /// Leaves a variable as it is, but undoes any change that a library makes to it.
-    pub fn preserve(&mut self, name: &'static str) {
-        self.earlier.push((name, std::env::var_os(name)));
+    pub fn preserve(&mut self, name: &str) {
+        self.earlier.push((name.to_owned(), std::env::var_os(name)));
     }
 }
 

@@ -8,6 +8,7 @@
 //! | [`Halo`] | Sums and exchanges over the parts of a vector that neighbouring ranks share |
 //! | [`SharedSetup`] | Lets two ranks divide set-up work that both would otherwise do |
 //! | [`ThreadPool`] | Threads over the subdomains of one rank |
+//! | [`Launcher`] | What `mpirun`, `srun` and their like tell a process before MPI starts |
 //! | `MpiAccess` | Starts MPI for an external solver, and admits one thread at a time to it |
 //! | `TemporaryEnvironment` | Configures a C library while it starts |
 
@@ -17,6 +18,7 @@ pub mod directory;
 #[cfg(feature = "mpi")]
 mod environment;
 mod halo;
+mod launcher;
 mod message;
 #[cfg(feature = "mpi")]
 mod mpi_access;
@@ -32,6 +34,7 @@ mod transport;
 
 pub use communicator::Communicator;
 pub use halo::Halo;
+pub use launcher::Launcher;
 pub use message::Message;
 pub use profile::Phase;
 pub use shared_setup::SharedSetup;

@@ -14,6 +14,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::communicator::Communicator;
 use crate::environment::TemporaryEnvironment;
+use crate::launcher::Launcher;
+use crate::mpi_session::MpiSession;
 
 /// The settings for a singleton, which is a process that starts MPI without a launcher.
 const SINGLETON_SETTINGS: [(&str, &str); 6] = [
@@ -38,6 +40,24 @@ const SINGLETON_TRACES: [&str; 6] = [
     "OMPI_MCA_orte_precondition_transports",
     "OMPI_MCA_pmix",
     "ORTE_SCHIZO_DETECTION",
+];
+
+/// The prefixes of the variables by which an MPI would find its launcher, and the other ranks.
+const LAUNCHER_PREFIXES: [&str; 14] = [
+    "OMPI_APP_",
+    "OMPI_COMM_WORLD_",
+    "OMPI_MCA_ess",
+    "OMPI_MCA_orte_",
+    "OMPI_MCA_pmix",
+    "OMPI_UNIVERSE_SIZE",
+    "PMI_",
+    "PMIX_",
+    "MPI_LOCAL",
+    "MPIRUN_",
+    "MV2_COMM_WORLD_",
+    "FLUX_",
+    "PALS_",
+    "SLURM_",
 ];
 
 static LOCK: Mutex<()> = Mutex::new(());
@@ -71,9 +91,10 @@ impl MpiAccess {
     ///
     /// Under `MPI_THREAD_MULTIPLE`, two threads may each work on a communicator of their own. If each gained access
     /// on a different rank, they would wait for one another for ever. So a thread keeps its access only if it has
-    /// gained it on all ranks, and otherwise tries again after a random pause.
+    /// gained it on all ranks, and otherwise tries again after a random pause. An [`MpiSession`] has only one
+    /// thread that communicates, and so needs none of this.
     pub fn acquire_on_all(comm: &Communicator) -> Self {
-        if comm.size() == 1 || threading_support() < Threading::Multiple {
+        if comm.size() == 1 || MpiSession::is_running() || threading_support() < Threading::Multiple {
             return Self::acquire();
         }
         // No rank may hold the lock while it waits for one that has yet to arrive.
@@ -118,13 +139,15 @@ impl MpiAccess {
 
 /// Whether a launcher has started other processes, which will initialise MPI too and must be reachable.
 fn has_peers() -> bool {
-    let size = ["OMPI_COMM_WORLD_SIZE", "PMI_SIZE"].into_iter().find_map(std::env::var_os);
-    let has_rank = ["PMIX_RANK", "PMI_RANK"].into_iter().any(|name| std::env::var_os(name).is_some());
-    size.map_or(has_rank, |size| size != "1")
+    let launcher = Launcher::detect().filter(|_| !Launcher::is_ignored());
+    launcher.is_some_and(|launcher| launcher.may_have_peers() && !launcher.is_plain_srun)
 }
 
 fn initialise() {
     let mut environment = TemporaryEnvironment::default();
+    if Launcher::is_ignored() && Launcher::detect().is_some() {
+        environment.hide_all(&LAUNCHER_PREFIXES);
+    }
     if !has_peers() {
         SINGLETON_SETTINGS.into_iter().for_each(|(name, value)| environment.set_default(name, value));
         SINGLETON_TRACES.into_iter().for_each(|name| environment.preserve(name));

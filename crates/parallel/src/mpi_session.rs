@@ -1,5 +1,9 @@
 //! Starting and ending MPI, and communicators on top of it.
 
+use std::sync::OnceLock;
+use std::thread::{self, ThreadId};
+
+use mpi::Threading;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::Communicator as MpiCommunicator;
 
@@ -12,7 +16,10 @@ impl Communicator {
     }
 }
 
-/// MPI, for a program that initialises it itself. Dropping the session finalises MPI.
+/// The thread that started the session, and the level of thread support that MPI provided.
+static STARTED: OnceLock<(ThreadId, Threading)> = OnceLock::new();
+
+/// MPI, for a program that initialises it itself, and communicates on one thread. Dropping the session finalises MPI.
 pub struct MpiSession(mpi::environment::Universe);
 
 impl MpiSession {
@@ -23,9 +30,28 @@ impl MpiSession {
         first_clause.split_whitespace().collect::<Vec<_>>().join(" ")
     }
 
-    /// Initialises MPI with `MPI_THREAD_FUNNELED`, or returns `None` if it has been initialised before.
+    /// Initialises MPI, or returns `None` if it has been initialised before.
+    ///
+    /// It asks for `MPI_THREAD_MULTIPLE`, since another thread may [abort](Self::abort) while this one waits in a call.
+    /// Some network layers withdraw at that level, so `RIVERBED_MPI_THREAD_LEVEL=funneled` asks for less.
     pub fn start() -> Option<Self> {
-        mpi::initialize_with_threading(mpi::Threading::Funneled).map(|(universe, _)| Self(universe))
+        let is_funneled = std::env::var_os("RIVERBED_MPI_THREAD_LEVEL")
+            .is_some_and(|level| level.eq_ignore_ascii_case("funneled"));
+        let required = if is_funneled { Threading::Funneled } else { Threading::Multiple };
+        let (universe, provided) = mpi::initialize_with_threading(required)?;
+        STARTED.get_or_init(|| (thread::current().id(), provided));
+        Some(Self(universe))
+    }
+
+    pub(crate) fn is_running() -> bool {
+        STARTED.get().is_some()
+    }
+
+    /// Whether the level of thread support lets this thread call [`abort`](Self::abort).
+    pub fn may_abort() -> bool {
+        STARTED
+            .get()
+            .is_some_and(|&(main, level)| level == Threading::Multiple || main == thread::current().id())
     }
 
     /// A duplicate of `MPI_COMM_WORLD`. It must be dropped before the session.

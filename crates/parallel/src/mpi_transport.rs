@@ -80,6 +80,17 @@ impl Transport for SimpleCommunicator {
         split(&all, &counts)
     }
 
+    fn all_gather_on_node(&self, words: &[u64]) -> Vec<Vec<u64>> {
+        // `MPI_Comm_split_type`, with `MPI_COMM_TYPE_SHARED`.
+        let node = self.split_shared(self.rank());
+        let mut counts: Vec<Count> = vec![0; node.size() as usize];
+        node.all_gather_into(&count(words.len()), &mut counts);
+        let (starts, length) = displacements(&counts);
+        let mut all = vec![0_u64; length];
+        node.all_gather_varcount_into(words, &mut PartitionMut::new(&mut all[..], &counts[..], starts));
+        split(&all, &counts)
+    }
+
     fn exchange(&self, sent: Vec<(usize, &[u64])>, received: Vec<(usize, &mut [u64])>) {
         mpi::request::scope(|scope| {
             let receives: Vec<_> = received

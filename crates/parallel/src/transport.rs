@@ -27,6 +27,9 @@ pub(crate) trait Transport {
     /// `MPI_Alltoallv`.
     fn all_to_all(&self, messages: &[Vec<u64>]) -> Vec<Vec<u64>>;
 
+    /// The words of each rank that shares this node's memory, on all of them.
+    fn all_gather_on_node(&self, words: &[u64]) -> Vec<Vec<u64>>;
+
     /// Posts all receives and sends, each with the other rank's number, and waits for them.
     fn exchange(&self, sent: Vec<(usize, &[u64])>, received: Vec<(usize, &mut [u64])>);
 

@@ -26,9 +26,6 @@ fn available_cores() -> usize {
 }
 
 pub fn run(options: &Options, launch: &Launch) -> Result<(), Error> {
-    if launch.comm.size() > 1 {
-        return Err(Error::input("`riverbed scale` starts the launcher itself; run it without one"));
-    }
     let all_series = plan::series(options, launch)?;
     let folder = options.input.folder(options.out.as_deref(), "-scale");
     std::fs::create_dir_all(&folder).map_err(|error| {

@@ -108,8 +108,11 @@ fn write_grid(
 /// Ends a file after its last array.
 pub(super) fn finish(mut file: BufWriter<File>, durability: Durability) -> io::Result<()> {
     file.write_all(DATA_CLOSING.as_bytes())?;
-    file.flush()?;
-    if durability == Durability::Synced { file.get_ref().sync_data() } else { Ok(()) }
+    let file = file.into_inner()?;
+    if durability == Durability::Synced {
+        file.sync_data()?;
+    }
+    crate::files::close(file)
 }
 
 /// Writes the XML that precedes the binary data. Each section is an element's tag, its attributes and its
