@@ -34,7 +34,19 @@ jobs:
           - scripts/check-install
           - scripts/containers/check-package
           - scripts/containers/check-readme
-          - scripts/test-mpich
     steps:
       - uses: actions/checkout@v4
       - run: ${{ matrix.script }}
+
+  # Ubuntu 24.04's MPICH is built for PMIx, which its own launcher lacks, so every process there is rank 0 of 1.
+  mpich:
+    if: github.event_name == 'schedule' || github.event_name == 'workflow_dispatch'
+    runs-on: ubuntu-24.04
+    container:
+      image: rust:1-bookworm
+      # The ranks communicate through /dev/shm, which has only 64 MiB by default.
+      options: --init --shm-size 1g
+    timeout-minutes: 60
+    steps:
+      - uses: actions/checkout@v4
+      - run: scripts/test-mpich
