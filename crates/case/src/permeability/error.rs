@@ -1,5 +1,6 @@
 //! Why a part of a field cannot be used.
 
+use riverbed_formats::grdecl::ValuesError;
 use riverbed_formats::source::SourceError;
 use riverbed_formats::spe10::Spe10Error;
 
@@ -11,6 +12,8 @@ use crate::wording;
 pub enum FieldError {
     #[error("{file}: {error}")]
     Unreadable { file: String, error: SourceError },
+    #[error("{file}: {error}")]
+    Deck { file: String, error: ValuesError },
     #[error("{file}: {error}")]
     Spe10 { file: String, component: usize, error: Spe10Error },
     #[error(
@@ -25,7 +28,8 @@ impl FieldError {
     /// first by component and by cell. So the message does not depend on the parts in which a field is read.
     pub(crate) fn precedence(&self) -> (u8, usize, Vec<usize>) {
         match self {
-            Self::Unreadable { .. } => (0, 0, Vec::new()),
+            Self::Deck { error: ValuesError::Unset { cell: [i, j, k], .. }, .. } => (1, 0, vec![*k, *j, *i]),
+            Self::Unreadable { .. } | Self::Deck { .. } => (0, 0, Vec::new()),
             Self::Spe10 { component, .. } => (1, *component, Vec::new()),
             Self::Value { component, cell, .. } => (2, *component, cell.iter().rev().copied().collect()),
         }

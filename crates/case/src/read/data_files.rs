@@ -227,11 +227,16 @@ impl Folder {
         parse: impl FnOnce(Arc<dyn Source>) -> Result<T, FormatError>,
     ) -> Result<T, DataFileError> {
         let path = self.locate(name);
-        let file = FieldFile::open(&path, self.field_files < OPEN_FILES);
-        let file = file.map_err(|error| cannot_read(&path, error, if_missing))?;
+        parse(self.open(&path, if_missing)?).map_err(|error| DataFileError::Malformed { path, error })
+    }
+
+    /// Opens and hashes a permeability file.
+    pub fn open(&mut self, path: &Path, if_missing: &'static str) -> Result<Arc<dyn Source>, DataFileError> {
+        let file = FieldFile::open(path, self.field_files < OPEN_FILES);
+        let file = file.map_err(|error| cannot_read(path, error, if_missing))?;
         self.field_files += 1;
         self.hashes.push(file.hash);
-        parse(Arc::new(file)).map_err(|error| DataFileError::Malformed { path, error })
+        Ok(Arc::new(file))
     }
 }
 

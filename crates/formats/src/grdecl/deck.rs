@@ -1,93 +1,60 @@
-//! Evaluating a deck that has been checked. No keyword moves a value from one cell to another, so K in a window
-//! follows from applying each keyword to that window alone.
+//! A deck that has been checked.
 
-use super::tokens::{repeated, words};
-use crate::gather::Gather;
-use crate::index::Index;
-use crate::number;
-use crate::source::{Cursor, SourceError};
-use crate::text::Text;
-use crate::window::{Order, Window, intersection, rows, window_cells, window_shape};
+use super::activity::Activity;
+use super::arrays::Array;
+use super::error::ValuesError;
+use super::geometry::Geometry;
+use super::steps::{Plan, Step, slabs};
+use crate::window::{Window, indices, window_cells};
 
-/// The permeability of a deck, whose layers are counted from the top.
+/// The permeability and the grid of a deck, whose layers are counted from the top.
 pub struct Deck {
     /// Cells along i, j and k.
     pub shape: [usize; 3],
-    /// Whether the deck sets PERMX, PERMY and PERMZ anywhere.
+    /// Whether the deck gives K along i, j and k. PERMX alone gives all three.
     pub defined: [bool; 3],
-    pub(super) text: Text,
+    /// Whether those are the same in each cell, since PERMX stands alone and NTG is 1.
+    pub is_isotropic: bool,
+    /// Whether [`values`](Self::values) gives NaN anywhere.
+    pub has_closed_cells: bool,
+    /// Where the cells lie.
+    pub geometry: Geometry,
+    /// What the deck says that is not applied.
+    pub warnings: Vec<String>,
     pub(super) steps: Vec<Step>,
-    /// Of the values of all arrays, one array after another.
-    pub(super) index: Index,
-}
-
-/// What an array or one record of an edit does to the component `target` in a box.
-pub struct Step {
-    pub target: usize,
-    pub window: Window,
-    pub action: Action,
-}
-
-pub enum Action {
-    /// Takes the values that start at this position in the index.
-    Read { first: usize },
-    /// Takes the values of another component.
-    Copy { from: usize },
-    /// K ← operation(K, operand).
-    Edit { operation: fn(f64, f64) -> f64, operand: f64 },
+    /// The array that gives K along each axis.
+    pub(super) arrays: [Array; 3],
+    /// `None` if all cells hold water.
+    pub(super) activity: Option<Activity>,
 }
 
 impl Deck {
-    /// PERMX, PERMY and PERMZ in a window, i fastest. Each is NaN in the cells that are not set, and is empty if it
-    /// is not [`defined`](Self::defined).
-    pub fn values(&self, window: &Window) -> Result<[Vec<f64>; 3], SourceError> {
-        let mut k =
-            self.defined.map(|defined| vec![f64::NAN; if defined { window_cells(window) } else { 0 }]);
-        let mut cursor = Cursor::new(&self.text);
-        for step in &self.steps {
-            let Some(part) = intersection(&step.window, window) else { continue };
-            let (rows, target) = (rows(&part, window), step.target);
-            match step.action {
-                Action::Read { first } => {
-                    let values = self.array(&mut cursor, first, &step.window, &part)?;
-                    for (row, values) in rows.zip(values.chunks(part[0].len())) {
-                        k[target][row].copy_from_slice(values);
-                    }
-                }
-                Action::Copy { from } => rows.flatten().for_each(|cell| k[target][cell] = k[from][cell]),
-                Action::Edit { operation, operand } => {
-                    rows.flatten().for_each(|cell| k[target][cell] = operation(k[target][cell], operand));
+    /// K along each of these `axes` in a window, i fastest. It is NaN in the cells that hold no water. Only the share
+    /// NTG of a cell's thickness conducts, so K along i and j is multiplied by that.
+    pub fn values(&self, axes: &[usize], window: &Window) -> Result<Vec<Vec<f64>>, ValuesError> {
+        let wanted: Vec<Array> = axes.iter().map(|&axis| self.arrays[axis]).chain([Array::Ntg]).collect();
+        let plan = Plan::new(&self.steps, &wanted);
+        let activity = self.activity.as_ref().map(|activity| activity.test(&self.steps));
+        let mut all: Vec<_> = axes.iter().map(|_| Vec::with_capacity(window_cells(window))).collect();
+        for slab in slabs(window) {
+            let values = plan.evaluate(&slab)?;
+            let holds_water = activity.as_ref().map(|test| test(&slab)).transpose()?;
+            for cell in 0..window_cells(&slab) {
+                let is_closed = holds_water.as_ref().is_some_and(|holds_water| !holds_water[cell]);
+                for (&axis, k) in axes.iter().zip(&mut all) {
+                    let value = |array: Array| values[array][cell].ok_or_else(|| unset(array, &slab, cell));
+                    k.push(match axis {
+                        _ if is_closed => f64::NAN,
+                        2 => value(self.arrays[axis])?,
+                        _ => value(self.arrays[axis])? * value(Array::Ntg)?,
+                    });
                 }
             }
         }
-        Ok(k)
+        Ok(all)
     }
+}
 
-    /// The values in a `part` of the box `whole`, whose array starts at the position `first`.
-    fn array(
-        &self,
-        cursor: &mut Cursor,
-        first: usize,
-        whole: &Window,
-        part: &Window,
-    ) -> Result<Vec<f64>, SourceError> {
-        let order = Order { first, ..Order::of_grid(window_shape(whole), false) };
-        let part =
-            [0, 1, 2].map(|axis| part[axis].start - whole[axis].start..part[axis].end - whole[axis].start);
-        let values = self.index.read(Gather::new(&part, order, 1), 1, |positions, offsets, gather| {
-            let mut end = positions.start;
-            for word in words(cursor.text(offsets)?) {
-                let (count, item) = repeated(word).map_err(|_| SourceError::Changed)?;
-                end = end.saturating_add(count);
-                if gather.wants_before(end) {
-                    gather.fill_before(end, &[item.and_then(number::parse).ok_or(SourceError::Changed)?]);
-                }
-                if !gather.wants_before(positions.end) {
-                    break;
-                }
-            }
-            Ok::<_, SourceError>(())
-        });
-        Ok(values?.swap_remove(0))
-    }
+fn unset(array: Array, window: &Window, position: usize) -> ValuesError {
+    ValuesError::Unset { array: array.name(), cell: indices(window).nth(position).unwrap_or_default() }
 }

@@ -5,7 +5,7 @@ use std::path::Path;
 use riverbed_formats::spe10::{self, Spe10};
 use riverbed_formats::{Retention, grdecl};
 
-use crate::support::{source, text};
+use crate::support::source;
 
 fn contents(file: &str) -> Option<Vec<u8>> {
     let Some(folder) = std::env::var_os("RIVERBED_DATA") else {
@@ -15,10 +15,11 @@ fn contents(file: &str) -> Option<Vec<u8>> {
     Some(std::fs::read(Path::new(&folder).join(file)).unwrap())
 }
 
-/// PERMX, PERMY and PERMZ; empty where the deck has none.
+/// K along i, j and k.
 fn deck(file: &str, shape: Option<[usize; 3]>) -> Option<[Vec<f64>; 3]> {
-    let deck = grdecl::read(text(contents(file)?), shape, Retention::Discard).unwrap();
-    Some(deck.values(&deck.shape.map(|count| 0..count)).unwrap())
+    let mut include = |path: &str| Err(format!("there is no {path}"));
+    let deck = grdecl::read(source(contents(file)?), shape, Retention::Discard, &mut include).unwrap();
+    deck.values(&[0, 1, 2], &deck.shape.map(|count| 0..count)).unwrap().try_into().ok()
 }
 
 fn range(values: &[f64]) -> [f64; 2] {
@@ -53,7 +54,9 @@ fn spe9() {
 #[test]
 fn a_faulted_layer_with_repeats() {
     let Some([kx, ky, _]) = deck("permeability/Cart2D_Fault.GRDECL", None) else { return };
-    for (values, sum) in [(kx, 32370.0), (ky, 26371.2)] {
-        assert!(values.len() == 15 * 8 && (values.iter().sum::<f64>() - sum).abs() <= 1e-12 * sum);
+    // The sums over the cells whose PORO and DZ are not 0.
+    for (values, sum) in [(kx, 17333.0), (ky, 13867.2)] {
+        let active: Vec<f64> = values.into_iter().filter(|k| !k.is_nan()).collect();
+        assert!(active.len() == 63 && (active.iter().sum::<f64>() - sum).abs() <= 1e-12 * sum);
     }
 }
