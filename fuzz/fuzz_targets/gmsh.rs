@@ -1,10 +1,14 @@
 //! Gmsh files. Whatever is accepted must be a mesh that the discretisation can rely on.
 #![no_main]
 
-use riverbed_mesh::Mesh;
+use riverbed_mesh::MeshSlice;
+use riverbed_parallel::Communicator;
 
 libfuzzer_sys::fuzz_target!(|contents: &[u8]| {
-    let Ok(mesh) = Mesh::parse(contents) else { return };
+    let comm = &Communicator::serial();
+    // The seeds have an inner line of this name, along which the mesh is opened.
+    let Ok(slice) = MeshSlice::parse(comm, contents, &["contact", "inlet"]) else { return };
+    let mesh = slice.gather_mesh(comm);
     for cell in 0..mesh.cell_count() {
         let volume = mesh.cell_volume(cell);
         assert!(volume > 0.0 && volume.is_finite(), "cell {cell} has the volume {volume}");

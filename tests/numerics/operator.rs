@@ -17,8 +17,9 @@ use crate::support::base;
 
 fn interface_matrix(case: Value) -> Vec<Vec<f64>> {
     let case = Case::from_value(case, Path::new(""), &Changes::default()).unwrap();
-    let model = Model::new(&Communicator::serial(), case, &|_, _| unreachable!("these cases have no meshes"))
-        .unwrap();
+    let model =
+        Model::new(&Communicator::serial(), case, &|_, _, _| unreachable!("these cases have no meshes"))
+            .unwrap();
     let cells: Vec<_> = (model.bodies.iter().zip(&model.case.blocks))
         .map(|(body, block)| match body {
             Body::Grid(grid) => divide_grid(grid, block.split.unwrap_or([1; 3])),

@@ -9,6 +9,8 @@ use crate::model::{Block, MortarChoice, OutputSettings, SolverSettings};
 pub struct Case {
     /// 2 or 3. `None` if every block is a mesh; the mesh files then decide.
     pub dimension: Option<usize>,
+    /// If every block is a mesh, the key path of the first expression in z or list of three values.
+    pub first_use_of_z: Option<String>,
     /// The dynamic viscosity μ.
     pub viscosity: f64,
     /// The Beavers–Joseph–Saffman slip coefficient α.

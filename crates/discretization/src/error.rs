@@ -24,10 +24,17 @@ pub enum ModelError {
     MeshTooLarge { place: String, cells: f64 },
     #[error("{place}: it has {cells} cells, too few to split into {subdomains} subdomains")]
     TooFewCells { place: String, cells: usize, subdomains: usize },
+    #[error(
+        "{place}: the mesh of {block:?} lies in a vertical plane, so the case is 2D and the mesh's z has become y; write y \
+         for z, and give two values in a list, the horizontal one first"
+    )]
+    VerticalMesh { place: String, block: String },
+    #[error("{place}: {reason}")]
+    UnusableName { place: String, reason: String },
     #[error("{place}: the mesh is {mesh}D, but the case is {case}D")]
     WrongDimension { place: String, mesh: usize, case: usize },
-    #[error("{place}: overlaps block {other:?} at {point}; move one, or make room in one with \"exclude\"")]
-    BlocksOverlap { place: String, other: String, point: Coordinates },
+    #[error("{place}: overlaps block {other:?} at {point}; {remedy}")]
+    BlocksOverlap { place: String, other: String, point: Coordinates, remedy: &'static str },
     #[error("{place}: blocks {:?} and {:?} do not touch", .blocks[0], .blocks[1])]
     NoSuchInterface { place: String, blocks: [String; 2] },
     #[error(
@@ -81,9 +88,14 @@ pub enum ModelWarning {
     #[error("{place}: a gap of {width:.3e} separates it from block {other:?}, so no water crosses there")]
     Gap { place: String, other: String, width: f64 },
     #[error(
-        "{place}: no water can pass between here and block {other:?}; the domain has {components} connected components"
+        "{place}: the part around {point} is cut off from {other}, so no water passes between them; the domain has \
+         {components} connected components"
     )]
-    Disconnected { place: String, other: String, components: usize },
+    Disconnected { place: String, point: Coordinates, other: String, components: usize },
+    #[error(
+        "{place}: the meshes are 2D, so the case has no z axis: z does not vary, and a third value has no effect"
+    )]
+    NoThirdAxis { place: String },
     #[error("{place}: nothing percolates{axes}: solids block every path from one open side to another")]
     NothingPercolates { place: String, axes: AxisNames },
     #[error(

@@ -82,7 +82,21 @@ impl Body {
     pub fn component_count(&self) -> usize {
         match self {
             Self::Grid(grid) => grid.component_count(),
-            Self::Mesh(mesh) => mesh.component_count,
+            Self::Mesh(mesh) => mesh.components.len(),
+        }
+    }
+
+    /// A point inside a connected component: the centre of a grid's largest box of cells, or of a mesh's first cell.
+    pub fn point_in(&self, component: u32) -> Point {
+        match self {
+            Self::Grid(grid) => {
+                let boxes = grid.boxes_in([0; 3], grid.counts()).filter(|own| own.1 == component);
+                let largest =
+                    boxes.map(|own| own.0).max_by(|&a, &b| grid.volume(a).total_cmp(&grid.volume(b)));
+                let [low, high] = largest.expect("a component has cells").map(|cell| grid.corner(cell));
+                [0, 1, 2].map(|axis| 0.5 * (low[axis] + high[axis]))
+            }
+            Self::Mesh(mesh) => mesh.components[component as usize].point,
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use riverbed_mesh::{MAX_PIECE_CELLS, MeshSlice, Submesh};
+use riverbed_mesh::{Component, MAX_PIECE_CELLS, MeshSlice, Remarks, Submesh};
 use riverbed_parallel::Communicator;
 
 use crate::space::Point;
@@ -19,15 +19,15 @@ pub struct MeshBody {
     pub cell_count: usize,
     /// The number of faces, interior and boundary.
     pub face_count: usize,
-    /// The number of connected components.
-    pub component_count: usize,
+    /// The connected components.
+    pub components: Vec<Component>,
     /// The physical groups that hold cells, sorted.
     pub region_names: Vec<String>,
     /// The physical groups that hold boundary faces, sorted, each with the [boundary ids](Submesh::boundary_id) of those
     /// faces in increasing order.
     pub named_boundaries: Vec<(String, Vec<u32>)>,
-    /// What is valid in the file, but probably unintended.
-    pub warnings: Vec<String>,
+    /// What the user should know of the file.
+    pub remarks: Remarks,
     /// The [digest](MeshSlice::digest) of the whole mesh.
     pub digest: u128,
     /// A mesh with more cells is [cut by coordinates](MeshSlice::distribute) before METIS partitions it.
@@ -70,10 +70,10 @@ impl MeshBody {
             bounds: outline.bounds,
             cell_count: outline.fine_cell_count(),
             face_count: outline.fine_face_count(),
-            component_count: outline.component_count,
+            components: outline.components.clone(),
             region_names: outline.region_names.clone(),
             named_boundaries: outline.boundary_groups(),
-            warnings: outline.warnings.clone(),
+            remarks: outline.remarks.clone(),
             digest: slice.digest(comm),
             max_piece_cells: MAX_PIECE_CELLS,
             boundary_cells: None,

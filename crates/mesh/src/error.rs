@@ -123,24 +123,31 @@ pub enum MeshFault {
     DuplicateNode { node: NodeTag },
     #[error("element {element} uses node {node}, which is not in $Nodes")]
     MissingNode { element: ElementTag, node: NodeTag },
-    #[error("{name} (Gmsh element type {number}) are not supported; {remedy}")]
-    UnsupportedElement { number: i32, name: &'static str, remedy: &'static str },
+    #[error(
+        "{name} (Gmsh element type {number}) are not supported; mesh with triangles, quadrilaterals, tetrahedra, \
+         pyramids, prisms or hexahedra"
+    )]
+    UnsupportedElement { number: i32, name: &'static str },
 
     // The cells that they make.
     #[error(
-        "the mesh has no triangles, quadrilaterals or tetrahedra. Once there is a physical group, Gmsh saves \
+        "the mesh has no elements of two or three dimensions. Once there is a physical group, Gmsh saves \
          only what is in one: add a Physical Surface or Physical Volume"
     )]
     NoCells,
-    #[error("the mesh has more cells than the limit of {MAX_CELLS}")]
+    #[error("the mesh has more cells than the limit of {MAX_CELLS}, once its elements are split")]
     TooManyCells,
     #[error(
-        "a 2D mesh must lie in a plane z = constant, but this one has nodes at z = {lowest} and z = {other}. \
-         If it is the surface of a 3D mesh, mesh the volume and add a Physical Volume"
+        "a 2D mesh must lie in a plane on which x, y or z is constant, but this one has nodes at {axis} = {lowest} and \
+         {axis} = {other}. If it is the surface of a 3D mesh, mesh the volume and add a Physical Volume"
     )]
-    NotPlanar { lowest: f64, other: f64 },
+    NotPlanar { axis: char, lowest: f64, other: f64 },
     #[error("the quadrilateral is degenerate or crosses itself")]
     DegenerateQuadrilateral,
+    #[error(
+        "it cannot be split into tetrahedra, as it is flat or tangled near {near}; check the order of its nodes"
+    )]
+    TangledSolid { near: String },
     #[error("the cell is degenerate: its nodes coincide, or lie on one line or plane")]
     DegenerateCell,
     #[error("it shares one face with elements {first} and {second}, but a face can have only two cells")]

@@ -28,8 +28,14 @@ pub(crate) struct Connectivity {
     pub named_faces: Vec<Option<u32>>,
 }
 
-/// Finds the faces of conforming cells, and looks up the named faces among them.
-pub(crate) fn connect(cells: &[Cell], named_faces: &[NamedFace], point_count: usize) -> Connectivity {
+/// Finds the faces of conforming cells, and looks up the named faces among them. Two cells with the same points on a face
+/// share it if they `may_join`, and otherwise have one each.
+pub(crate) fn connect(
+    cells: &[Cell],
+    named_faces: &[NamedFace],
+    point_count: usize,
+    may_join: impl Fn(u32, u32) -> bool,
+) -> Connectivity {
     // A half-face is a face as one of its cells sees it, like a half-edge in 2D.
     let half_faces = || {
         cells.iter().zip(0u32..).flat_map(|(cell, index)| {
@@ -48,13 +54,16 @@ pub(crate) fn connect(cells: &[Cell], named_faces: &[NamedFace], point_count: us
     let mut cell_faces = vec![[0; 4]; cells.len()];
     let mut face_of_half = Vec::with_capacity(first.len());
     for (half, (cell, local, points, _)) in half_faces().enumerate() {
-        let number = if first[half] as usize == half {
-            faces.push(Face { points, first_cell: cell, second_cell: None });
-            faces.len() as u32 - 1
-        } else {
-            let number = face_of_half[first[half] as usize];
-            faces[number as usize].second_cell = Some(cell);
-            number
+        let earlier: Option<u32> = face_of_half.get(first[half] as usize).copied();
+        let number = match earlier.filter(|&face| may_join(faces[face as usize].first_cell, cell)) {
+            Some(face) => {
+                faces[face as usize].second_cell = Some(cell);
+                face
+            }
+            None => {
+                faces.push(Face { points, first_cell: cell, second_cell: None });
+                faces.len() as u32 - 1
+            }
         };
         face_of_half.push(number);
         cell_faces[cell as usize][local] = number;

@@ -1,7 +1,7 @@
 //! Conforming meshes of affine cells: triangles, parallelograms and tetrahedra.
 //!
-//! A [`Mesh`] comes from a Gmsh file, knows its faces and physical names, and can be refined and
-//! partitioned. Every cell is an affine image of its reference cell, so lowest-order Raviart–Thomas
+//! A [`Mesh`] comes from a Gmsh file, whose other elements are split. It knows its faces and physical names, and can be
+//! refined and partitioned. Every cell is an affine image of its reference cell, so lowest-order Raviart–Thomas
 //! elements on it contain the constant velocities. A [`Submesh`] is a part of a mesh that a rank can hold
 //! and refine without the rest. Several ranks read a file into a [`MeshSlice`] each, so that none holds all of it.
 //!
@@ -28,6 +28,7 @@ mod numbering;
 mod partition;
 mod point;
 mod refine;
+mod shape;
 mod slice;
 mod submesh;
 mod tags;
@@ -37,6 +38,6 @@ pub use error::{Excerpt, MeshError, MeshFault, Place};
 pub use limits::{MAX_CELLS, MAX_FILE_BYTES};
 pub use mesh::Mesh;
 pub use point::Point;
-pub use slice::{MAX_PIECE_CELLS, MeshSlice, Outline};
+pub use slice::{Component, MAX_PIECE_CELLS, MeshSlice, Outline, Remarks};
 pub use submesh::Submesh;
 pub use tags::{ElementTag, NodeTag, PhysicalTag};

@@ -3,6 +3,10 @@
 //! A counting sort on the lowest point leaves small buckets to be sorted. That is linear in the size of
 //! an ordinary mesh, and has better cache locality than a hash table.
 
+use riverbed_parallel::Communicator;
+
+use crate::numbering::directory_rank;
+
 /// A set of points in a form that does not depend on their order: sorted, and padded with `u32::MAX`.
 pub(crate) fn key<const N: usize>(points: &[u32]) -> [u32; N] {
     let mut key = std::array::from_fn(|k| points.get(k).copied().unwrap_or(u32::MAX));
@@ -40,4 +44,16 @@ pub(crate) fn first_occurrences<const N: usize>(
         }
     }
     first
+}
+
+/// For each of the `wanted` pairs of nodes, whether any rank has `listed` it. It is collective.
+pub(crate) fn are_listed(
+    comm: &Communicator,
+    listed: impl Iterator<Item = [u32; 2]>,
+    wanted: Vec<[u32; 2]>,
+) -> Vec<bool> {
+    let rank_of = |pair: &[u32; 2]| directory_rank(*pair, comm.size());
+    let mut listed = comm.route(listed.map(|pair| (rank_of(&pair), pair)));
+    listed.sort_unstable();
+    comm.query(wanted, rank_of, |asked| asked.iter().map(|pair| listed.binary_search(pair).is_ok()).collect())
 }

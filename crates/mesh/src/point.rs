@@ -56,3 +56,13 @@ pub(crate) fn bounds(points: impl IntoIterator<Item = Point>) -> [Point; 2] {
 pub(crate) fn rounding_error(bounds: [Point; 2]) -> f64 {
     8.0 * f64::EPSILON * bounds.as_flattened().iter().fold(0.0, |largest, x| x.abs().max(largest))
 }
+
+/// The names of the axes.
+pub(crate) const AXES: [char; 3] = ['x', 'y', 'z'];
+
+/// A point as messages give it, to ten significant digits.
+pub(crate) fn describe(point: Point, dimension: usize) -> String {
+    // Adding zero turns -0 into 0.
+    let rounded = |x: &f64| (format!("{x:.9e}").parse().unwrap_or(*x) + 0.0).to_string();
+    format!("({})", Vec::from_iter(point[..dimension].iter().map(rounded)).join(", "))
+}

@@ -39,7 +39,12 @@ impl Mesh {
             }
         }
 
-        let connectivity = connect(&cells, &named_faces, fine.points.len());
+        // Where the mesh has been opened, two cells have a face with the same points, and their children stay apart.
+        let may_join = |a: u32, b: u32| {
+            let [a, b] = [a, b].map(|child| self.cell_faces(child as usize >> self.dimension()));
+            a.iter().any(|face| b.contains(face))
+        };
+        let connectivity = connect(&cells, &named_faces, fine.points.len(), may_join);
         let regions = Regions { names: self.regions.names.clone(), members };
         let group_names = self.boundary_groups().iter().map(|(name, _)| name.clone()).collect();
         let mut mesh = Self::assemble(fine.points, cells, connectivity, regions, group_names, &named_faces);

@@ -7,7 +7,8 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use riverbed_mesh::{ElementTag, MAX_FILE_BYTES, Mesh, Place, Point};
 
-const SAMPLES: [&str; 6] = [
+const SAMPLES: [&str; 7] = [
+    "hybrid_order2_v22_binary",
     "strip_v22_text",
     "strip_v22_binary",
     "strip_v41_text",
@@ -67,9 +68,7 @@ fn other_files_are_told_apart() {
 
 #[test]
 fn other_elements_are_refused_by_name() {
-    for (element_type, name) in
-        [(5, "hexahedra"), (6, "prisms"), (7, "pyramids"), (9, "second-order triangles"), (999, "type 999")]
-    {
+    for (element_type, name) in [(34, "polygons"), (35, "polyhedra"), (140, "trihedra"), (999, "type 999")] {
         assert_refused(msh(&SQUARE, &[(element_type, &[1, 2, 3])]), Place::Line(13), name);
     }
 }
@@ -84,7 +83,7 @@ fn faulty_cells_name_their_element() {
         ((TRIANGLE, &[1, 4, 4]), "degenerate"),
         ((TETRAHEDRON, &[1, 2, 3, 4]), "degenerate"),
         ((QUADRILATERAL, &[1, 3, 2, 4]), "crosses itself"),
-        ((TRIANGLE, &[1, 3, 6]), "plane z = constant"),
+        ((TRIANGLE, &[1, 3, 6]), "nodes at z = 0 and z = 1"),
         ((TRIANGLE, &[1, 2, 4]), "overlaps element 1"),
     ] {
         assert_refused(after_a_triangle(element), Place::Element(ElementTag(2)), words);
@@ -169,7 +168,7 @@ proptest! {
 
     #[test]
     fn damaged_numbers_give_a_sound_mesh_or_one_short_line(
-        name in select(&["strip_v22_text", "strip_partitioned_v41_text", "cube_v41_text"][..]),
+        name in select(&["strip_v22_text", "strip_partitioned_v41_text", "cube_v41_text", "hybrid_v22_text", "disc_v22_text"][..]),
         place: Index,
         number in "[0-9]|1[0-9]|-1|-2147483648|4294967296|18446744073709551615|1e(49|308|-200)|inf",
     ) {

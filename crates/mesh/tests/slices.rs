@@ -11,8 +11,8 @@ use riverbed_parallel::Communicator;
 
 /// The whole mesh and its digest, or the message.
 fn read(comm: &Communicator, file: &[u8]) -> Result<(u128, usize, Mesh), String> {
-    let slice = MeshSlice::parse(comm, file).map_err(|error| error.to_string())?;
-    Ok((slice.digest(comm), slice.outline().component_count, slice.gather_mesh(comm)))
+    let slice = MeshSlice::parse(comm, file, &[]).map_err(|error| error.to_string())?;
+    Ok((slice.digest(comm), slice.outline().components.len(), slice.gather_mesh(comm)))
 }
 
 fn assert_same_on_any_ranks(file: &[u8]) {
@@ -88,7 +88,7 @@ proptest! {
 
     #[test]
     fn damaged_files_give_the_same_mesh_or_message(
-        name in select(&["strip_v22_text", "strip_v41_text", "strip_partitioned_v41_text", "cube_v41_text"][..]),
+        name in select(&["strip_v22_text", "strip_v41_text", "strip_partitioned_v41_text", "cube_v41_text", "hybrid_v22_text", "disc_v22_text"][..]),
         edits in prop::collection::vec((any::<Index>(), "[0-9]|1[0-9]|4294967296"), 0..3),
     ) {
         let text = String::from_utf8(fixture(name)).unwrap();

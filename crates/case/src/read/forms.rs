@@ -168,6 +168,11 @@ fn expression(node: Node, dimension: usize) -> Option<Expression> {
             .or_else(|| node.expected("a number or an expression"));
     };
     let expression = node.accept(Expression::parse(text, &node.context.constants.borrow(), dimension))?;
+    if node.context.dimension.is_none()
+        && Expression::parse(text, &node.context.constants.borrow(), 2).is_err()
+    {
+        node.context.first_use_of_z.get_or_init(|| node.path());
+    }
     match expression.as_constant() {
         Some(value) if !value.is_finite() => {
             node.refuse(format!("{} is {value}; it must be finite", wording::quoted(text)))

@@ -112,6 +112,7 @@ fn read_root(node: Node, files: &mut DataFiles, refine: u32) -> Option<(Case, Ve
     let output = node.read_with(root::OUTPUT, settings::read_output);
     let mut case = Case {
         dimension: node.context.dimension,
+        first_use_of_z: node.context.first_use_of_z.get().cloned(),
         viscosity: viscosity?,
         slip: slip?,
         weight: weight?,

@@ -25,6 +25,8 @@ pub trait Read {
 pub struct ReadContext {
     /// 2 or 3; `None` if no block has a box or an image.
     pub dimension: Option<usize>,
+    /// Without a `dimension`, the key path of the first value that needs three.
+    pub first_use_of_z: std::cell::OnceCell<String>,
     pub constants: RefCell<HashMap<String, f64>>,
     /// The key paths and messages of the first mistakes.
     pub mistakes: RefCell<Vec<(String, String)>>,
@@ -213,6 +215,9 @@ impl<'a> Node<'a> {
             None => (2..=3, "2 or 3"),
         };
         let mut values = self.list(lengths, &format!("a list of {count} {items}, one per axis"), read)?;
+        if values.len() == 3 && self.context.dimension.is_none() {
+            self.context.first_use_of_z.get_or_init(|| self.path());
+        }
         values.resize(3, padding);
         values.try_into().ok()
     }

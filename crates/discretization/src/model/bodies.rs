@@ -9,10 +9,12 @@ use riverbed_mesh::{MAX_CELLS, MeshError, MeshSlice};
 use riverbed_parallel::Communicator;
 
 use super::definition::{Model, place};
+use super::mesh_remarks::{check_against_case, condition_names, mesh_warnings};
 use crate::error::{ModelError, ModelWarning};
 
-/// Reads each rank's slice of the mesh in a file. The caller supplies it, so that this crate opens no files.
-pub type MeshReader<'a> = &'a dyn Fn(&Communicator, &Path) -> Result<MeshSlice, MeshError>;
+/// Reads each rank's slice of the mesh in a file, given the names that have a condition. The caller supplies it, so that this
+/// crate opens no files.
+pub type MeshReader<'a> = &'a dyn Fn(&Communicator, &Path, &[&str]) -> Result<MeshSlice, MeshError>;
 
 /// The meshes of those blocks that have one, in the case's order.
 pub(super) fn read_meshes(
@@ -42,8 +44,9 @@ fn read_body(
     read_mesh: MeshReader<'_>,
 ) -> Result<MeshBody, ModelError> {
     let place = || place(case, block, "mesh");
-    let slice =
-        read_mesh(comm, path).map_err(|cause| ModelError::UnreadableMesh { place: place(), cause })?;
+    let slice = read_mesh(comm, path, &condition_names(&case.blocks[block]))
+        .map_err(|cause| ModelError::UnreadableMesh { place: place(), cause })?;
+    check_against_case(case, block, slice.outline())?;
     // Each refinement divides a cell into 2ᵈ. The count is in floating point, as it may be huge.
     let cells = slice.outline().fine_cell_count() as f64
         * 2_f64.powf(slice.outline().dimension as f64 * f64::from(refinements));
@@ -65,9 +68,7 @@ pub(super) fn build_bodies(case: &Case, meshes: Vec<MeshBody>) -> (Vec<Body>, Ve
         }
         BlockShape::Mesh { path, .. } => {
             let mesh = meshes.next().expect("the meshes have been read for this case");
-            let warning =
-                |message: &String| ModelWarning::Mesh { path: path.clone(), message: message.clone() };
-            warnings.extend(mesh.warnings.iter().map(warning));
+            warnings.extend(mesh_warnings(case, path, &mesh.remarks));
             Body::Mesh(mesh)
         }
     });

@@ -14,7 +14,7 @@ use riverbed_linalg::DisjointSets;
 
 use super::composition::Composition;
 use super::definition::{BlockComponent, DomainComponent, Model};
-use crate::error::{Coordinates, ModelError, ModelWarning};
+use crate::error::{Coordinates, ModelError};
 
 /// The graph of the blocks' components, with what the conditions and interfaces impose on each node.
 struct Graph {
@@ -161,28 +161,6 @@ impl Model {
         let mut clusters = composition.clusters.all().iter();
         let cluster = clusters.find(|own| own.phase == self.phase(block) && own.component == component)?;
         Some(Coordinates::new(composition.grid.centre(cluster.first), self.dimension))
-    }
-
-    /// A warning if the domain falls apart. Isolated pores are normal, so components that lie within one block with materials do
-    /// not count.
-    fn disconnection(&self) -> Option<ModelWarning> {
-        let mut counts = vec![false; self.components.len()];
-        for block in self.block_ids().filter(|&block| !self.has_materials(block)) {
-            self.boundaries[block].domain_components.iter().for_each(|&component| counts[component] = true);
-        }
-        let blocks: Vec<BlockId> = self
-            .components
-            .iter()
-            .zip(counts)
-            .filter(|own| own.1)
-            .map(|own| own.0.representative.block)
-            .collect();
-        let [first, second, ..] = blocks[..] else { return None };
-        Some(ModelWarning::Disconnected {
-            place: self.place(second, "box"),
-            other: self.name(first).to_owned(),
-            components: blocks.len(),
-        })
     }
 
     fn record_components(&mut self, graph: &mut Graph) {

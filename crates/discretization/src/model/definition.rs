@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use riverbed_case::{Block, Case, Condition, Exact, Material, Permeability, Physics};
+use riverbed_case::{Block, BlockShape, Case, Condition, Exact, Material, Permeability, Physics};
 use riverbed_geometry::{
     BlockId, Body, BoxIndex, Interface, InterfaceId, Patch, Period, Phase, PlanarBoundary, Point, Side,
 };
@@ -361,4 +361,14 @@ impl Model {
 /// [`Model::place`], for a block of the case.
 pub(super) fn place(case: &Case, case_block: usize, key: &str) -> String {
     case.place(&format!("blocks.{}.{key}", case.blocks[case_block].name))
+}
+
+/// The place of the key that gives a block of the case its cells.
+pub(super) fn place_of_cells(case: &Case, case_block: usize) -> String {
+    let key = match case.blocks[case_block].shape {
+        BlockShape::Mesh { .. } => "mesh",
+        BlockShape::Grid { .. } if case.resolved["blocks"][case_block]["box"].is_null() => "image",
+        BlockShape::Grid { .. } => "box",
+    };
+    place(case, case_block, key)
 }

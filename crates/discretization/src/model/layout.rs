@@ -8,7 +8,7 @@ use riverbed_geometry::{
 use riverbed_parallel::Communicator;
 
 use super::bodies::{build_bodies, join_periodic_sides};
-use super::definition::{Covers, SIDE_SLOTS, place, side_slot};
+use super::definition::{Covers, SIDE_SLOTS, place, place_of_cells, side_slot};
 use crate::error::{Coordinates, ModelError, ModelWarning};
 use crate::mortar::NEGLIGIBLE_FRACTION;
 
@@ -28,19 +28,24 @@ impl Layout {
         let (mut bodies, mut warnings) = build_bodies(case, meshes);
         let dimension = case.dimension.unwrap_or_else(|| bodies[0].dimension());
         fail_if_any(wrong_dimensions(case, &bodies, dimension))?;
+        let ignored = case.first_use_of_z.iter().filter(|_| dimension == 2);
+        warnings.extend(ignored.map(|key| ModelWarning::NoThirdAxis { place: case.place(key) }));
         let period = join_periodic_sides(case, &mut bodies);
         gather_facing_cells(comm, &mut bodies, &period);
         let planar: Vec<_> = bodies.iter().map(Body::planar_boundaries).collect();
         let Contacts { interfaces, overlaps, gaps } = find_contacts(comm, &bodies, &planar, &period);
 
-        let describe = |[a, b]: [BlockId; 2]| (place(case, b.0, "box"), case.blocks[a].name.clone());
+        let describe = |[a, b]: [BlockId; 2]| (place_of_cells(case, b.0), case.blocks[a].name.clone());
         warnings.extend(gaps.into_iter().map(|(blocks, width)| {
             let (place, other) = describe(blocks);
             ModelWarning::Gap { place, other, width }
         }));
         let overlaps = overlaps.into_iter().map(|(blocks, point)| {
             let (place, other) = describe(blocks);
-            ModelError::BlocksOverlap { place, other, point: Coordinates::new(point, dimension) }
+            let has_grid = blocks.iter().any(|&block| bodies[block].as_grid().is_some());
+            let remedy =
+                if has_grid { "move one, or make room in a grid with \"exclude\"" } else { "move one" };
+            ModelError::BlocksOverlap { place, other, point: Coordinates::new(point, dimension), remedy }
         });
         fail_if_any(overlaps.collect())?;
         Ok(Self { dimension, bodies, planar, period, interfaces, warnings })

@@ -23,8 +23,10 @@ mod components;
 mod composition;
 mod conditions;
 mod definition;
+mod disconnection;
 mod exterior;
 mod layout;
+mod mesh_remarks;
 mod phases;
 
 pub use self::bodies::MeshReader;

@@ -19,16 +19,20 @@ use std::io::SeekFrom;
 
 use riverbed_parallel::Communicator;
 
-pub(crate) use self::contents::{Element, GmshContents};
-pub(crate) use self::element_type::ElementType;
+pub(crate) use self::contents::{EdgeNode, Element, GmshContents};
 pub(crate) use self::encoding::Source;
-pub(crate) use self::groups::{GroupNames, PhysicalGroups};
-pub(crate) use self::nodes::UsedNodes;
+pub(crate) use self::groups::{GroupList, GroupNames, PhysicalGroups};
 use self::scanner::Scanner;
 use self::stream::Stream;
 use crate::error::{Excerpt, MeshError, MeshFault, Place, Result, first_error};
 use crate::limits::{MAX_FILE_BYTES, MAX_NAME_BYTES};
 use crate::tags::PhysicalTag;
+
+/// The section that pairs the nodes of periodic boundaries.
+pub(crate) const PERIODIC: &str = "Periodic";
+
+/// The sections that are not read, although they say something about the problem.
+const REPORTED_SECTIONS: [&str; 4] = [PERIODIC, "NodeData", "ElementData", "ElementNodeData"];
 
 #[derive(Clone, Copy)]
 enum Version {
@@ -44,6 +48,7 @@ pub(crate) fn parse(comm: &Communicator, source: &mut dyn Source) -> Result<Gmsh
     if comm.union([hash]).len() > 1 {
         return Err(MeshError::new(Place::File, MeshFault::DiffersBetweenRanks));
     }
+    contents.resolve_nodes();
     Ok(contents)
 }
 
@@ -88,6 +93,7 @@ fn read_sections(scanner: &mut Scanner, contents: &mut GmshContents) -> Result<(
             (b"Elements", Version::Four) => version4::read_elements(scanner, contents, &entities)?,
             _ => {
                 scanner.skip_section(section)?;
+                contents.skipped.extend(REPORTED_SECTIONS.iter().find(|name| name.as_bytes() == section));
                 continue;
             }
         }

@@ -6,7 +6,7 @@
 
 use std::collections::HashMap;
 
-use riverbed_parallel::{Communicator, Message};
+use riverbed_parallel::Communicator;
 
 use super::scanner::Scanner;
 use crate::error::{MeshFault, Result};
@@ -80,33 +80,16 @@ impl Nodes {
         comm.query(tags, |tag| directory_rank([tag.0], self.ranks), answer)
     }
 
-    /// The positions of some nodes, and the set of the nodes that any rank has asked for. It is collective.
-    pub fn fetch(self, comm: &Communicator, numbers: Vec<u32>) -> (Vec<Point>, UsedNodes) {
-        let mut is_used = vec![false; self.positions.len()];
-        let position = |index: usize| {
-            is_used[index] = true;
-            self.positions[index]
+    /// The positions of some nodes, from the ranks that hold them. It is collective.
+    pub fn fetch(&self, comm: &Communicator, numbers: Vec<u32>) -> Vec<Point> {
+        let answer = |asked: Vec<u32>| {
+            asked.iter().map(|&number| self.positions[number as usize / self.ranks]).collect()
         };
-        (ask_holders(comm, numbers, position), UsedNodes(is_used))
+        comm.query(numbers, |&number| number as usize % self.ranks, answer)
     }
-}
 
-/// Whether each node of this rank's share is in use.
-pub(crate) struct UsedNodes(Vec<bool>);
-
-impl UsedNodes {
-    /// Whether each of these nodes is in use. It is collective.
-    pub fn contains(&self, comm: &Communicator, numbers: Vec<u32>) -> Vec<bool> {
-        ask_holders(comm, numbers, |index| self.0[index])
+    /// Moves every node.
+    pub fn transform(&mut self, map: impl Fn(Point) -> Point) {
+        self.positions.iter_mut().for_each(|position| *position = map(*position));
     }
-}
-
-/// A value for each node, from the rank that holds it. `value` takes an index into that rank's share.
-fn ask_holders<T: Message>(
-    comm: &Communicator,
-    numbers: Vec<u32>,
-    mut value: impl FnMut(usize) -> T,
-) -> Vec<T> {
-    let answer = |asked: Vec<u32>| asked.iter().map(|&number| value(number as usize / comm.size())).collect();
-    comm.query(numbers, |&number| number as usize % comm.size(), answer)
 }

@@ -112,7 +112,7 @@ pub(super) fn read_elements(
         let entity = scanner.integer("an entity tag")?;
         let groups = entities.0.get(&(dimension, entity)).copied().unwrap_or_default();
         let element_type = ElementType::read(scanner)?;
-        if element_type.dimension() != dimension {
+        if element_type.shape.dimension() != dimension {
             return Err(scanner.error(MeshFault::DimensionMismatch { entity, dimension }));
         }
         let count = scanner.size("the number of elements in a block")?;

@@ -2,29 +2,18 @@
 
 use riverbed_parallel::Communicator;
 
+use super::cuts::Cuts;
+use super::elements::OwnElements;
+use super::polygons;
+use super::solids::{Cone, Cut};
 use crate::cell::{Cell, CellKind};
 use crate::error::{MeshError, MeshFault, Place, Result, first_error};
-use crate::gmsh::{Element, ElementType, GroupNames};
+use crate::gmsh::Element;
 use crate::limits::MAX_CELLS;
-use crate::matching::{first_occurrences, key};
-use crate::numbering::{LocalIndices, Ranges, directory_rank};
-use crate::point::{Point, difference, length, rounding_error};
+use crate::numbering::{LocalIndices, Ranges};
+use crate::point::{Point, centre, describe};
+use crate::shape::Shape;
 use crate::tags::ElementTag;
-
-/// The relative error in coordinates that is accepted from the mesher. Gmsh places nodes on curves to about
-/// 1e-12.
-const TOLERANCE: f64 = 1e-9;
-
-/// A rank's range of the elements, and the nodes that they use.
-pub(super) struct OwnElements {
-    pub elements: Vec<Element>,
-    pub ranges: Ranges,
-    /// The number of nodes in the file.
-    pub node_count: usize,
-    pub nodes: LocalIndices,
-    /// The positions of `nodes`.
-    pub points: Vec<Point>,
-}
 
 /// A rank's range of the cells.
 pub(super) struct OwnCells {
@@ -35,116 +24,97 @@ pub(super) struct OwnCells {
     pub nodes: Vec<u32>,
     /// The positions of `nodes`.
     pub points: Vec<Point>,
+    /// All ranks' nodes have lower numbers.
+    pub node_limit: usize,
     /// The element that each cell came from.
     pub element_tags: Vec<ElementTag>,
+    /// Per cell, the index of its set of regions.
+    pub region_sets: Vec<u32>,
 }
 
-impl OwnElements {
-    /// Fails unless the nodes lie in a plane z = constant, given the bounds of all ranks' nodes. It is collective.
-    pub fn check_plane(&self, comm: &Communicator, [low, high]: [Point; 2]) -> Result<()> {
-        let tolerance = TOLERANCE * length(difference(high, low)) + rounding_error([low, high]);
-        let check = |element: &Element| {
-            let mut heights =
-                element.nodes().iter().map(|&node| self.points[self.nodes.index(node) as usize][2]);
-            heights.find(|z| z - low[2] > tolerance).map_or(Ok(()), |other| {
-                Err(MeshError::new(
-                    Place::Element(element.tag),
-                    MeshFault::NotPlanar { lowest: low[2], other },
-                ))
-            })
+/// Fails if the ranks have too many cells, given the element that each comes from. It is collective.
+pub(super) fn count_cells(
+    comm: &Communicator,
+    mut tags: impl Iterator<Item = ElementTag> + Clone,
+) -> Result<Ranges> {
+    let ranges = Ranges::of_counts(comm, tags.clone().count());
+    let excess = MAX_CELLS.checked_sub(ranges.own().start).and_then(|room| tags.nth(room));
+    let result =
+        excess.map_or(Ok(ranges), |tag| Err(MeshError::new(Place::Element(tag), MeshFault::TooManyCells)));
+    first_error(comm, 0, result)
+}
+
+impl OwnCells {
+    /// Splits the elements, which must be distinct, and are in those sets of regions. It is collective.
+    pub fn of(comm: &Communicator, own: &OwnElements, region_sets: &[u32], cuts: &Cuts) -> Result<Self> {
+        let mut cells = Self {
+            cells: Vec::new(),
+            ranges: own.ranges.clone(),
+            nodes: own.nodes.clone(),
+            points: own.points.clone(),
+            node_limit: cuts.node_limit + own.ranges.total(),
+            element_tags: Vec::new(),
+            region_sets: Vec::new(),
         };
-        first_error(comm, 0, self.elements.iter().try_for_each(check))
-    }
-
-    /// The cells, and the pairs of a cell's index and a region that holds it. It is collective.
-    pub fn into_cells(
-        self,
-        comm: &Communicator,
-        regions: &GroupNames,
-    ) -> Result<(OwnCells, Vec<(u32, u32)>)> {
-        let (originals, start) = (self.originals(comm), self.ranges.own().start);
-        let (mut cells, mut element_tags, mut first_cell) = (Vec::new(), Vec::new(), vec![0]);
-        let mut result = self.elements.iter().zip(&originals).zip(start..).try_for_each(
-            |((element, &original), number)| {
-                if original as usize == number {
-                    self.push_cells(&mut cells, element)?;
-                    element_tags.resize(cells.len(), element.tag);
-                }
-                first_cell.push(cells.len() as u32);
-                Ok(())
-            },
-        );
-        let ranges = Ranges::of_counts(comm, element_tags.len());
-        if let Some(&tag) = MAX_CELLS.checked_sub(ranges.own().start).and_then(|room| element_tags.get(room))
-        {
-            result = Err(MeshError::new(Place::Element(tag), MeshFault::TooManyCells));
-        }
-        first_error(comm, 0, result)?;
-
-        let groups = originals.into_iter().zip(self.elements.into_iter().map(|element| element.groups));
-        let mut members = Vec::new();
-        for (original, groups) in comm.route(groups.map(|pair| (self.ranges.rank_of(pair.0), pair))) {
-            let index = original as usize - start;
-            for cell in first_cell[index]..first_cell[index + 1] {
-                members.extend(regions.of(groups).iter().map(|&region| (cell, region)));
+        let centres = (cuts.node_limit + own.ranges.own().start) as u32..;
+        let mut elements = cuts.of_solids(own).zip(centres).zip(region_sets);
+        let result = elements.try_for_each(|(((element, cuts), centre), &region_set)| {
+            // Beyond the limit, the count below fails.
+            if cells.cells.len() <= MAX_CELLS {
+                let refusal = |fault| MeshError::new(Place::Element(element.tag), fault);
+                cells.push_cells(element, cuts, centre).map_err(refusal)?;
+                cells.element_tags.resize(cells.cells.len(), element.tag);
+                cells.region_sets.resize(cells.cells.len(), region_set);
             }
-        }
-        Ok((
-            OwnCells { cells, ranges, nodes: self.nodes.numbers, points: self.points, element_tags },
-            members,
-        ))
+            Ok(())
+        });
+        first_error(comm, 0, result)?;
+        cells.renumber(comm)?;
+        Ok(cells)
     }
 
-    /// Per element, the number of the first one with the same nodes. Version 2.2 repeats an element under a new tag for
-    /// each of its physical groups.
-    fn originals(&self, comm: &Communicator) -> Vec<u32> {
-        let keys = self.elements.iter().map(|element| key::<4>(element.nodes()));
-        comm.query(
-            keys.zip(self.ranges.own().start as u32..).collect(),
-            |&(key, _)| directory_rank(key, comm.size()),
-            |asked| {
-                let first = first_occurrences(asked.iter().map(|&(key, _)| key), self.node_count);
-                first.into_iter().map(|index| asked[index as usize].1).collect()
-            },
-        )
-    }
-
-    /// Adds the one or two positively oriented cells that make up an element.
-    fn push_cells(&self, cells: &mut Vec<Cell>, element: &Element) -> Result<()> {
-        let refusal = |fault| MeshError::new(Place::Element(element.tag), fault);
-        let kind = match element.element_type {
-            ElementType::Quadrilateral => CellKind::Parallelogram,
-            ElementType::Tetrahedron => CellKind::Tetrahedron,
-            _ => CellKind::Triangle,
-        };
-        let cell = Cell::new(kind, |corner| self.nodes.index(element.nodes()[corner]));
-        let parts: &[Cell] = if kind == CellKind::Parallelogram && !is_parallelogram(&cell, &self.points) {
-            &split(&cell, &self.points).ok_or_else(|| refusal(MeshFault::DegenerateQuadrilateral))?
-        } else {
-            &[cell]
-        };
-        for part in parts {
-            cells.push(part.oriented(&self.points).ok_or_else(|| refusal(MeshFault::DegenerateCell))?);
+    /// Numbers the cells and sorts the nodes, after some of either have been added. It is collective.
+    pub fn renumber(&mut self, comm: &Communicator) -> Result<()> {
+        self.ranges = count_cells(comm, self.element_tags.iter().copied())?;
+        if !self.nodes.is_sorted_by(|a, b| a < b) {
+            let sorted = LocalIndices::of(self.nodes.iter().copied());
+            let indices = Vec::from_iter(self.nodes.iter().map(|&node| sorted.index(node)));
+            let mut points = vec![[0.0; 3]; sorted.numbers.len()];
+            indices.iter().zip(&self.points).for_each(|(&index, &point)| points[index as usize] = point);
+            self.cells.iter_mut().for_each(|cell| *cell = cell.renumbered(|point| indices[point as usize]));
+            (self.nodes, self.points) = (sorted.numbers, points);
         }
         Ok(())
     }
-}
 
-fn is_parallelogram(quadrilateral: &Cell, points: &[Point]) -> bool {
-    let corner = |k: usize| points[quadrilateral.corners()[k] as usize];
-    let defect = difference(difference(corner(1), corner(0)), difference(corner(2), corner(3)));
-    length(defect)
-        <= TOLERANCE * quadrilateral.thickness(points) + rounding_error(quadrilateral.bounds(points))
-}
+    /// Returns the index that the node has until the next [`renumber`](Self::renumber).
+    pub fn add_node(&mut self, number: u32, point: Point) -> u32 {
+        self.nodes.push(number);
+        self.points.push(point);
+        self.nodes.len() as u32 - 1
+    }
 
-/// Cuts a quadrilateral along the diagonal that lies inside it and divides it more evenly.
-fn split(quadrilateral: &Cell, points: &[Point]) -> Option<[Cell; 2]> {
-    let triangle = |start| Cell::new(CellKind::Triangle, |k| quadrilateral.corners()[(start + k) % 4]);
-    // The product is positive if the diagonal lies inside, and largest for equal halves.
-    let balance = |[a, b]: [Cell; 2]| a.signed_volume(points) * b.signed_volume(points);
-    let (first, second) = ([triangle(0), triangle(2)], [triangle(1), triangle(3)]);
-    // A trapezium's diagonals tie. The margin keeps rounding from choosing differently for text and binary
-    // files.
-    let best = if balance(second) > 1.001 * balance(first).max(0.0) { second } else { first };
-    (balance(best) > 0.0).then_some(best)
+    /// Adds the cells that make up an element. `middle` is the number that a node at its centre would have.
+    fn push_cells(
+        &mut self,
+        element: &Element,
+        cuts: &[Cut],
+        middle: u32,
+    ) -> std::result::Result<(), MeshFault> {
+        if element.shape.dimension() == 2 {
+            return polygons::push_cells(&mut self.cells, element, &self.points);
+        } else if element.shape == Shape::Tetrahedron {
+            let cell = Cell::new(CellKind::Tetrahedron, |corner| element.nodes()[corner]);
+            self.cells.push(cell.oriented(&self.points).ok_or(MeshFault::DegenerateCell)?);
+            return Ok(());
+        }
+        let tangled = || MeshFault::TangledSolid { near: describe(centre(&self.points, element.nodes()), 3) };
+        let cone = Cone::of(element, cuts, &self.points).ok_or_else(tangled)?;
+        let mut indices = element.nodes().to_vec();
+        for (number, &point) in cone.new_nodes.iter().zip(&cone.points[indices.len()..]) {
+            indices.push(self.add_node(number.unwrap_or(middle), point));
+        }
+        self.cells.extend(cone.cells.iter().map(|cell| cell.renumbered(|point| indices[point as usize])));
+        Ok(())
+    }
 }

@@ -8,6 +8,7 @@ use riverbed_parallel::Communicator;
 use serde::{Deserialize, Serialize};
 
 use super::cells::OwnCells;
+use crate::cell::Cell;
 use crate::error::{MeshError, MeshFault, Place, Result};
 use crate::matching::{first_occurrences, key};
 use crate::numbering::{Ranges, directory_rank};
@@ -37,12 +38,7 @@ pub(super) struct Matches {
 
 impl OwnCells {
     /// Pairs the half-faces, and looks for those with the `wanted` keys. It is collective.
-    pub fn match_faces(
-        &self,
-        comm: &Communicator,
-        wanted: &[[u32; 3]],
-        node_count: usize,
-    ) -> Result<Matches> {
+    pub fn match_faces(&self, comm: &Communicator, wanted: &[[u32; 3]]) -> Result<Matches> {
         let mut questions = Vec::with_capacity(SLOTS * self.cells.len() + wanted.len());
         for (cell, number) in self.cells.iter().zip(self.ranges.own()) {
             let cell = cell.renumbered(|point| self.nodes[point as usize]);
@@ -58,7 +54,7 @@ impl OwnCells {
         let answers = comm.query(
             questions,
             |question| directory_rank(question.nodes, comm.size()),
-            |asked| pair(&asked, node_count, &mut conflict),
+            |asked| pair(&asked, self.node_limit, &mut conflict),
         );
         if let Some(&conflict) = comm.union(conflict).first() {
             return Err(self.describe(comm, conflict));
@@ -72,6 +68,18 @@ impl OwnCells {
                 .for_each(|(twin, half)| *twin = half);
         }
         Ok(Matches { twins, found: answers.collect() })
+    }
+
+    /// The half-faces on the boundary, each as the index of its cell and its slot.
+    pub fn boundary(&self, twins: &[[u32; SLOTS]]) -> impl Iterator<Item = (usize, usize)> {
+        let slots =
+            |(cell, shape): (usize, &Cell)| (0..shape.kind.corner_count()).map(move |slot| (cell, slot));
+        self.cells.iter().enumerate().flat_map(slots).filter(|&(cell, slot)| twins[cell][slot] == NONE)
+    }
+
+    /// The indices of the corners of a half-face, oriented outwards.
+    pub fn face(&self, cell: usize, slot: usize) -> Vec<u32> {
+        self.cells[cell].face(slot)[..self.cells[cell].kind.dimension()].to_vec()
     }
 
     /// The number of the face in each cell's slots, and the number of faces in the mesh. It is collective.

@@ -2,8 +2,8 @@
 
 use riverbed_parallel::Communicator;
 
-use super::faces::{Matches, NONE, SLOTS};
-use crate::gmsh::{Element, GroupNames};
+use super::elements::OwnElements;
+use crate::gmsh::GroupNames;
 use crate::numbering::Ranges;
 
 /// Gives each item in `members`, which pair an item with a group, the index of its set of groups. Returns the sets that
@@ -25,25 +25,27 @@ pub(super) fn assign_sets(
     sets
 }
 
-/// The pairs of the index of one of this rank's half-faces on the boundary and a group that holds it. `named` are the
-/// elements whose faces have been looked up, and `cells` the ranges of the cells. It is collective.
-pub(super) fn boundary_members(
+/// Removes the elements that repeat an earlier one, which takes over their groups. Returns the index of each remaining
+/// element's set of regions, and those sets. It is collective.
+pub(super) fn merge_repeats(
     comm: &Communicator,
-    cells: &Ranges,
-    named: &[Element],
-    groups: &GroupNames,
-    matches: &Matches,
-) -> Vec<(u32, u32)> {
-    let halves = cells.scaled(SLOTS);
-    let found = named.iter().zip(&matches.found).filter(|&(_, &half)| half != NONE);
+    own: &mut OwnElements,
+    regions: &GroupNames,
+    node_count: usize,
+) -> (Vec<u32>, Vec<Vec<u32>>) {
+    let (originals, start) = (own.originals(comm, node_count), own.ranges.own().start as u32);
+    let groups = originals.iter().zip(&own.elements).map(|(&original, element)| (original, element.groups));
     let mut members = Vec::new();
-    for (half, list) in
-        comm.route(found.map(|(element, &half)| (halves.rank_of(half), (half, element.groups))))
-    {
-        let index = half as usize - halves.own().start;
-        if matches.twins.as_flattened()[index] == NONE {
-            members.extend(groups.of(list).iter().map(|&group| (index as u32, group)));
-        }
+    for (original, groups) in comm.route(groups.map(|pair| (own.ranges.rank_of(pair.0), pair))) {
+        members.extend(regions.of(groups).iter().map(|&region| (original - start, region)));
     }
-    members
+    let mut of_elements = vec![0; originals.len()];
+    let sets = assign_sets(comm, members, |element, set| of_elements[element] = set);
+
+    let is_original = || originals.iter().zip(start..).map(|(&original, number)| original == number);
+    let mut flags = [is_original(), is_original()];
+    own.elements.retain(|_| flags[0].next() == Some(true));
+    of_elements.retain(|_| flags[1].next() == Some(true));
+    own.ranges = Ranges::of_counts(comm, own.elements.len());
+    (of_elements, sets)
 }

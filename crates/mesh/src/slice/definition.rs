@@ -115,7 +115,7 @@ impl MeshSlice {
         }
         groups.retain(|(_, faces)| !faces.is_empty());
         let mut mesh = whole.mesh;
-        (mesh.boundary_groups, mesh.warnings) = (groups, outline.warnings);
+        (mesh.boundary_groups, mesh.warnings) = (groups, outline.remarks.warnings);
         mesh
     }
 }

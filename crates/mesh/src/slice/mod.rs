@@ -18,4 +18,4 @@ pub use self::bisection::MAX_PIECE_CELLS;
 pub(crate) use self::cells::{NumberedCell, NumberedCells};
 pub(crate) use self::components::connected_components;
 pub use self::definition::MeshSlice;
-pub use self::outline::Outline;
+pub use self::outline::{Component, Outline, Remarks};

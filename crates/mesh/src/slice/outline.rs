@@ -9,12 +9,12 @@ pub struct Outline {
     pub dimension: usize,
     /// The low and the high corner of the bounding box, with z = 0 in 2D.
     pub bounds: [Point; 2],
-    /// The number of connected components.
-    pub component_count: usize,
+    /// The connected components, in the order of their first cells.
+    pub components: Vec<Component>,
     /// The physical groups that hold cells, sorted. A group without a name goes by its number.
     pub region_names: Vec<String>,
-    /// Messages for the user about what is valid in the file but probably unintended.
-    pub warnings: Vec<String>,
+    /// What the user should know of the file.
+    pub remarks: Remarks,
     pub(crate) cell_count: usize,
     pub(crate) face_count: usize,
     pub(crate) exterior_face_count: usize,
@@ -25,6 +25,30 @@ pub struct Outline {
     /// Per boundary id, its groups, as indices into `boundary_names`.
     pub(crate) boundary_sets: Vec<Vec<u32>>,
     pub(crate) pending_refinements: u32,
+}
+
+/// A connected component of a mesh.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Component {
+    /// The centre of its first cell.
+    pub point: Point,
+    /// The component that it was a part of before the mesh was opened along inner faces.
+    pub before_opening: u32,
+}
+
+/// What the user should know of a file that can be used.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Remarks {
+    /// What is valid in the file, but probably unintended or not applied.
+    pub warnings: Vec<String>,
+    /// What has been changed or left out without harm.
+    pub notes: Vec<String>,
+    /// Names that look like boundaries but cannot take a condition, each with the reason.
+    pub unusable_names: Vec<(String, String)>,
+    /// Whether the file pairs periodic boundaries. The pairs are not read.
+    pub is_periodic: bool,
+    /// Whether the file has a 2D mesh whose z has become y.
+    pub is_vertical: bool,
 }
 
 impl Outline {

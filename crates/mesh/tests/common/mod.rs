@@ -45,7 +45,7 @@ pub fn parse(bytes: impl AsRef<[u8]>) -> Mesh {
 
 /// This rank's slice of a file that is to be refined that many times.
 pub fn slice(comm: &Communicator, bytes: &[u8], refinements: u32) -> MeshSlice {
-    MeshSlice::parse(comm, bytes)
+    MeshSlice::parse(comm, bytes, &[])
         .unwrap_or_else(|error| panic!("{error}"))
         .with_refinements(comm, refinements)
 }

@@ -56,9 +56,50 @@ def cube() -> None:
     save("cube", ["v22_binary", "v41_text"], SaveParametric=1)
 
 
+def hybrid() -> None:
+    """(0, 3) x (0, 1)²: a hexahedron, then tetrahedra on its pyramid, then two prisms. The ends have names."""
+    occ, mesh = gmsh.model.occ, gmsh.model.mesh
+    occ.fragment([(3, occ.addBox(x, 0, 0, 1, 1, 1)) for x in (0, 1)], [])
+    occ.synchronize()
+
+    def side(x: float) -> int:
+        return int(gmsh.model.getEntitiesInBoundingBox(x - 0.1, -1, -1, x + 0.1, 2, 2, 2)[0][1])
+
+    occ.extrude([(2, side(2))], 1, 0, 0, [1], recombine=True)
+    occ.synchronize()
+    for _, curve in gmsh.model.getEntities(1):
+        mesh.setTransfiniteCurve(curve, 2)
+    for _, surface in gmsh.model.getBoundary([(3, 1), (3, 2)], combined=False, oriented=False):
+        mesh.setTransfiniteSurface(surface)
+    for _, surface in gmsh.model.getBoundary([(3, 1)], oriented=False):
+        mesh.setRecombine(2, surface)
+    mesh.setTransfiniteVolume(1)
+    gmsh.model.addPhysicalGroup(2, [side(0)], 1, "inlet")
+    gmsh.model.addPhysicalGroup(2, [side(3)], 2, "outlet")
+    gmsh.model.addPhysicalGroup(3, [1, 2, 3], 1, "rock")
+    mesh.generate(3)
+    save("hybrid", ["v22_text"])
+    for order, incomplete, suffix in [(2, 0, "v41_text"), (2, 1, "v22_binary"), (3, 1, "v41_binary")]:
+        gmsh.option.setNumber("Mesh.SecondOrderIncomplete", incomplete)
+        mesh.setOrder(1)
+        mesh.setOrder(order)
+        save(f"hybrid_order{order}", [suffix])
+
+
+def disc() -> None:
+    """The unit disc in the x-z plane, in triangles of second order. Six edges make up its rim."""
+    occ = gmsh.model.occ
+    occ.addDisk(0, 0, 0, 1, 1, zAxis=[0, 1, 0], xAxis=[1, 0, 0])
+    occ.synchronize()
+    gmsh.model.mesh.setTransfiniteCurve(1, 7)
+    gmsh.model.mesh.generate(2)
+    gmsh.model.mesh.setOrder(2)
+    save("disc", ["v22_text"])
+
+
 gmsh.initialize()
 gmsh.option.setNumber("General.Verbosity", 2)
-for model in (strip, cube):
+for model in (strip, cube, hybrid, disc):
     gmsh.clear()
     model()
 gmsh.finalize()

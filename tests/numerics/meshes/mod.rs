@@ -1,12 +1,35 @@
 //! Darcy flow on Gmsh meshes.
 
+mod hanging_nodes;
+mod inner_lines;
+mod lattice;
+mod messages;
+mod reductions;
+mod solids;
+mod writer;
+
 use std::path::Path;
 
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
 use crate::common::*;
-use crate::support::data;
+use crate::support::{Run, data};
+
+/// Runs a case of the folder `cases/meshes`.
+fn run_case(name: &str, arguments: &[&str]) -> Run {
+    Run::of_file(&in_project(&format!("tests/numerics/cases/meshes/{name}.json")), 1, arguments)
+}
+
+#[track_caller]
+fn assert_says(text: &str, words: &[&str]) {
+    words.iter().for_each(|word| assert!(text.contains(word), "no {word:?} in: {text}"));
+}
+
+/// Pressure 1 at xmin, and 0 at xmax.
+fn along_x(file: &Path) -> Value {
+    on_mesh(file, json!({ "xmin": { "pressure": 1 }, "xmax": { "pressure": 0 } }))
+}
 
 fn on_mesh(file: &Path, boundary: Value) -> Value {
     json!({
