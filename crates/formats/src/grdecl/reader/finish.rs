@@ -8,16 +8,16 @@ use crate::grdecl::deck::Deck;
 use crate::grdecl::error::{GrdeclError, Unreadable};
 use crate::grdecl::geometry::{Geometry, Grid, Survey};
 use crate::grdecl::operation::Operation;
-use crate::grdecl::steps::{Action, Operand, Step, slabs};
+use crate::grdecl::steps::{Operand, Step, slabs};
 use crate::limits::DECK_AXIS;
 
 pub fn deck(mut state: State, settings: &Settings) -> Result<Deck, GrdeclError> {
     let (Some(shape), true) = (state.shape, state.is_given[Array::PermX]) else {
         return Err(GrdeclError::NoPermx);
     };
+    complete_pore_volume(&mut state);
     let mut warnings = std::mem::take(&mut state.warnings).into_messages();
     warn_of_faults(&state, &mut warnings);
-    complete_pore_volume(&mut state, &mut warnings);
 
     let grid = take_grid(&mut state, settings, shape, &mut warnings);
     let survey = grid.as_ref().map(|grid| Survey::of(grid, &state.steps, shape)).transpose()?;
@@ -58,19 +58,12 @@ fn warn_of_faults(state: &State, warnings: &mut Vec<String>) {
 }
 
 /// Applies the multipliers of the EDIT section and of regions.
-fn complete_pore_volume(state: &mut State, warnings: &mut Vec<String>) {
+fn complete_pore_volume(state: &mut State) {
     state.define_pore_volume();
     if state.is_usable(Array::EditMultPv) {
         state.edit_pore_volume(Operation::MULTIPLY, Operand::Array(Array::EditMultPv, Some(1.0)), None);
     }
-    let outcome = std::mem::take(&mut state.region_pore_volumes).into_iter().try_for_each(
-        |(number, (array, factor))| {
-            let (operand, region) = (Operand::Number(factor), Some((array, number as f64)));
-            let action = Action::Edit { operation: Operation::MULTIPLY, operand, region };
-            state.add(Step { target: Array::PorV, window: state.all_cells()?, action })
-        },
-    );
-    warnings.extend(outcome.err().map(|fault| format!("MULTREGP is not applied in full: {fault}")));
+    state.apply_region_pore_volumes();
 }
 
 fn take_grid(

@@ -153,7 +153,7 @@ impl State {
         }
     }
 
-    /// PORV ← volume × PORO × NTG × MULTPV, unless that has been done. Later changes to those do not reach it.
+    /// PORV ← volume × PORO × NTG × MULTPV × MULTREGP, unless that has been done. Later changes to those do not reach it.
     pub fn define_pore_volume(&mut self) {
         if std::mem::replace(&mut self.is_given[Array::PorV], true) {
             return;
@@ -166,6 +166,20 @@ impl State {
                 self.edit_pore_volume(Operation::MULTIPLY, Operand::Array(factor, Some(if_unset)), None);
             }
         }
+        self.apply_region_pore_volumes();
+    }
+
+    /// Multiplies PORV by the factors that MULTREGP has given since this was last done.
+    pub fn apply_region_pore_volumes(&mut self) {
+        let mut factors = std::mem::take(&mut self.region_pore_volumes).into_iter();
+        let outcome = factors.try_for_each(|(number, (array, factor))| {
+            let (operand, region) = (Operand::Number(factor), Some((array, number as f64)));
+            let action = Action::Edit { operation: Operation::MULTIPLY, operand, region };
+            self.add(Step { target: Array::PorV, window: self.all_cells()?, action })
+        });
+        self.warnings
+            .messages
+            .extend(outcome.err().map(|fault| format!("MULTREGP is not applied in full: {fault}")));
     }
 
     pub fn edit_pore_volume(&mut self, operation: Operation, operand: Operand, region: Option<(Array, f64)>) {
@@ -188,7 +202,7 @@ pub struct Warnings {
 impl Warnings {
     pub fn add(&mut self, input: &Input, text: impl std::fmt::Display) {
         let key = format!("{} {text}", input.keyword);
-        if self.messages.len() == MOST_WARNINGS {
+        if self.messages.len() >= MOST_WARNINGS {
             self.is_cut_short |= !self.given.contains(&key);
         } else if self.given.insert(key) {
             self.messages.push(input.message(text));
