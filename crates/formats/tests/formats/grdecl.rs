@@ -91,6 +91,7 @@ fn text_that_is_no_keyword_changes_nothing() {
         "EQUALS\nSKIP\nPERMX 9 /\nENDSKIP\n/",
         "RPTGRID\nPERMX PERMY\nEND\nTRANX /",
         "TITLE\nMULTIPLY",
+        "ACTNUM\n9*1 /\nNTG\n/",
         "END\nPERMX\n6*9 /",
         "ENDINC\nPERMX\n6*9 /",
         "ADD\nPERMX 0 / PERMX 5 /\n/ PERMX 5 /",
@@ -194,6 +195,7 @@ fn what_is_passed_over_is_named_in_a_warning() {
         ("AQUANCON\n1 1 1 1 1 1 3 I- /\n/", "AQUANCON"),
         ("MAPAXES\n1 1 0 0 1 -1 /", "MAPAXES"),
         ("RADIAL", "RADIAL"),
+        ("SPECGRID\n2 1 3 1 T /", "radial"),
         ("MINPV\n10 /", "MINPV is not applied"),
         ("PORO\n5*0 /", "PORO is not applied, because of line 4: PORO: expected 6 values, found 5"),
         ("PORO\n6*0", "PORO is not applied, because of line 5"),
@@ -260,8 +262,28 @@ fn a_window_has_the_values_of_the_whole_deck() {
     }
 }
 
+/// Parts of decks, between bars.
+const LINES: &str = "PERMX|PORO|NTG|DZ|DZV|TOPS|PORV|MULTNUM|EDIT|RUNSPEC|SKIP|ENDSKIP|BOX|ENDBOX|MINPV|EQUALS|COPY|\
+    MULTIREG|PATHS|FAULTS|INCLUDE\n'a' /|INCLUDE|/|/|'|'é|6*0 /|6* /|0 1 /|1 0 2 /|2*1 4*1e308 /|1 2 1 1 1 1 /|\
+    PORO 0 /|PORO PERMX /|PERMX 2 1 M /|DZ 1 1 1 /|COORD\n36*1 /|ZCORN\n24*0 24*1 /";
+
 proptest! {
     #![proptest_config(seeded())]
+
+    #[test]
+    fn any_run_of_keywords_gives_the_same_k_in_every_window_or_a_message(
+        lines in prop::collection::vec(prop::sample::select(Vec::from_iter(LINES.split('|'))), 0..12),
+    ) {
+        let main = format!("{PERMX}{}", lines.join("\n"));
+        let files = [("main", main.as_str()), ("a", "BOX\n2 2 /\nPORO\n0 2* /\nSKIP")];
+        let Ok(deck) = read_files(&files, Some([2, 1, 3]), Retention::Discard) else { return Ok(()) };
+        let Ok(whole) = deck.values(&[0], &[0..2, 0..1, 0..3]) else { return Ok(()) };
+        prop_assert!(deck.has_closed_cells || !whole[0].iter().any(|k| k.is_nan()));
+        for (cell, k) in indices(&[0..2, 0..1, 0..3]).zip(&whole[0]) {
+            let alone = deck.values(&[0], &cell.map(|index| index..index + 1)).unwrap();
+            prop_assert_eq!(alone[0][0].to_bits(), k.to_bits());
+        }
+    }
 
     #[test]
     fn runs_expand_to_their_values(

@@ -24,12 +24,18 @@ pub fn read_array(state: &mut State, input: &mut Input, array: Array) -> Result<
 }
 
 fn add_array(state: &mut State, input: &mut Input, target: Array) -> Result<(), KeywordFault> {
-    let mut window = state.current_box()?;
+    let window = state.current_box();
+    let cells = window.as_ref().map_or(0, window_cells);
     // Parsing K only once saves time. The other arrays are not worth their memory.
-    let most_kept = if target.is_permeability() { state.room.min(window_cells(&window)) } else { 0 };
+    let most_kept = if target.is_permeability() { state.room.min(cells) } else { 0 };
     let data = Data::scan(input.tokens, input.file, most_kept)?;
     state.room -= data.kept();
-    if target.is_geometry() && data.count > window_cells(&window) {
+    // Ones change nothing in an array that has only ones, however many they are.
+    if matches!(target, Array::ActNum | Array::Ntg) && !state.is_given[target] && data.is_all_ones() {
+        return Ok(());
+    }
+    let mut window = window?;
+    if target.is_geometry() && data.count > cells {
         window = state.all_cells()?;
     }
     // The geometry may end after any layer.

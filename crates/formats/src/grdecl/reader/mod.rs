@@ -20,7 +20,7 @@ use super::data::File;
 use super::deck::Deck;
 use super::error::{GrdeclError, KeywordFault};
 use super::keywords::{KEYWORD_LENGTH, Keyword, Section};
-use super::tokens::Tokens;
+use super::tokens::{Record, Tokens};
 use crate::index::Retention;
 use crate::source::Source;
 use crate::text::Text;
@@ -159,7 +159,11 @@ impl<'a, 'opener> Reader<'a, 'opener> {
                 state.is_whole |= input.keyword == "RUNSPEC";
                 (state.section, state.open_box) = (section, None);
             }
-            Keyword::Shape => read_shape(state, input.tokens)?,
+            Keyword::Shape => {
+                let record = input.tokens.record()?;
+                read_shape(state, &record)?;
+                self.settings.read_coordinate_system(&record, input, &mut state.warnings);
+            }
             Keyword::Setting => self.settings.read(input, &mut state.warnings),
             Keyword::Array(array) => lists::read_array(state, input, array)?,
             Keyword::Widths(axis) => lists::read_widths(state, input, axis)?,
@@ -198,8 +202,7 @@ impl<'a, 'opener> Reader<'a, 'opener> {
     }
 }
 
-fn read_shape(state: &mut State, tokens: &mut Tokens) -> Result<(), KeywordFault> {
-    let record = tokens.record()?;
+fn read_shape(state: &mut State, record: &Record) -> Result<(), KeywordFault> {
     let count = |axis: usize| record.get(axis)?.as_ref()?.parse::<usize>().ok();
     let [Some(nx), Some(ny), Some(nz)] = [0, 1, 2].map(count) else {
         return Err(KeywordFault::MalformedShape);

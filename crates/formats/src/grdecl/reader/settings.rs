@@ -3,9 +3,10 @@
 use super::state::{Input, Warnings};
 use crate::grdecl::error::KeywordFault;
 use crate::grdecl::keywords::ends_record;
-use crate::grdecl::tokens::parse_number;
+use crate::grdecl::tokens::{Record, parse_number};
 use crate::wording;
 
+const NOT_RADIAL: &str = "the cells are laid out as boxes, and are equal along the radius and the angle";
 const FOOT: f64 = 0.3048;
 /// 42 US gallons of 231 cubic inches, in m³.
 const BARREL: f64 = 0.158_987_294_928;
@@ -51,6 +52,14 @@ impl Settings {
         }
     }
 
+    /// The fifth item of SPECGRID is T for a radial grid.
+    pub fn read_coordinate_system(&mut self, record: &Record, input: &Input, warnings: &mut Warnings) {
+        if record.get(4).and_then(Option::as_deref).is_some_and(|item| item.eq_ignore_ascii_case("T")) {
+            self.is_radial = true;
+            warnings.add(input, format!("its radial coordinates are not applied: {NOT_RADIAL}"));
+        }
+    }
+
     /// Gives the consequence if the keyword is not applied.
     fn apply(&mut self, input: &mut Input) -> Result<Option<&'static str>, KeywordFault> {
         if let Some(units) = Units::named(input.keyword) {
@@ -59,7 +68,7 @@ impl Settings {
         }
         if matches!(input.keyword, "RADIAL" | "SPIDER") {
             self.is_radial = true;
-            return Ok(Some("the cells are laid out as boxes, and are equal along the radius and the angle"));
+            return Ok(Some(NOT_RADIAL));
         }
         let record = input.tokens.record_before(ends_record)?;
         let word =
