@@ -128,7 +128,7 @@ fn a_weak_study_doubles_one_axis_after_another_and_does_not_time_oversubscribed_
 #[test]
 fn invalid_options_and_launchers_are_reported_with_status_2() {
     for (arguments, fragment) in [
-        (&["--weak", "--ranks", "2,6"][..], "a power of 2, and 6 is not"),
+        (&["--weak", "--ranks", "2,6"][..], "a power of 2, as in 2,4,8; found 6"),
         (&["--ranks", "0"], "--ranks"),
         (&["--ranks", "1", "--methods", "cg,gauss"], "possible values: cg, multigrid"),
         (&["--ranks", "1", "--latency", "nan"], "a positive number"),

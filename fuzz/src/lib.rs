@@ -35,7 +35,8 @@ pub fn load_field(contents: &[u8], dimension: usize, fields: &[Value]) {
             alone,
             tensors(Case::load_on_rank(&case_path, &Changes::default(), 0, 1, |failed| failed))
         );
-        for k in alone.iter().flatten() {
+        // A cell that holds no water has NaN.
+        for k in alone.iter().flatten().filter(|k| !k[0][0].is_nan()) {
             assert_eq!(check_tensor(k, dimension), Ok(()));
         }
         std::fs::remove_file(&case_path).expect("the file written above");

@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use riverbed_case::Method;
+use riverbed_case::{Block, Permeability};
 use riverbed_discretization::{AxisNames, Composition, Coordinates, Model};
 use riverbed_geometry::Finding;
 
@@ -70,15 +71,29 @@ pub fn headline(job: Job<'_>) -> String {
 /// Logs each block's range of K, with a warning where that suggests a forgotten unit.
 pub fn log_permeabilities(model: &Model, summary: &Summary) {
     let ranges = summary.blocks.0.iter().enumerate().filter_map(|(position, (name, block))| {
-        Some((name, block.permeability_range?, model.bodies[model.parts_of(position).next()?].length()))
+        Some((
+            position,
+            name,
+            block.permeability_range?,
+            model.bodies[model.parts_of(position).next()?].length(),
+        ))
     });
-    for (name, [least, greatest], length) in ranges.take(MAX_ROWS) {
+    for (position, name, [least, greatest], length) in ranges.take(MAX_ROWS) {
         log::info!("block {name:?}: K along the axes from {least:.4e} to {greatest:.4e}");
         if greatest.sqrt() > MAX_PORE_TO_BLOCK_RATIO * length {
-            log::warn!(
-                "block {name:?}: K = {greatest:.1e} means pores far wider than the block; if it is in millidarcy, say \"unit\": \"mD\""
-            );
+            let advice = unit_advice(&model.case.blocks[position]);
+            log::warn!("block {name:?}: K = {greatest:.1e} means pores far wider than the block; {advice}");
         }
+    }
+}
+
+/// What to check in a block whose K is too large for its size.
+fn unit_advice(block: &Block) -> &'static str {
+    let mut permeabilities = block.materials.iter().filter_map(|material| material.physics.permeability());
+    if permeabilities.all(Permeability::has_unit) {
+        "its \"unit\" gives K in m², so check that, any \"scale\", and that the block's lengths are in metres"
+    } else {
+        "if it is in millidarcy, give a field \"unit\": \"mD\", and multiply any other K by 9.869e-16"
     }
 }
 

@@ -41,6 +41,7 @@ pub fn warnings(model: &Model) -> impl Iterator<Item = String> {
 
 fn log_warnings(model: &Model) {
     model.mesh_notes().for_each(|note| log::info!("{note}"));
+    model.case.notes.iter().for_each(|note| log::info!("{note}"));
     warnings(model).for_each(|warning| log::warn!("{warning}"));
 }
 

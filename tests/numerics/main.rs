@@ -12,6 +12,7 @@ mod dice;
 #[cfg(feature = "mpi")]
 mod distributed_meshes;
 mod few_subdomains;
+mod field_files;
 mod gravity;
 mod hard;
 mod inclusions;

@@ -29,6 +29,8 @@ pub struct Case {
     pub output: OutputSettings,
     /// What is allowed but probably not meant, as full messages with their places.
     pub warnings: Vec<String>,
+    /// How its data files were read, in the same form: skipped titles, factors and closed cells.
+    pub notes: Vec<String>,
     /// The document after `--set` and `--refine`.
     pub resolved: serde_json::Value,
     /// A hash of the discrete problem, by which a checkpoint is matched to its case. It covers the data

@@ -48,3 +48,5 @@ pub const SURFACE_BYTES: u64 = 1 << 30;
 pub const MESH_BYTES: u64 = 2 << 30;
 /// Mistakes that are listed; the rest are counted.
 pub const LISTED_MISTAKES: usize = 50;
+/// Notes on how the data files were read that are kept for the log.
+pub const LISTED_NOTES: usize = 100;

@@ -1,4 +1,4 @@
-//! Readers of other programs' data files: number grids, Eclipse GRDECL, NumPy, SPE10, [`image`]s and [`stl`].
+//! Readers of other programs' data files: number grids, also [with headers](text_grid), Eclipse GRDECL, NumPy, SPE10, [`image`]s and [`stl`].
 //!
 //! Each reader of a field passes through a [`source::Source`] once to check it, and can then give the values of any window,
 //! in the file's own units. It holds a sparse index and not the file. No reader opens a file or knows the case file.
@@ -11,7 +11,7 @@
 //! use riverbed_formats::{Retention, number_grid, text::Text, window::Order};
 //!
 //! let text = Text::open(Arc::new(b"K in mD\r\n1,5;20\r\n0,25;7\r\n".to_vec()))?;
-//! let layout = number_grid::Layout { cells: 4, ..Default::default() };
+//! let layout = number_grid::Layout { cells: Some(4), ..Default::default() };
 //! let grid = number_grid::read(text, &layout, Retention::Discard)?;
 //! assert_eq!(grid.values(&[0..1, 0..2, 0..1], Order::of_grid([2, 2, 1], false))?, [[1.5, 0.25]]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
@@ -30,6 +30,7 @@ pub mod source;
 pub mod spe10;
 pub mod stl;
 pub mod text;
+pub mod text_grid;
 pub mod window;
 pub mod wording;
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::dtype::{Dtype, Kind};
 use crate::gather::Gather;
 use crate::limits::ARRAY_ELEMENTS;
-use crate::source::{Cursor, Source, SourceError};
+use crate::source::{BLOCK_BYTES, Cursor, Source, SourceError};
 use crate::window::{Order, Window};
 use crate::wording::{self, Quoted};
 
@@ -35,6 +35,23 @@ impl Array {
             gather.fill_before(position + 1, &[value]);
         }
         Ok(gather.finish().swap_remove(0))
+    }
+
+    /// Whether any element is NaN.
+    pub fn has_nan(&self) -> Result<bool, SourceError> {
+        if self.dtype.kind != Kind::Float {
+            return Ok(false);
+        }
+        let end = self.start + self.shape.iter().product::<usize>() * self.dtype.size;
+        let mut cursor = Cursor::new(&*self.file);
+        for first in (self.start..end).step_by(BLOCK_BYTES) {
+            let mut elements =
+                cursor.bytes(first..end.min(first + BLOCK_BYTES))?.chunks_exact(self.dtype.size);
+            if elements.any(|element| self.dtype.read(element).is_nan()) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 }
 

@@ -72,7 +72,7 @@ impl Spe10 {
             Some((index, found)) if found == 3 * CELLS => Ok(Self(Storage::Plain { file, index })),
             Some((_, found)) => Err(Spe10Error::Count { found }),
             None => {
-                let layout = Layout { cells: 3 * CELLS, ..Layout::default() };
+                let layout = Layout { cells: Some(3 * CELLS), ..Layout::default() };
                 Ok(Self(Storage::Reformatted(
                     number_grid::read(Text::open(file)?, &layout, retention)?.into(),
                 )))

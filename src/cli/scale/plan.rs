@@ -134,9 +134,11 @@ fn doublings(model: &Model, fewest: usize, ranks: usize) -> Result<usize, Error>
         return Ok(doublings);
     }
     Err(Error::input(format!(
-        "in a weak study of this case, each rank count in --ranks must be the smallest one times a power of {}, and \
-         {ranks} is not {fewest} times such a power",
-        1 << step
+        "in a weak study of this case, each rank count in --ranks must be the smallest one times a power of {}, as in \
+         {fewest},{},{}; found {ranks}",
+        1 << step,
+        fewest << step,
+        fewest << (2 * step)
     )))
 }
 

@@ -7,6 +7,9 @@ use crate::permeability::field::Average;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Format {
     Grid,
+    Esri,
+    Surfer,
+    Gslib,
     Spe10,
     Grdecl,
     Npy,
@@ -15,6 +18,9 @@ pub enum Format {
 
 pub const FILE_FORMATS: Choice<Format> = Choice(&[
     ("grid", Format::Grid),
+    ("esri", Format::Esri),
+    ("surfer", Format::Surfer),
+    ("gslib", Format::Gslib),
     ("spe10", Format::Spe10),
     ("grdecl", Format::Grdecl),
     ("npy", Format::Npy),
@@ -28,3 +34,5 @@ pub const AVERAGES: Choice<Average> = Choice(&[
     ("centre", Average::Centre),
 ]);
 pub const DECIMAL_MARKS: Choice<char> = Choice(&[(".", '.'), (",", ',')]);
+/// The bases of logarithms, each with its inverse function.
+pub const LOGARITHMS: Choice<fn(f64) -> f64> = Choice(&[("10", |power| 10_f64.powf(power)), ("e", f64::exp)]);

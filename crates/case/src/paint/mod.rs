@@ -2,8 +2,10 @@
 //!
 //! A later material wins, so a cell gets the largest position among the materials that select it, and
 //! [`CUT_OUT`](crate::CUT_OUT), the largest of all, in a cut-out. The rules are applied from the last to the first, so a
-//! condition need only be defined in the cells that are still open to it.
+//! condition need only be defined in the cells that are still open to it. Last, a permeability field may close cells of its
+//! material.
 
+mod closed;
 mod cut_outs;
 
 use std::ops::Range;
@@ -15,6 +17,7 @@ use crate::limits;
 use crate::material_map::MaterialMap;
 use crate::surface::{PlacedSurface, SurfaceScan};
 use crate::wording;
+pub use closed::ClosedScan;
 use cut_outs::CutOutSweep;
 
 /// The rows that are painted together have about this many cells.
@@ -78,8 +81,8 @@ struct Batch<'a> {
 }
 
 impl Painter<'_> {
-    /// The map, if it has at most `max_runs` runs.
-    pub fn paint(&self, max_runs: usize) -> Result<MaterialMap, PaintError> {
+    /// The map, if it has at most `max_runs` runs. Cells that are `closed` get the material after that of the last rule.
+    pub fn paint(&self, closed: &mut [ClosedScan], max_runs: usize) -> Result<MaterialMap, PaintError> {
         let centres = self.lines.each_ref().map(|lines| cell_centres(lines));
         let centres = centres.each_ref().map(Vec::as_slice);
         let counts @ [nx, ny, nz] = centres.map(<[f64]>::len);
@@ -102,6 +105,9 @@ impl Painter<'_> {
                     material: *material,
                     centre: centre[..self.dimension].to_vec(),
                 })?;
+            }
+            for scan in &mut *closed {
+                batch.for_each_row(|j, row| scan.paint_row(j, k, row, self.rules.len() as u16 + 1));
             }
             batch.for_each_row(|_, row| map.push_row(row));
             if map.runs().len() > max_runs {

@@ -17,10 +17,10 @@ pub enum FieldError {
     #[error("{file}: {error}")]
     Spe10 { file: String, component: usize, error: Spe10Error },
     #[error(
-        "{label} is {} in field cell ({}), counted from 0; {}",
-        wording::number(*.value), .cell.iter().map(usize::to_string).collect::<Vec<_>>().join(", "), rule(*.value)
+        "{label} is {} in field cell ({}), counted from 0; {rule}",
+        wording::number(*.value), .cell.iter().map(usize::to_string).collect::<Vec<_>>().join(", ")
     )]
-    Value { label: String, component: usize, cell: Vec<usize>, value: f64 },
+    Value { label: String, component: usize, cell: Vec<usize>, value: f64, rule: &'static str },
 }
 
 impl FieldError {
@@ -33,13 +33,5 @@ impl FieldError {
             Self::Spe10 { component, .. } => (1, *component, Vec::new()),
             Self::Value { component, cell, .. } => (2, *component, cell.iter().rev().copied().collect()),
         }
-    }
-}
-
-fn rule(value: f64) -> &'static str {
-    match value {
-        0.0 => "K must be positive; \"minimum\" raises zeros to a value of your choice",
-        _ if value > 0.0 && value.is_finite() => "once scaled, that is too large or too small for a number",
-        _ => "K must be positive and finite",
     }
 }

@@ -1,9 +1,12 @@
 //! The permeability K of a Darcy block: expressions, a field of cells, or one of those per mesh region.
 
 pub(crate) mod channels;
+mod closed;
 mod error;
 pub(crate) mod field;
+mod field_axis;
 pub(crate) mod selection;
+pub(crate) mod spacing;
 pub(crate) mod store;
 mod tensor;
 pub(crate) mod tiling;
@@ -98,6 +101,25 @@ impl Permeability {
                 let own = named.iter().find(|(name, _)| region_names.contains(&name.as_str()));
                 let chosen = own.map(|(_, k)| k).or(default.as_ref());
                 chosen.map_or(Ok(UNDEFINED), |k| k.in_mesh_cell(centre, region_names, mesh_bounds, dimension))
+            }
+        }
+    }
+
+    /// Its field, if that has cells that hold no water.
+    pub(crate) fn field_with_closed_cells(&self) -> Option<&PlacedField> {
+        match &*self.0 {
+            Definition::Field(placed) if placed.field.store.closed.is_some() => Some(placed),
+            _ => None,
+        }
+    }
+
+    /// Whether all of K comes from fields whose unit the case names.
+    pub fn has_unit(&self) -> bool {
+        match &*self.0 {
+            Definition::Isotropic(_) | Definition::Matrix(_) => false,
+            Definition::Field(placed) => placed.field.has_unit,
+            Definition::Regions { named, default } => {
+                named.iter().map(|(_, k)| k).chain(default).all(Permeability::has_unit)
             }
         }
     }

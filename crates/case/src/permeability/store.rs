@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use riverbed_formats::window::{Window, indices, rows, window_cells};
 
+use super::closed::ClosedCells;
 use super::error::FieldError;
 use super::tiling::{Address, Tiling};
 
@@ -21,12 +22,14 @@ pub enum FieldStorage {
     OnDemand { share: usize, shares: usize },
 }
 
-/// Gives K alone, or Kxx, Kyy and in 3D Kzz, in a window of the file; each with i fastest.
+/// Gives K alone, or Kxx, Kyy and in 3D Kzz, in a window of the file; each with i fastest. A closed cell has NaN in all.
 pub type Reader = Arc<dyn Fn(&Window) -> Result<Vec<Vec<f64>>, FieldError> + Send + Sync + RefUnwindSafe>;
 
 /// The values of a window, by the file's indices.
 pub struct Store {
     pub tiling: Tiling,
+    /// `None` if every cell is open.
+    pub closed: Option<ClosedCells>,
     tiles: Vec<OnceLock<Tile>>,
     /// `None` if all tiles have been read.
     reader: Option<Reader>,
@@ -36,20 +39,38 @@ pub struct Store {
 type Tile = [Option<Arc<[f64]>>; 3];
 
 impl Store {
-    /// Checks the values that `storage` asks for, and keeps them if it asks for that.
-    pub fn new(tiling: Tiling, reader: Reader, storage: FieldStorage) -> Result<Self, FieldError> {
+    /// Checks the values that `storage` asks for, and keeps them if it asks for that. If some cells `may_be_closed`, it
+    /// checks all.
+    pub fn new(
+        tiling: Tiling,
+        reader: Reader,
+        storage: FieldStorage,
+        may_be_closed: bool,
+    ) -> Result<Self, FieldError> {
         let tiles = indices(&tiling.all_tiles()).map(|_| OnceLock::new()).collect();
-        let store = Self { tiling, tiles, reader: None };
-        let check = |(number, batch): (usize, Window)| match storage {
-            FieldStorage::InMemory => store.read_batch(&reader, &batch).err(),
-            FieldStorage::OnDemand { share, shares } if number % shares.max(1) != share => None,
-            FieldStorage::OnDemand { .. } => reader(&store.tiling.cells_of(&batch)).err(),
+        let mut closed = may_be_closed.then(|| ClosedCells::new(&tiling));
+        let store = Self { tiling, closed: None, tiles, reader: None };
+        let is_due = |&(number, _): &(usize, Window)| match storage {
+            FieldStorage::OnDemand { share, shares } => may_be_closed || number % shares.max(1) == share,
+            FieldStorage::InMemory => true,
         };
-        let batches = store.tiling.batches(store.tiling.all_tiles());
-        match batches.enumerate().filter_map(check).min_by_key(FieldError::precedence) {
-            Some(error) => Err(error),
-            None => Ok(Self { reader: (storage != FieldStorage::InMemory).then_some(reader), ..store }),
+        let mut check = |batch: Window| {
+            let cells = store.tiling.cells_of(&batch);
+            let components = reader(&cells)?;
+            closed.iter_mut().for_each(|closed| closed.record(&store.tiling, &cells, &components));
+            if storage == FieldStorage::InMemory {
+                store.keep(&batch, &components);
+            }
+            Ok(())
+        };
+        let batches = store.tiling.batches(store.tiling.all_tiles()).enumerate().filter(is_due);
+        if let Some(error) =
+            batches.filter_map(|(_, batch)| check(batch).err()).min_by_key(FieldError::precedence)
+        {
+            return Err(error);
         }
+        let reader = (storage != FieldStorage::InMemory).then_some(reader);
+        Ok(Self { closed: closed.filter(|closed| closed.count > 0), reader, ..store })
     }
 
     /// Makes the values of these cells available to [`value`](Self::value).
@@ -57,7 +78,9 @@ impl Store {
         let Some(reader) = &self.reader else { return Ok(()) };
         let Some(missing) = self.missing(&self.tiling.tiles_of(cells)) else { return Ok(()) };
         let mut batches = self.tiling.batches(missing).filter_map(|batch| self.missing(&batch));
-        batches.try_for_each(|batch| self.read_batch(reader, &batch))
+        batches.try_for_each(|batch| {
+            reader(&self.tiling.cells_of(&batch)).map(|components| self.keep(&batch, &components))
+        })
     }
 
     /// A diagonal entry of K in a cell that has been loaded. Kzz is 0 if the field has two components.
@@ -74,13 +97,12 @@ impl Store {
         })
     }
 
-    fn read_batch(&self, reader: &Reader, batch: &Window) -> Result<(), FieldError> {
+    /// Keeps a box of tiles, from the components in its cells.
+    fn keep(&self, batch: &Window, components: &[Vec<f64>]) {
         let cells = self.tiling.cells_of(batch);
-        let components = reader(&cells)?;
         for tile in indices(batch) {
-            self.tiles[self.tiling.number(tile)].get_or_init(|| self.cut(tile, &components, &cells));
+            self.tiles[self.tiling.number(tile)].get_or_init(|| self.cut(tile, components, &cells));
         }
-        Ok(())
     }
 
     /// Takes a tile from components that cover the window `whole`.
@@ -91,7 +113,9 @@ impl Store {
             for (to, from) in rows(&cells, &extent).zip(rows(&cells, whole)) {
                 values[to].copy_from_slice(&component[from]);
             }
-            let equal = entries.iter().flatten().find(|earlier| earlier[..] == values[..]).cloned();
+            let is_equal =
+                |earlier: &&Arc<[f64]>| earlier.iter().zip(&values).all(|(a, b)| a.to_bits() == b.to_bits());
+            let equal = entries.iter().flatten().find(is_equal).cloned();
             entries[entry] = equal.or_else(|| Some(values[..].into()));
         }
         if components.len() == 1 { std::array::from_fn(|_| entries[0].clone()) } else { entries }

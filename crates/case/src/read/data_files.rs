@@ -10,10 +10,11 @@ use riverbed_formats::Retention;
 use riverbed_formats::grdecl::{Deck, GrdeclError, KeywordFault};
 use riverbed_formats::image::{Format, Image, Settings};
 use riverbed_formats::npy::{self, Array, NpyError};
-use riverbed_formats::number_grid::{self, Layout, NumberGrid, NumberGridError};
+use riverbed_formats::number_grid::{Layout, NumberGridError};
 use riverbed_formats::source::Source;
 use riverbed_formats::spe10::{Spe10, Spe10Error};
 use riverbed_formats::text::{DecodeError, Text};
+use riverbed_formats::text_grid::{self, Request, TextGrid, TextGridError};
 use xxhash_rust::xxh3::xxh3_128;
 
 use crate::field_file::FieldFile;
@@ -53,7 +54,7 @@ pub enum FormatError {
     #[error(transparent)]
     Decode(#[from] DecodeError),
     #[error(transparent)]
-    NumberGrid(#[from] NumberGridError),
+    TextGrid(#[from] TextGridError),
     #[error(transparent)]
     Grdecl(#[from] GrdeclError),
     #[error(transparent)]
@@ -68,18 +69,34 @@ impl FormatError {
     /// The keys of the case that would mend it, to follow the message.
     fn advice(&self) -> &'static str {
         match self {
-            Self::NumberGrid(NumberGridError::AmbiguousCommas(..)) => {
-                "; name the decimal mark with \"decimal\": \",\" or \"decimal\": \".\""
-            }
-            Self::NumberGrid(NumberGridError::Count(count)) if count.found > count.expected => {
-                "; check \"shape\", remove a column of row numbers, pass over a header of numbers with \
-                 \"skip\", or choose \"columns\""
-            }
+            Self::TextGrid(error) => text_advice(error),
             Self::Grdecl(GrdeclError::Keyword { fault: KeywordFault::UnknownShape, .. }) => {
                 "; give the field a \"shape\": [nx, ny, nz]"
             }
             _ => "",
         }
+    }
+}
+
+fn text_advice(error: &TextGridError) -> &'static str {
+    match error {
+        TextGridError::Numbers(NumberGridError::AmbiguousCommas(..)) => {
+            "; name the decimal mark with \"decimal\": \",\" or \"decimal\": \".\""
+        }
+        TextGridError::Numbers(NumberGridError::Count(count)) if count.found > count.expected => {
+            "; check \"shape\", pass over a header of numbers with \"skip\", or choose \"columns\""
+        }
+        TextGridError::UnknownShape => "; the key \"shape\" is missing, so give the file's [columns, rows]",
+        TextGridError::OtherShape { .. } => "; remove \"shape\", and choose a part with \"window\"",
+        TextGridError::MaybeTransposed(_) => {
+            ". Swap the shape; or set \"transpose\": true if each row runs along y, or false if the lines are merely wrapped"
+        }
+        TextGridError::SeveralVariables(_) => "; choose K with \"columns\"",
+        TextGridError::SeveralRealisations(_) => "; check \"shape\", or choose a \"realisation\"",
+        TextGridError::ExternalArray { .. } => {
+            "; name the text file that holds them, and give any factor as \"scale\""
+        }
+        _ => "",
     }
 }
 
@@ -91,7 +108,8 @@ pub type Shared<T> = Result<Arc<T>, Arc<DataFileError>>;
 pub struct DataFiles {
     pub folder: Folder,
     pub storage: FieldStorage,
-    number_grids: HashMap<(String, Layout), Shared<NumberGrid>>,
+    texts: HashMap<(String, Layout), Shared<Text>>,
+    text_grids: HashMap<(String, Request), Shared<TextGrid>>,
     pub decks: HashMap<(String, Option<[usize; 3]>), Shared<Deck>>,
     arrays: HashMap<String, Shared<Array>>,
     spe10: HashMap<String, Shared<Spe10>>,
@@ -122,12 +140,25 @@ impl DataFiles {
         Ok(path)
     }
 
-    pub fn number_grid(&mut self, name: &str, layout: &Layout) -> Shared<NumberGrid> {
+    pub fn text_grid(&mut self, name: &str, request: &Request) -> Shared<TextGrid> {
+        // A file enters the fingerprint once for each layout.
+        let text = cached(&mut self.texts, (name.into(), request.layout()), || {
+            self.folder.parse(name, PATHS_ARE_RELATIVE, |file| Ok(Text::open(file)?))
+        })?;
         let retention = self.retention();
-        cached(&mut self.number_grids, (name.into(), layout.clone()), || {
-            let parse = |file| Ok(number_grid::read(Text::open(file)?, layout, retention)?);
-            self.folder.parse(name, PATHS_ARE_RELATIVE, parse)
+        cached(&mut self.text_grids, (name.into(), request.clone()), || {
+            let malformed = |error: TextGridError| DataFileError::Malformed {
+                path: self.folder.locate(name),
+                error: error.into(),
+            };
+            text_grid::read(text, request, retention).map_err(malformed)
         })
+    }
+
+    /// Enters in the fingerprint that a field is not just its file's numbers on equal cells. Version 0.1 read every field
+    /// as that, so its checkpoint of the same case is one of another problem.
+    pub fn mark_altered_field(&mut self) {
+        self.folder.hashes.push(xxh3_128(b"altered field"));
     }
 
     pub fn array(&mut self, name: &str) -> Shared<Array> {

@@ -3,6 +3,7 @@
 mod axis;
 mod block;
 mod boundary;
+mod closed_cells;
 mod cut_outs;
 mod data_files;
 mod field;
@@ -65,9 +66,10 @@ pub fn case(
         return Err(CaseErrors::new(mistakes, unlisted));
     };
     let warnings = context.warnings.take().into_iter().map(|warning| placed(warning).to_string()).collect();
+    let notes = context.notes.take().into_iter().map(|note| placed(note).to_string()).collect();
     document::refine(&mut document, &case.blocks, refine);
     let fingerprint = document::fingerprint(&document, files.hashes());
-    Ok(Case { warnings, resolved: document, fingerprint, origin, ..case })
+    Ok(Case { warnings, notes, resolved: document, fingerprint, origin, ..case })
 }
 
 /// The dimension of the first box.
@@ -122,6 +124,7 @@ fn read_root(node: Node, files: &mut DataFiles, refine: u32) -> Option<(Case, Ve
         solver: solver?,
         output: output?,
         warnings: Vec::new(),
+        notes: Vec::new(),
         resolved: Value::Null,
         fingerprint: 0,
         origin: Origin::default(),

@@ -34,6 +34,8 @@ pub struct ReadContext {
     pub mistake_count: Cell<usize>,
     /// The key paths and messages of the first warnings.
     pub warnings: RefCell<Vec<(String, String)>>,
+    /// The same of the first notes.
+    pub notes: RefCell<Vec<(String, String)>>,
 }
 
 impl ReadContext {
@@ -46,6 +48,13 @@ impl ReadContext {
         let mut warnings = self.warnings.borrow_mut();
         if warnings.len() < limits::LISTED_MISTAKES {
             warnings.push((path.into(), message.to_string()));
+        }
+    }
+
+    pub fn note(&self, path: &str, message: impl Display) {
+        let mut notes = self.notes.borrow_mut();
+        if notes.len() < limits::LISTED_NOTES {
+            notes.push((path.into(), message.to_string()));
         }
     }
 
@@ -264,6 +273,15 @@ impl<'a> Node<'a> {
 impl Node<'_> {
     pub fn report(&self, message: impl Display) {
         self.report_with(|| message.to_string());
+    }
+
+    pub fn warn(&self, message: impl Display) {
+        self.context.warn(&self.path(), message);
+    }
+
+    /// Records something for the log that needs no action.
+    pub fn note(&self, message: impl Display) {
+        self.context.note(&self.path(), message);
     }
 
     /// Makes the message only if it will be listed, since searching for a spelling suggestion is expensive.

@@ -1,8 +1,10 @@
 //! Which cells the materials take. The keys are read with their block, but the maps are made last, and only for a case
 //! without mistakes, since that takes time.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
+use super::closed_cells;
 use super::node::{Node, ReadContext};
 use super::rule::PlacedRule;
 use crate::description::keys::{block, root};
@@ -10,7 +12,7 @@ use crate::image::{BlockImage, Classes, ImageMap};
 use crate::limits;
 use crate::material_map::MaterialMap;
 use crate::model::{Block, BlockShape, Physics};
-use crate::paint::{PaintError, Painter, Rule};
+use crate::paint::{ClosedScan, PaintError, Painter, Rule};
 use crate::wording;
 
 /// What is needed to make the map of one block.
@@ -26,11 +28,17 @@ pub struct Regions {
 
 /// Gives the blocks their maps.
 pub fn paint_all(blocks: &mut [Block], all: Vec<Regions>, context: &ReadContext) {
+    let Some(all) = with_closing_fields(blocks, all, context) else { return };
     let mut has_fluid = all.len() < blocks.len();
     let mut free_runs = limits::MATERIAL_RUNS;
+    let materials = blocks.iter().filter(|_| !all.is_empty()).flat_map(|block| &block.materials);
+    let names: HashSet<String> = materials.map(|material| material.name.clone()).collect();
     for regions in all {
         let block = &mut blocks[regions.block];
-        let Some(map) = regions.paint(block, free_runs, context) else { return };
+        let Some((map, has_closed_cells)) = regions.paint(block, free_runs, context) else { return };
+        if has_closed_cells {
+            block.materials.push(closed_cells::material(block, &names));
+        }
         let is_used = used_materials(&map, block.materials.len());
         for (rule, _) in regions.rules.iter().zip(&is_used[1..]).filter(|(_, is_used)| !**is_used) {
             warn_of_unused(rule, context);
@@ -38,7 +46,8 @@ pub fn paint_all(blocks: &mut [Block], all: Vec<Regions>, context: &ReadContext)
         let mut used = block.materials.iter().zip(is_used).filter(|(_, is_used)| *is_used);
         has_fluid |= used.any(|(material, _)| !matches!(material.physics, Physics::Solid));
         free_runs -= map.runs().len();
-        block.material_map = Some(Arc::new(map));
+        let needs_map = block.materials.len() > 1 || matches!(block.materials[0].physics, Physics::Solid);
+        block.material_map = needs_map.then(|| Arc::new(map));
     }
     if !has_fluid {
         // A refused case has no warnings, but the first probably gives the cause.
@@ -49,6 +58,33 @@ pub fn paint_all(blocks: &mut [Block], all: Vec<Regions>, context: &ReadContext)
             format!("every cell is solid, so nothing can flow{}", cause.unwrap_or_default()),
         );
     }
+}
+
+/// Adds the blocks that need a map only since their field has closed cells.
+fn with_closing_fields(
+    blocks: &[Block],
+    mut all: Vec<Regions>,
+    context: &ReadContext,
+) -> Option<Vec<Regions>> {
+    let cells = |block: &Block| match &block.shape {
+        BlockShape::Grid { lines, .. } => lines.iter().map(|lines| lines.len() as u64 - 1).product(),
+        BlockShape::Mesh { .. } => 0,
+    };
+    let mut total: u64 = all.iter().map(|regions| cells(&blocks[regions.block])).sum();
+    for (position, block) in blocks.iter().enumerate() {
+        if block.materials.len() > 1 || closed_cells::fields(block).next().is_none() {
+            continue;
+        }
+        let path = format!("{}.{}", root::BLOCKS.name, wording::excerpt(&block.name));
+        total += cells(block);
+        if total > limits::MATERIAL_CELLS {
+            let limit = limits::MATERIAL_CELLS;
+            context.report(&path, format!("with this block the case has {total} cells in blocks with materials or closed cells, and the limit is {limit}"));
+            return None;
+        }
+        all.push(Regions { block: position, path, image: None, rules: Vec::new() });
+    }
+    Some(all)
 }
 
 /// Refuses an image from which no material selects, and says what it holds.
@@ -64,7 +100,13 @@ pub fn refuse_unused_image<T>(node: Node, image: &BlockImage) -> Option<T> {
 }
 
 impl Regions {
-    fn paint(&self, block: &mut Block, max_runs: usize, context: &ReadContext) -> Option<MaterialMap> {
+    /// The map, and whether a field has closed any of its cells.
+    fn paint(
+        &self,
+        block: &mut Block,
+        max_runs: usize,
+        context: &ReadContext,
+    ) -> Option<(MaterialMap, bool)> {
         let BlockShape::Grid { lines, exclude } = &block.shape else { return None };
         let image = match &self.image {
             Some(image) => Some(self.classify(image, max_runs, context)?),
@@ -74,7 +116,19 @@ impl Regions {
         let rules = Vec::from_iter(self.rules.iter().map(|placed| &placed.rule));
         let dimension = context.dimension.unwrap_or(3);
         let painter = Painter { lines, dimension, cut_outs: exclude, image: image.as_ref(), rules: &rules };
-        painter.paint(max_runs).map_err(|error| context.report(&self.path_of(&error), error)).ok()
+        let mut scans = Vec::from_iter(closed_cells::fields(block).map(|(material, field)| {
+            ClosedScan::new(material, field.overlap(lines.each_ref().map(Vec::as_slice), dimension))
+        }));
+        let map = painter
+            .paint(&mut scans, max_runs)
+            .map_err(|error| context.report(&self.path_of(&error), error))
+            .ok()?;
+        for scan in &scans {
+            let listed =
+                usize::from(scan.material).checked_sub(1).map(|rule| &self.rules[rule].material_path);
+            closed_cells::report(scan, listed.unwrap_or(&self.path), context);
+        }
+        Some((map, scans.iter().any(|scan| scan.closed > 0)))
     }
 
     /// Reads the image. Values that it lacks give a warning, or a mistake if it lacks them all.

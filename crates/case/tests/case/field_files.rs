@@ -19,7 +19,7 @@ fn deck(text: &str) -> Result<Vec<Tensor>, CaseErrors> {
 
 const ONE_TO_SIX: [f64; 6] = [1.0, 2.0, 3.0, 4.0, 5.0, 6.0];
 
-fn npy_file(shape: &str, values: [f64; 6]) -> Vec<u8> {
+pub fn npy_file(shape: &str, values: [f64; 6]) -> Vec<u8> {
     let header =
         format!("{:117}\n", format!("{{'descr': '<f8', 'fortran_order': False, 'shape': {shape}, }}"));
     [b"\x93NUMPY\x01\x00\x76\x00", header.as_bytes(), values.map(f64::to_le_bytes).as_flattened()].concat()

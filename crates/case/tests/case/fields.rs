@@ -43,7 +43,7 @@ fn units_scale_and_minimum_apply() {
 
 #[test]
 fn a_faulty_value_is_named_with_its_cell() {
-    for value in ["0", "-4", "NaN", "inf"] {
+    for value in ["0", "-4", "inf"] {
         let contents = format!("1 2 3\n4 5 {value}");
         let result = tensors(&[("k", contents.as_bytes())], &[1, 1], six(json!({})));
         assert_refused(result, &["blocks.bed.permeability", &format!("K is {value} in field cell (2, 1)")]);

@@ -1,9 +1,11 @@
 //! Tests of the public interface, in one program so that they link once.
 
 mod changes;
+mod closed_cells;
 mod description;
 mod expressions;
 mod field_files;
+mod field_headers;
 mod fields;
 mod grids;
 mod images;

@@ -7,7 +7,7 @@ use riverbed_case::{Case, CaseErrors, Changes, FieldError, Tensor};
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use crate::support::{along, assert_refused, darcy_block, lines, permeability};
+use crate::support::{along, assert_refused, darcy_block, lines, painted, permeability};
 
 const SHAPE: [usize; 3] = [70, 90, 50];
 const CELLS: usize = 70 * 90 * 50;
@@ -95,6 +95,15 @@ fn each_cell_of_a_field_with_many_tiles_has_its_own_value() {
         let k = along(2, &tensors(&case.unwrap(), 0).unwrap());
         assert!(k.into_iter().eq((1..=CELLS).map(|value| value as f64)));
     }
+}
+
+#[test]
+fn every_rank_closes_the_same_cells() {
+    let is_closed = |cell: usize| cell % 11 == 3;
+    let k = text(|cell| if is_closed(cell) { "nan" } else { "1" }.into());
+    let folder = Folder::new(&darcy_block(&SHAPE, json!({ "file": "k", "shape": SHAPE })), k);
+    let case = Case::load_on_rank(&folder.path("case.json"), &Changes::default(), 1, RANKS, |failed| failed);
+    assert!(painted(&case.unwrap()).into_iter().eq((0..CELLS).map(|cell| u16::from(is_closed(cell)))));
 }
 
 #[test]

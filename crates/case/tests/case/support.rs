@@ -122,3 +122,10 @@ pub fn assert_close(found: &[f64], expected: &[f64]) {
         "{found:?} != {expected:?}"
     );
 }
+
+/// Asserts that one of the warnings or notes holds all `parts`.
+#[track_caller]
+pub fn assert_said(messages: &[String], parts: &[&str]) {
+    let holds_all = |message: &String| parts.iter().all(|part| message.contains(part));
+    assert!(messages.iter().any(holds_all), "{parts:?} are in none of {messages:?}");
+}

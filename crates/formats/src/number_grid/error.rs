@@ -57,6 +57,8 @@ pub enum RowFault {
     WidthUnlikeHeader { expected: usize, found: usize },
     #[error("{entry} holds another separator")]
     MixedSeparators { entry: Quoted },
+    #[error("expected a label and {values} values")]
+    Label { values: usize },
 }
 
 /// A wrong number of values, with the likely causes.
@@ -99,7 +101,7 @@ impl fmt::Display for CountError {
             write!(formatter, "; line {line} has {width} entries, and the one above {above}")?;
         }
         if let Some(title) = self.title.as_ref().filter(|_| found < expected) {
-            write!(formatter, "; taken for a title was {title}; remove any column of labels")?;
+            write!(formatter, "; taken for a title was {title}")?;
         }
         Ok(())
     }

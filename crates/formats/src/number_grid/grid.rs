@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::layout::Dialect;
-use super::lines::{data, split_row};
+use super::lines::{data, margin, split_row};
+use super::titles::Titles;
 use crate::gather::Gather;
 use crate::index::Index;
 use crate::number;
@@ -11,14 +12,27 @@ use crate::source::{Cursor, SourceError};
 use crate::text::Text;
 use crate::window::{Order, Window};
 
+/// Cells that are read at a time in a pass through the whole file.
+const CHUNK_CELLS: usize = 1 << 14;
+
 /// The numbers of a file.
 pub struct NumberGrid {
     /// The number of entries in a row, if all rows agree.
     pub width: Option<usize>,
+    /// The number of values, or of rows if columns were chosen.
+    pub(crate) count: usize,
+    /// The first line with values, counted from 1.
+    pub(crate) first_line: usize,
+    pub(crate) titles: Titles,
+    /// The names of all columns of a table, if it has a header.
+    pub(crate) names: Vec<String>,
+    pub(crate) has_nan: bool,
+    /// The values in a row, if they follow a label.
+    pub(super) labelled_rows: Option<usize>,
     pub(super) text: Arc<Text>,
     pub(super) dialect: Dialect,
     /// The chosen columns, from 0. Empty if every number is a value.
-    pub(super) columns: Vec<usize>,
+    pub(crate) columns: Vec<usize>,
     pub(super) index: Index,
 }
 
@@ -36,7 +50,7 @@ impl NumberGrid {
             for line in cursor.text(offsets)?.lines().filter_map(data) {
                 split_row(line, self.dialect.separator, &mut entries);
                 // A row holds one cell of a table, or else one cell for each entry after its empty margin.
-                let margin = entries.iter().take_while(|entry| entry.is_empty()).count();
+                let margin = margin(&entries, self.labelled_rows);
                 let (row, per_cell) = if self.columns.is_empty() {
                     (&entries[margin..], 1)
                 } else {
@@ -55,6 +69,14 @@ impl NumberGrid {
             }
             Ok(())
         })
+    }
+
+    /// The components of all cells in the file's order, some cells at a time.
+    pub(crate) fn chunks(&self) -> impl Iterator<Item = Result<Vec<Vec<f64>>, SourceError>> {
+        let order = Order::of_grid([self.count, 1, 1], false);
+        let chunk =
+            move |first: usize| self.values(&[first..self.count.min(first + CHUNK_CELLS), 0..1, 0..1], order);
+        (0..self.count).step_by(CHUNK_CELLS).map(chunk)
     }
 
     fn parse_cell(&self, entries: &[&str], values: &mut Vec<f64>) -> Option<()> {

@@ -15,6 +15,14 @@ pub fn split_row<'a>(data: &'a str, separator: Option<char>, entries: &mut Vec<&
     split(data.trim_end().trim_end_matches(';'), separator, entries);
 }
 
+/// The entries of a row that come before its values: empty ones, or all but the last `labelled_rows`.
+pub fn margin(entries: &[&str], labelled_rows: Option<usize>) -> usize {
+    match labelled_rows {
+        Some(values) => entries.len().saturating_sub(values),
+        None => entries.iter().take_while(|entry| entry.is_empty()).count(),
+    }
+}
+
 fn without_comment(line: &str) -> &str {
     let bytes = line.as_bytes();
     let opens_comment = |at: usize| match bytes[at..] {

@@ -2,34 +2,39 @@
 //!
 //! As in CSV, a *dialect* is a choice of separator and decimal mark. It is not guessed: the file is parsed in
 //! every dialect that its characters allow, and a result counts only if it has exactly the expected number of
-//! values. If two such results differ, the file is ambiguous and is refused.
+//! values. If two such results differ, the file is ambiguous and is refused. Where no number is expected, the
+//! dialects that give the most values count.
 
 mod error;
 mod grid;
+mod labels;
 mod layout;
-mod lines;
+pub(crate) mod lines;
 mod parser;
+mod titles;
 
 use std::sync::Arc;
 
 use crate::index::Retention;
 use crate::source::SourceError;
 use crate::text::Text;
-use crate::window::Order;
 pub use error::{CountError, NumberGridError, RowError, RowFault, UnevenRow};
 pub use grid::NumberGrid;
 use layout::Dialect;
 pub use layout::{Column, Layout};
 use parser::{Failure, Parser};
+pub use titles::Titles;
 
-/// Cells whose values in two dialects are compared at a time.
-const COMPARED_CELLS: usize = 1 << 14;
 /// In order of preference. White space is tried after these.
 const SEPARATORS: [char; 4] = [';', '\t', ',', '|'];
 
 /// Checks the text of a file, and finds its dialect.
-pub fn read(text: Text, layout: &Layout, retention: Retention) -> Result<NumberGrid, NumberGridError> {
-    let text = Arc::new(text);
+pub fn read(
+    text: impl Into<Arc<Text>>,
+    layout: &Layout,
+    retention: Retention,
+) -> Result<NumberGrid, NumberGridError> {
+    let text = text.into();
     let decimals = decimal_marks(&text, layout)?;
     let separators =
         SEPARATORS.into_iter().filter(|&separator| text.contains(separator)).map(Some).chain([None]);
@@ -42,28 +47,47 @@ pub fn read(text: Text, layout: &Layout, retention: Retention) -> Result<NumberG
                 continue;
             }
             match (Parser::new(layout, Dialect { separator, decimal }, retention).run(&text), &found) {
-                (Ok(table), None) if decimals.len() == 1 => return Ok(table),
-                (Ok(table), None) => found = Some(table),
-                (Ok(table), Some(other)) => check_agreement(&table, other, layout.cells)?,
+                (Ok(table), None) if decimals.len() == 1 && layout.cells.is_some() => return Ok(table),
+                (Ok(table), Some(other)) if table.count == other.count => check_agreement(&table, other)?,
+                (Ok(table), Some(other)) if table.count < other.count => {}
+                (Ok(table), _) => found = Some(table),
                 (Err(Failure { error: error @ NumberGridError::Source(_), .. }), _) => return Err(error),
                 (Err(failure), _) => failures.push(failure),
             }
         }
     }
     // The dialect that came closest to the expected count is most likely the file's own.
-    let closest = failures.into_iter().min_by_key(|failure| failure.count.abs_diff(layout.cells));
-    found.ok_or_else(|| {
-        closest.map_or_else(|| NumberGridError::Count(Box::default()), |failure| failure.error)
-    })
+    let expected = layout.cells.unwrap_or(usize::MAX);
+    match (found, failures.into_iter().min_by_key(|failure| failure.count.abs_diff(expected))) {
+        (Some(table), Some(closest)) if layout.cells.is_none() && closest.count > table.count => {
+            Err(closest.error)
+        }
+        (Some(table), _) => Ok(table),
+        (None, Some(closest)) => Err(closest.error),
+        (None, None) => Err(NumberGridError::Count(Box::default())),
+    }
+}
+
+/// Other columns of the rows of a table, by their positions from 0.
+pub(crate) fn read_columns(
+    table: &NumberGrid,
+    positions: &[usize],
+    retention: Retention,
+) -> Result<NumberGrid, NumberGridError> {
+    let columns = positions.iter().map(|position| Column::Number(position + 1)).collect();
+    let layout =
+        Layout { cells: Some(table.count), columns, skip: table.first_line - 1, ..Layout::default() };
+    let run =
+        |decimal| Parser::new(&layout, Dialect { decimal, ..table.dialect }, retention).run(&table.text);
+    // Whole numbers in the table's own columns have not shown its decimal mark.
+    run(table.dialect.decimal).or_else(|failure| run(',').map_err(|_| failure.error))
 }
 
 /// Reports the first difference in the first component that has one.
-fn check_agreement(one: &NumberGrid, other: &NumberGrid, cells: usize) -> Result<(), NumberGridError> {
-    let order = Order::of_grid([cells, 1, 1], false);
+fn check_agreement(one: &NumberGrid, other: &NumberGrid) -> Result<(), NumberGridError> {
     let mut differences = vec![None; one.components()];
-    for first in (0..cells).step_by(COMPARED_CELLS) {
-        let window = [first..cells.min(first + COMPARED_CELLS), 0..1, 0..1];
-        let components = one.values(&window, order)?.into_iter().zip(other.values(&window, order)?);
+    for (ones, others) in one.chunks().zip(other.chunks()) {
+        let components = ones?.into_iter().zip(others?);
         for (difference, (ones, others)) in differences.iter_mut().zip(components) {
             let mut pairs = ones.into_iter().zip(others);
             *difference = difference.or_else(|| pairs.find(|(a, b)| a.to_bits() != b.to_bits()));

@@ -4,12 +4,14 @@ use std::sync::Arc;
 
 use super::error::{CountError, NumberGridError, RowError, RowFault, UnevenRow};
 use super::grid::NumberGrid;
+use super::labels::{Labels, are_column_numbers};
 use super::layout::{Column, Dialect, Layout};
-use super::lines::{data, split, split_row};
+use super::lines::{data, margin, split, split_row};
+use super::titles::Titles;
 use crate::index::{Index, Retention, SECTION_ITEMS, offset_in};
 use crate::source::{Source, SourceError};
 use crate::text::Text;
-use crate::{number, wording};
+use crate::{limits, number, wording};
 
 /// The most lines above the numbers that are skipped as titles. In the wrong dialect every line looks like a
 /// title, so this ends such an attempt early.
@@ -35,8 +37,18 @@ pub struct Parser<'a> {
     positions: Option<Vec<usize>>,
     /// The last line that was skipped as a title, and why it is not a row of numbers.
     title: Option<RowError>,
-    /// The number of entries in the header that named the columns.
+    titles: Titles,
+    /// The first title that looks like a row with a faulty entry, and its number of entries.
+    faulty_row: Option<(RowError, usize)>,
+    /// The last line above the rows of a table that may name its columns.
+    names: Vec<String>,
+    /// The number of entries in the header that named the chosen columns.
     header_width: Option<usize>,
+    labels: Labels,
+    /// Whether a row of column numbers has been passed.
+    has_heading: bool,
+    first_line: usize,
+    has_nan: bool,
     /// The first row whose length differs from that of the row above.
     uneven_row: Option<UnevenRow>,
 }
@@ -51,7 +63,14 @@ impl<'a> Parser<'a> {
             count: 0,
             positions: positions(&layout.columns, &[]),
             title: None,
+            titles: Titles::default(),
+            faulty_row: None,
+            names: Vec::new(),
             header_width: None,
+            labels: Labels::default(),
+            has_heading: false,
+            first_line: 0,
+            has_nan: false,
             uneven_row: None,
         }
     }
@@ -59,9 +78,19 @@ impl<'a> Parser<'a> {
     pub fn run(mut self, text: &Arc<Text>) -> Result<NumberGrid, Failure> {
         self.read_rows(text).map_err(|error| Failure { count: self.count, error })?;
         self.index.mark(self.count, text.length());
-        let Self { width, dialect, positions, index, .. } = self;
+        let Self { width, count, first_line, titles, mut names, has_nan, dialect, positions, index, .. } =
+            self;
+        if self.header_width.is_none() && width.is_some_and(|width| width != names.len()) {
+            names.clear();
+        }
         Ok(NumberGrid {
             width,
+            count,
+            first_line,
+            titles,
+            names,
+            has_nan,
+            labelled_rows: self.layout.labelled_rows,
             text: text.clone(),
             dialect,
             columns: positions.unwrap_or_default(),
@@ -70,7 +99,7 @@ impl<'a> Parser<'a> {
     }
 
     fn read_rows(&mut self, text: &Text) -> Result<(), NumberGridError> {
-        if self.positions.is_none() {
+        if !self.layout.columns.is_empty() {
             self.try_comment_as_header(text)?;
         }
         let (mut values, mut number, mut data_lines) = (Vec::new(), 0, 0);
@@ -86,21 +115,52 @@ impl<'a> Parser<'a> {
                 }
                 if self.positions.is_none() {
                     self.try_header(&entries);
+                    if self.positions.is_none() {
+                        self.titles.push(number, line);
+                    }
                     continue;
                 }
                 match self.parse_row(&entries, &mut values) {
                     Ok(()) => {
                         self.index_row(start + offset_in(&passage, line), line, &entries, &values);
-                        self.count_row(number, values.len(), entries.len());
+                        self.count_row(number, &values, entries.len());
                     }
                     Err(fault) if self.count == 0 && data_lines <= MAX_TITLE_LINES => {
-                        self.title = Some(RowError { line: number, fault });
+                        self.skip_title(RowError { line: number, fault }, line, &entries);
                     }
                     Err(fault) => return Err(NumberGridError::Row(RowError { line: number, fault })),
                 }
             }
         }
-        if self.count == self.layout.cells { Ok(()) } else { Err(self.count_error()) }
+        self.check_count()
+    }
+
+    fn skip_title(&mut self, error: RowError, line: &str, entries: &[&str]) {
+        let is_number = |entry: &&&str| number::parse_localised(entry, self.dialect.decimal).is_some();
+        let (numbers, is_table) = (entries.iter().filter(is_number).count(), !self.layout.columns.is_empty());
+        let is_like_a_row = numbers > 0 && (is_table || 2 * numbers >= entries.len());
+        if self.faulty_row.is_none() && is_like_a_row && !matches!(error.fault, RowFault::Label { .. }) {
+            self.faulty_row = Some((error.clone(), self.layout.labelled_rows.unwrap_or(entries.len())));
+        }
+        if is_table && numbers == 0 && self.header_width.is_none() && self.names.len() != entries.len() {
+            self.names = entries.iter().map(|&entry| entry.into()).collect();
+        }
+        self.titles.push(error.line, line);
+        self.title = Some(error);
+    }
+
+    /// If values may be missing, a title with numbers that is as wide as the rows is one of them.
+    fn check_count(&self) -> Result<(), NumberGridError> {
+        let (count, cells) = (self.count, self.layout.cells);
+        let is_row = |width: usize| match self.width {
+            Some(others) => width == others && cells.is_none_or(|cells| count < cells),
+            None => count == 0,
+        };
+        match &self.faulty_row {
+            Some((error, width)) if is_row(*width) => Err(NumberGridError::Row(error.clone())),
+            _ if cells.map_or((1..=limits::FIELD_CELLS).contains(&count), |cells| count == cells) => Ok(()),
+            _ => Err(self.count_error()),
+        }
     }
 
     /// NumPy and gnuplot put the header in the last of the comments at the top.
@@ -119,23 +179,32 @@ impl<'a> Parser<'a> {
     }
 
     fn try_header(&mut self, entries: &[&str]) {
-        self.positions = positions(&self.layout.columns, entries);
-        self.header_width = Some(entries.len());
+        self.names = entries.iter().map(|&entry| entry.into()).collect();
+        if self.positions.is_none() {
+            self.positions = positions(&self.layout.columns, entries);
+            self.header_width = Some(entries.len());
+        }
     }
 
-    fn parse_row(&self, entries: &[&str], values: &mut Vec<f64>) -> Result<(), RowFault> {
-        let parse = |position: usize| self.parse_entry(entries, position);
+    fn parse_row(&mut self, entries: &[&str], values: &mut Vec<f64>) -> Result<(), RowFault> {
         values.clear();
-        match self.positions.as_deref() {
-            Some(positions @ [_, ..]) => {
-                self.check_alignment(entries)?;
-                positions.iter().try_for_each(|&position| parse(position).map(|value| values.push(value)))
-            }
-            _ => {
-                let margin = entries.iter().take_while(|entry| entry.is_empty()).count();
-                (margin..entries.len())
-                    .try_for_each(|position| parse(position).map(|value| values.push(value)))
-            }
+        let parse = |position: usize| self.parse_entry(entries, position).map(|value| values.push(value));
+        if let Some(positions @ [_, ..]) = self.positions.as_deref() {
+            self.check_alignment(entries)?;
+            return positions.iter().copied().try_for_each(parse);
+        }
+        let margin = margin(entries, self.layout.labelled_rows);
+        (margin..entries.len()).try_for_each(parse)?;
+        let Some(values) = self.layout.labelled_rows else { return Ok(()) };
+        let is_heading = self.layout.has_column_numbers
+            && self.count == 0
+            && !self.has_heading
+            && are_column_numbers(&entries[margin..]);
+        self.has_heading |= is_heading;
+        if !is_heading && self.labels.accept(&entries[..margin]) {
+            Ok(())
+        } else {
+            Err(RowFault::Label { values })
         }
     }
 
@@ -185,7 +254,7 @@ impl<'a> Parser<'a> {
 
     /// Enters a row, which starts at `offset`, in the index.
     fn index_row(&mut self, offset: usize, line: &str, entries: &[&str], values: &[f64]) {
-        if self.count >= self.layout.cells {
+        if self.count >= self.layout.cells.unwrap_or(limits::FIELD_CELLS) {
             return;
         }
         if let Some(kept) = &mut self.index.kept {
@@ -197,8 +266,8 @@ impl<'a> Parser<'a> {
             return;
         }
         self.index.mark(self.count, offset);
-        // A section may start inside a long row, but not inside quotes.
-        if items > SECTION_ITEMS && !line.contains('"') {
+        // A section may start inside a long row, but not inside quotes or after a label.
+        if items > SECTION_ITEMS && self.layout.labelled_rows.is_none() && !line.contains('"') {
             let entries = &entries[entries.len() - items..];
             for item in (SECTION_ITEMS..items).step_by(SECTION_ITEMS) {
                 self.index.mark(self.count + item, offset + offset_in(line, entries[item]));
@@ -206,7 +275,12 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn count_row(&mut self, line: usize, values: usize, entries: usize) {
+    fn count_row(&mut self, line: usize, values: &[f64], entries: usize) {
+        self.has_nan |= values.iter().any(|value| value.is_nan());
+        if self.count == 0 {
+            self.first_line = line;
+        }
+        let values = values.len();
         let by_columns = !self.layout.columns.is_empty();
         let width = if by_columns { entries } else { values };
         if let Some(above) = self.width.filter(|&above| above != width) {
@@ -226,7 +300,7 @@ impl<'a> Parser<'a> {
             return NumberGridError::NoHeader(names.collect());
         }
         NumberGridError::Count(Box::new(CountError {
-            expected: *cells,
+            expected: cells.unwrap_or(self.count.clamp(1, limits::FIELD_CELLS)),
             found: self.count,
             by_columns: !columns.is_empty(),
             width: self.width,

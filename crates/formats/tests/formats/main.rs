@@ -8,4 +8,6 @@ mod outside_data;
 mod spe10;
 mod stl;
 mod support;
+mod tables;
 mod text;
+mod text_grids;

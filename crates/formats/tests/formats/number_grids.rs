@@ -9,7 +9,7 @@ use crate::support::{self, assert_refused, seeded};
 
 /// The components of a file with four cells.
 fn read_with(text: &str, layout: Layout) -> Result<Vec<Vec<f64>>, NumberGridError> {
-    let layout = Layout { cells: 4, ..layout };
+    let layout = Layout { cells: Some(4), ..layout };
     let grid = number_grid::read(support::text(text), &layout, Retention::Discard)?;
     Ok(grid.values(&[0..4, 0..1, 0..1], Order::of_grid([4, 1, 1], false))?)
 }
@@ -93,7 +93,7 @@ fn a_window_is_the_same_however_the_lines_are_wrapped() {
         let order = Order::of_grid(shape, transposed);
         let expected: Vec<f64> = indices(&window).map(|cell| order.position(cell) as f64 + 0.5).collect();
         for retention in [Retention::Keep, Retention::Discard] {
-            let layout = Layout { cells: 12_000, ..Layout::default() };
+            let layout = Layout { cells: Some(12_000), ..Layout::default() };
             let grid =
                 number_grid::read(support::text(format!("Title\n{rows}")), &layout, retention).unwrap();
             assert!(grid.values(&window, order).unwrap() == [&expected[..]], "{width} in a row");

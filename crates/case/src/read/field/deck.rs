@@ -64,6 +64,7 @@ impl DeckField {
             descending: [geometry.descending[0], geometry.descending[1], false],
             has_closed_cells: self.deck.has_closed_cells,
             warnings: self.deck.warnings.iter().map(|warning| format!("{}: {warning}", self.file)).collect(),
+            ..Metadata::default()
         }
     }
 

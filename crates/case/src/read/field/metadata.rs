@@ -6,6 +6,8 @@
 pub struct Metadata {
     /// The positive width of each cell, equal or not, in the order of the file's index and in its unit of length.
     pub widths: [Option<Vec<f64>>; 3],
+    /// The coordinates of the values, in that order too, if the file gives them at points.
+    pub points: [Option<Vec<f64>>; 3],
     /// That unit in metres.
     pub length_unit: Option<f64>,
     /// The lowest coordinate of the cells, in that unit. The third is a height, and so the negative of a depth.
@@ -15,6 +17,10 @@ pub struct Metadata {
     pub descending: [bool; 3],
     /// Whether some values may be NaN, which marks a cell that holds no water.
     pub has_closed_cells: bool,
+    /// Whether coordinates or a factor in the file make its values differ from its numbers as they stand.
+    pub alters_values: bool,
+    /// What was passed over in reading, and is probably harmless. Each starts with the file's name.
+    pub notes: Vec<String>,
     /// What the file says that is not applied, or is in doubt. Each starts with the file's name.
     pub warnings: Vec<String>,
 }

@@ -1,28 +1,31 @@
-//! A permeability field. Its values are cut to the window, scaled and checked, in that order.
+//! A permeability field. Its values are cut to the window, converted and checked, in that order.
 
+mod arrays;
+mod conversion;
 mod deck;
-#[expect(dead_code, reason = "only the warnings are used so far")]
+mod lists;
+mod logarithms;
 mod metadata;
+mod placement;
 mod selection;
 mod source;
+mod text;
 mod values;
 
 use std::sync::Arc;
 
-use riverbed_formats::window::{Window, indices, window_cells};
+use riverbed_formats::window::{Window, window_cells};
 
-use super::axis::tolerance;
 use super::data_files::DataFiles;
-use super::node::{Node, Read};
-use crate::axes::{AXES, Point};
+use super::node::Node;
+use crate::axes::Point;
 use crate::description::field_keys::field;
 use crate::limits;
+use crate::permeability::FieldStorage;
 use crate::permeability::field::{Field, PlacedField};
 use crate::permeability::store::Store;
 use crate::permeability::tiling::Tiling;
-use crate::permeability::{FieldError, FieldStorage};
-use crate::wording;
-use values::RawField;
+use conversion::Conversion;
 
 /// Fields are held in memory, whatever the [`FieldStorage`], until they have this many cells together.
 const SMALL_FIELD_CELLS: usize = 1 << 17;
@@ -37,44 +40,28 @@ pub fn read(node: Node, block_box: Option<[Point; 2]>, files: &mut DataFiles) ->
         files.fields.insert(identity, values.clone());
         values
     });
-    let average = node.read(field::AVERAGE);
-    let own_box = node.optional_with(field::BOX, |node| read_box(node, block_box));
-    Some(PlacedField { field: values?, bounds: own_box?.or(block_box), average: average? })
-}
-
-/// The field's own box, which must cover the block's.
-fn read_box(node: Node, block_box: Option<[Point; 2]>) -> Option<[Point; 2]> {
-    let [low, high] = field::BOX.form.read(node)?;
-    let Some([block_low, block_high]) = block_box else { return Some([low, high]) };
-    for axis in 0..3 {
-        let slack = tolerance(low[axis], high[axis]);
-        if block_low[axis] < low[axis] - slack || block_high[axis] > high[axis] + slack {
-            let [from, to, block_from, block_to] =
-                [low, high, block_low, block_high].map(|corner| wording::number(corner[axis]));
-            return node.refuse(format!(
-                "the field runs from {from} to {to} along {}, which does not cover \
-                 the block's {block_from} to {block_to}",
-                AXES[axis]
-            ));
-        }
+    let placed = placement::read(node, values, block_box)?;
+    if placed.field.store.closed.is_some() || placed.shares.iter().any(Option::is_some) {
+        files.mark_altered_field();
     }
-    Some([low, high])
+    if block_box.is_none() {
+        warn_of_closed_cells_in_mesh(node, &placed.field)?;
+    }
+    Some(placed)
 }
 
 fn read_values(node: Node, files: &mut DataFiles) -> Option<Field> {
-    let scale = node.read(field::SCALE);
-    let unit = node.optional_with(field::UNIT, |node| match node.as_str() {
-        Some(unit) if unit.contains('/') => node.refuse(
-            "that is a unit of hydraulic conductivity; turn it into K with \"scale\": μ/(ρg), \
-             which is 1.02e-7 for water and m/s",
-        ),
-        _ => field::UNIT.form.read(node),
-    });
-    let minimum = node.optional(field::MINIMUM);
+    let conversion = Conversion::read(node);
     let raw = source::read(node, files)?;
-    raw.metadata.warnings.iter().for_each(|warning| node.context.warn(&node.path(), warning));
-    let selection = selection::read(node, raw.shape, raw.is_top_down())?;
-    let (factor, minimum) = (scale? * unit?.unwrap_or(1.0), minimum?);
+    raw.metadata.notes.iter().for_each(|note| node.note(note));
+    raw.metadata.warnings.iter().for_each(|warning| node.warn(warning));
+    let (selection, is_turned) = selection::read(node, &raw)?;
+    let mut conversion = conversion?;
+    conversion.reconcile_scale(node, &raw);
+    logarithms::warn_if_likely(node, &raw);
+    if is_turned || raw.metadata.alters_values {
+        files.mark_altered_field();
+    }
 
     files.field_cells += window_cells(&selection.window);
     if files.field_cells > limits::FIELD_CELLS {
@@ -84,32 +71,24 @@ fn read_values(node: Node, files: &mut DataFiles) -> Option<Field> {
 
     let components = node.accept(raw.components(selection.file_axes, node.context.dimension))?;
     let (is_isotropic, tiling) = (components.len() == 1, Tiling::new(&selection.window, raw.order()));
-    let reader = Arc::new(move |window: &Window| scaled_values(&raw, &components, window, minimum, factor));
+    let spacings = placement::spacings(&raw.metadata, &selection, raw.is_top_down());
+    let (length_unit, may_be_closed) = (raw.metadata.length_unit, conversion.may_close_cells(&raw));
+    let reader = Arc::new(move |window: &Window| conversion.values(&raw, &components, window));
     let storage = if files.field_cells <= SMALL_FIELD_CELLS { FieldStorage::InMemory } else { files.storage };
-    let store = node.accept(Store::new(tiling, reader, storage))?;
-    Some(Field { shape: selection.shape(), is_isotropic, selection, store })
+    let store = node.accept(Store::new(tiling, reader, storage, may_be_closed))?;
+    let has_unit = node.has(field::UNIT);
+    Some(Field { shape: selection.shape(), is_isotropic, has_unit, spacings, length_unit, selection, store })
 }
 
-/// The components in a window, raised to the `minimum` and multiplied by the `factor`.
-fn scaled_values(
-    raw: &RawField,
-    components: &[usize],
-    window: &Window,
-    minimum: Option<f64>,
-    factor: f64,
-) -> Result<Vec<Vec<f64>>, FieldError> {
-    let mut all = raw.read(components, window)?;
-    for (component, values) in all.iter_mut().enumerate() {
-        for (position, value) in values.iter_mut().enumerate() {
-            let raised = minimum.filter(|&minimum| (0.0..minimum).contains(value)).unwrap_or(*value);
-            if !((raised * factor).is_normal() && raised > 0.0) {
-                let cell = indices(window).nth(position).unwrap_or_default();
-                let cell = cell[..if raw.shape[2] == 1 { 2 } else { 3 }].to_vec();
-                let label = raw.label(component, components.len());
-                return Err(FieldError::Value { label, component, cell, value: *value });
-            }
-            *value = raised * factor;
-        }
+fn warn_of_closed_cells_in_mesh(node: Node, field: &Field) -> Option<()> {
+    let (Some(closed), Some(k)) = (&field.store.closed, field.closed_in_mesh()) else { return Some(()) };
+    if !k.is_finite() {
+        return node.refuse("no cell of the field holds water");
     }
-    Ok(all)
+    node.warn(format!(
+        "a mesh has no solid cells, so any whose centre lies where the field holds no water ({} of its cells) gets \
+         K = {k:.1e}, a millionth of the least elsewhere; leave such cells out of the mesh",
+        closed.count
+    ));
+    Some(())
 }

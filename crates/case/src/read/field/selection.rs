@@ -1,13 +1,16 @@
 //! The keys that choose cells of a file, and which way they lie: `layer`, `window` and `flip`.
 
+use super::values::RawField;
+use crate::axes::AXES;
 use crate::description::field_keys::field;
 use crate::permeability::selection::Selection;
 use crate::read::forms;
 use crate::read::node::{Node, Read};
 use crate::wording;
 
-/// Reads the choice from a file of this `shape`. In a `top_down` file, layer 1 is the highest.
-pub fn read(node: Node, shape: [usize; 3], top_down: bool) -> Option<Selection> {
+/// Reads the choice, and tells whether a direction that the file states has reversed an axis without a `flip`.
+pub fn read(node: Node, raw: &RawField) -> Option<(Selection, bool)> {
+    let shape = raw.shape;
     let dimension = node.context.dimension.unwrap_or(3);
     let layer = node.optional_with(field::LAYER, |layer| field::LAYER.form.at_most(shape[2]).read(layer))?;
     // A 2D case takes a file with one cell along i or j as a vertical section, with its layers along y.
@@ -39,6 +42,14 @@ pub fn read(node: Node, shape: [usize; 3], top_down: bool) -> Option<Selection> 
         window[file_axis] = range;
     }
     let flipped = flipped?.unwrap_or_default();
-    let reversed = [0, 1, 2].map(|axis| flipped[axis] != (top_down && file_axes[axis] == 2));
-    Some(Selection { window, file_axes, reversed })
+    let mut reversed = [0, 1, 2].map(|axis| flipped[axis] != (raw.is_top_down() && file_axes[axis] == 2));
+    let mut is_turned = false;
+    // Where the file itself says that it runs backwards, a `flip` only says so again.
+    for axis in (0..dimension).filter(|&axis| raw.metadata.descending[file_axes[axis]]) {
+        if flipped[axis] {
+            node.note(format!("the file states that it runs against {}, so \"flip\" is not needed there, and changes nothing", AXES[axis]));
+        }
+        is_turned |= !std::mem::replace(&mut reversed[axis], true);
+    }
+    Some((Selection { window, file_axes, reversed }, is_turned))
 }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use riverbed_formats::npy::Array;
-use riverbed_formats::number_grid::NumberGrid;
 use riverbed_formats::spe10::Spe10;
+use riverbed_formats::text_grid::TextGrid;
 use riverbed_formats::window::{Order, Window};
 
 use super::deck::{DeckField, MissingArray};
@@ -25,7 +25,7 @@ pub struct RawField {
 /// The values, by format.
 pub enum Values {
     /// Each file gives one component, or one per column.
-    NumberGrids(Vec<Arc<NumberGrid>>, Order),
+    TextGrids(Vec<Arc<TextGrid>>),
     /// Each component's array, and where its cells are in that.
     Arrays(Vec<(Arc<Array>, Order)>),
     Deck(DeckField),
@@ -44,7 +44,7 @@ impl RawField {
     /// The order of the cells in the first file.
     pub fn order(&self) -> Order {
         match &self.values {
-            Values::NumberGrids(_, order) => *order,
+            Values::TextGrids(grids) => grids[0].order(),
             Values::Arrays(arrays) => arrays[0].1,
             _ => Order::of_grid(self.shape, false),
         }
@@ -59,7 +59,7 @@ impl RawField {
     ) -> Result<Vec<usize>, MissingArray> {
         let file_axes = file_axes[..dimension.unwrap_or(3)].to_vec();
         Ok(match &self.values {
-            Values::NumberGrids(grids, _) => (0..grids.iter().map(|grid| grid.components()).sum()).collect(),
+            Values::TextGrids(grids) => (0..grids.iter().map(|grid| grid.components()).sum()).collect(),
             Values::Arrays(arrays) => (0..arrays.len()).collect(),
             Values::Deck(deck) => deck.components(file_axes, dimension)?,
             Values::Channels { .. } if !file_axes.contains(&2) => vec![0],
@@ -71,8 +71,8 @@ impl RawField {
     pub fn read(&self, components: &[usize], window: &Window) -> Result<Vec<Vec<f64>>, FieldError> {
         let unreadable = |file: usize| move |error| FieldError::Unreadable { file: self.file(file), error };
         match &self.values {
-            Values::NumberGrids(grids, order) => (0..grids.len()).try_fold(Vec::new(), |mut all, file| {
-                all.extend(grids[file].values(window, *order).map_err(unreadable(file))?);
+            Values::TextGrids(grids) => (0..grids.len()).try_fold(Vec::new(), |mut all, file| {
+                all.extend(grids[file].values(window).map_err(unreadable(file))?);
                 Ok(all)
             }),
             Values::Arrays(arrays) => (arrays.iter().enumerate())
@@ -94,6 +94,13 @@ impl RawField {
                 Ok(components.iter().map(along).collect())
             }
         }
+    }
+
+    /// What a file's header multiplies a component by in the layer k.
+    pub fn factor(&self, component: usize, k: usize) -> f64 {
+        let Values::TextGrids(grids) = &self.values else { return 1.0 };
+        let factors = &grids[component.min(grids.len() - 1)].factors;
+        factors[k.min(factors.len() - 1)]
     }
 
     /// Names one of `count` components in a message, as in "k.csv: Kx".
