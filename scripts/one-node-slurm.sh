@@ -17,10 +17,10 @@ install_slurm() {
     done
 }
 
-# Runs a command with a network, a host name, mounts and process ids of its own. When it ends, the kernel ends every
-# process that it has started.
+# Runs a command with a network, a host name, mounts and process ids of its own. When it or this script ends, the
+# kernel ends every process that it has started.
 isolated() {
-    unshare --net --uts --ipc --pid --mount-proc --kill-child "$@"
+    setpriv --pdeathsig KILL unshare --net --uts --ipc --pid --mount-proc --kill-child "$@"
 }
 
 # Usage: wait_until DESCRIPTION COMMAND...

@@ -4,7 +4,7 @@
 use std::process::Command;
 
 use crate::job::{RANKS, WorkDir, outcome};
-use crate::support::{assert_same_outflows, base, has_multigrid};
+use crate::support::{assert_same_outflows, base};
 
 /// The variables of a task that plain `srun -n 4` has started, but for its rank.
 const SLURM_STEP: &str = "SLURM_JOBID=1 SLURM_NODELIST=localhost SLURM_STEP_ID=0 SLURM_STEP_NUM_TASKS=4";
@@ -44,7 +44,8 @@ fn with_serial_each_process_solves_by_itself() {
     let dir = WorkDir::new(&base());
     let expected = dir.solve(1, &[]);
     // Multigrid starts MPI even so, and must not wait for rank 0, which never starts the program.
-    let method = if has_multigrid() { "solver.method=multigrid" } else { "solver.method=cg" };
+    let method =
+        if riverbed_hypre::availability().is_ok() { "solver.method=multigrid" } else { "solver.method=cg" };
     let plain_srun = format!("export {SLURM_STEP} SLURM_PROCID=2");
     for (prelude, ranks) in [("[ $rank = 1 ] || exit 0", 2), (&plain_srun, 1), ("export PALS_RANKID=1", 1)] {
         std::fs::remove_dir_all(dir.path("out")).unwrap();
