@@ -7,13 +7,13 @@
 
 use riverbed_parallel::Communicator;
 use rstar::primitives::GeomWithData;
-use rstar::{AABB, RTree};
+use rstar::{AABB, Envelope, RTree, SelectionFunction};
 
 use super::cells::OwnCells;
 use super::faces::{NONE, SLOTS};
 use super::touch::{BoundaryFace, Probe};
 use crate::numbering::LocalIndices;
-use crate::point::{Point, dot};
+use crate::point::{Point, difference, dot};
 
 /// A direction that the planes of a mesh are unlikely to be normal to. Its components are positive.
 const ACROSS_SLABS: Point = [1.0, 0.618, 0.382];
@@ -59,11 +59,37 @@ impl Search {
         Self { faces, tree: RTree::bulk_load(entries.collect()), probes }
     }
 
-    /// The probes of this slab within a face's [reach](BoundaryFace::reach), in no particular order.
+    /// The probes of this slab that may lie on a face, in no particular order.
     pub fn near(&self, face: &BoundaryFace) -> impl Iterator<Item = &Probe> {
         let [low, high] = face.reach();
-        let entries = self.tree.locate_in_envelope(&AABB::from_corners(low, high));
-        entries.map(|entry| &self.probes[entry.data as usize])
+        let near = Near { reach: AABB::from_corners(low, high), face: *face, normal: face.normal() };
+        self.tree.locate_with_selection_function(near).map(|entry| &self.probes[entry.data as usize])
+    }
+}
+
+/// Selects the points in the box around a face that are near its plane. The box alone is large if the face is long and
+/// oblique.
+struct Near {
+    reach: AABB<Point>,
+    face: BoundaryFace,
+    normal: Point,
+}
+
+impl SelectionFunction<GeomWithData<Point, u32>> for Near {
+    fn should_unpack_parent(&self, envelope: &AABB<Point>) -> bool {
+        let offset = |sign: f64| {
+            let corner = |axis: usize| {
+                if sign * self.normal[axis] > 0.0 { envelope.upper() } else { envelope.lower() }
+            };
+            dot(difference([0, 1, 2].map(|axis| corner(axis)[axis]), self.face.corners()[0]), self.normal)
+        };
+        self.reach.intersects(envelope)
+            && offset(-1.0) <= self.face.margin()
+            && offset(1.0) >= -self.face.margin()
+    }
+
+    fn should_unpack_leaf(&self, leaf: &GeomWithData<Point, u32>) -> bool {
+        self.should_unpack_parent(&AABB::from_point(*leaf.geom()))
     }
 }
 

@@ -5,9 +5,10 @@
 //!
 //! The nodes have one order throughout the mesh, and a face is normally cut along the diagonal from its first node. The
 //! cone from the solid's first corner then has 2, 3 or 6 tetrahedra, and needs no new node. Where it is not valid, the
-//! apex is the solid's centre.
+//! apex is the solid's centre, or failing that another corner.
 
 use std::cmp::Ordering;
+use std::iter::once_with;
 
 use super::elements::{Polygon, polygons};
 use crate::cell::{Cell, CellKind};
@@ -67,7 +68,7 @@ pub(super) struct Cone {
 }
 
 impl Cone {
-    /// The better of a solid's two cones, given the `cuts` of its quadrilaterals; `None` if neither is valid.
+    /// A solid's first cone that is well shaped, or else valid, given the `cuts` of its quadrilaterals.
     pub fn of(solid: &Element, cuts: &[Cut], all_points: &[Point]) -> Option<Self> {
         let corners = solid.nodes();
         let index = |node: u32| corners.iter().take_while(|&&corner| corner != node).count() as u32;
@@ -88,14 +89,21 @@ impl Cone {
                 }
             }
         }
-        let apex = index(first_node(corners, all_points));
-        let from_corner = Self::over(&surface, apex, points.clone(), new_nodes.clone());
-        if from_corner.as_ref().is_some_and(|cone| cone.is_well_shaped) {
-            return from_corner;
+        let from_corner = |node: u32| Self::over(&surface, index(node), points.clone(), new_nodes.clone());
+        let from_centre = || {
+            let points = [&points[..], &[centre(all_points, corners)]].concat();
+            Self::over(&surface, points.len() as u32 - 1, points, [&new_nodes[..], &[None]].concat())
+        };
+        let others = corners.iter().map(|&node| from_corner(node));
+        let cones = [from_corner(first_node(corners, all_points))].into_iter().chain(once_with(from_centre));
+        let mut valid = None;
+        for cone in cones.chain(others).flatten() {
+            if cone.is_well_shaped {
+                return Some(cone);
+            }
+            valid.get_or_insert(cone);
         }
-        points.push(centre(all_points, corners));
-        new_nodes.push(None);
-        Self::over(&surface, points.len() as u32 - 1, points, new_nodes).or(from_corner)
+        valid
     }
 
     fn over(

@@ -31,18 +31,11 @@ pub(super) fn import(comm: &Communicator, file: GmshContents, conditions: &[&str
     let (of_elements, region_sets) = names::merge_repeats(comm, &mut elements, &regions, node_count);
     let (mut cells, facet_faces) = import.split(elements, &of_elements, &facets, node_count)?;
     let (mut twins, mut face_names) = import.join(&mut cells, (&facets, &boundaries), facet_faces)?;
-    let named = (&boundaries.names[..], conditions);
-    let opened = face_names.inner_groups(comm, &cells, named, dimension, &mut import.remarks);
-    let mut labels = Vec::new();
-    if !opened.is_empty() {
-        let closed = numbered(comm, &cells, &twins).0.cells;
-        (labels, _) = connected_components(comm, &cells.ranges, &closed, &vec![0; closed.len()]);
-        face_names.open(comm, &cells, &opened, &mut twins);
-    }
+    let earlier_labels = import.open(&cells, &mut twins, &mut face_names, (&boundaries.names, conditions));
 
     let (mut own, face_count) = numbered(comm, &cells, &twins);
-    let ranges = cells.ranges;
-    own.cells.iter_mut().zip(labels).for_each(|(cell, label)| cell.component = label);
+    let ranges = cells.ranges.clone();
+    drop((cells, twins));
     let boundary_sets = names::assign_sets(comm, face_names.members, |half, set| {
         own.cells[half / SLOTS].across[half % SLOTS] = set
     });
@@ -50,7 +43,7 @@ pub(super) fn import(comm: &Communicator, file: GmshContents, conditions: &[&str
     let outline = Outline {
         dimension,
         bounds,
-        components: components::label(comm, &ranges, &mut own, !opened.is_empty()),
+        components: components::label(comm, &ranges, &mut own, earlier_labels.as_deref()),
         region_names: regions.names,
         remarks: import.remarks,
         cell_count: ranges.total(),
@@ -144,6 +137,25 @@ impl Import<'_> {
         remarks.warnings.extend(unjoined::unmerged_nodes(comm, cells, &matches.twins, dimension));
         remarks.warnings.extend(unjoined::touching_faces(comm, cells, &search, dimension));
         Ok((matches.twins, names))
+    }
+
+    /// Opens the mesh along the inner groups that have a condition. If there are any, it returns the label of each cell's
+    /// connected component from before that.
+    fn open(
+        &mut self,
+        cells: &OwnCells,
+        twins: &mut [[u32; SLOTS]],
+        names: &mut FaceNames,
+        groups_and_conditions: (&[String], &[&str]),
+    ) -> Option<Vec<u32>> {
+        let Self { comm, dimension, ref mut remarks } = *self;
+        let groups = names.inner_groups(comm, cells, groups_and_conditions, dimension, remarks);
+        if groups.is_empty() {
+            return None;
+        }
+        let closed = numbered(comm, cells, twins).0.cells;
+        names.open(comm, cells, &groups, twins);
+        Some(connected_components(comm, &cells.ranges, &closed, &vec![0; closed.len()]).0)
     }
 }
 

@@ -49,6 +49,8 @@ pub(super) struct BoundaryFace {
     points: [Point; 3],
     size: f64,
     thickness: f64,
+    /// The rounding error of its coordinates.
+    rounding: f64,
 }
 
 fn unit(vector: Point) -> Point {
@@ -68,6 +70,7 @@ impl BoundaryFace {
             points,
             size: length(difference(high, low)),
             thickness: shape.thickness(&cells.points),
+            rounding: rounding_error([low, high]),
         }
     }
 
@@ -84,10 +87,15 @@ impl BoundaryFace {
         unit(area_vector(&self.points, &[0, 1, 2][..self.dimension]))
     }
 
+    /// No point that lies on it is further from it.
+    pub fn margin(&self) -> f64 {
+        2.0 * self.tolerance(DEPTH)
+    }
+
     /// A box around all points that may lie on it.
     pub fn reach(&self) -> [Point; 2] {
-        let ([low, high], margin) = (bounds(self.corners().iter().copied()), 2.0 * self.tolerance(DEPTH));
-        [low.map(|x| x - margin), high.map(|x| x + margin)]
+        let [low, high] = bounds(self.corners().iter().copied());
+        [low.map(|x| x - self.margin()), high.map(|x| x + self.margin())]
     }
 
     /// `None` if the probe is not on the face, or is one of its own.
@@ -118,8 +126,7 @@ impl BoundaryFace {
     }
 
     fn tolerance(&self, fraction: f64) -> f64 {
-        (fraction * self.size).min(OF_THICKNESS * self.thickness)
-            + rounding_error(bounds(self.corners().iter().copied()))
+        (fraction * self.size).min(OF_THICKNESS * self.thickness) + self.rounding
     }
 
     fn distance_to_corner(&self, point: Point) -> f64 {

@@ -118,11 +118,9 @@ fn first_of_each_group<'a>(
         let place = || format!("element {}, at {}", element.tag, describe(own.centre(element), dimension));
         groups.of(element.groups).iter().for_each(|&group| _ = places.entry(group).or_insert_with(place));
     }
-    // The lowest rank's entry is inserted last.
-    let places: BTreeMap<u32, String> =
-        comm.all_gather(places).into_iter().rev().fold(BTreeMap::new(), |mut all, of_rank| {
-            all.extend(of_rank);
-            all
-        });
-    places.into_iter().map(|(group, place)| (groups.names[group as usize].clone(), place)).collect()
+    let mut firsts = BTreeMap::new();
+    for (group, place) in comm.all_gather(places).into_iter().flatten() {
+        firsts.entry(group).or_insert(place);
+    }
+    firsts.into_iter().map(|(group, place)| (groups.names[group as usize].clone(), place)).collect()
 }
