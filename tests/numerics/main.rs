@@ -8,6 +8,7 @@ mod balances;
 mod closed_domains;
 mod common;
 mod darcy;
+mod decks;
 mod dice;
 #[cfg(feature = "mpi")]
 mod distributed_meshes;

@@ -140,11 +140,15 @@ impl DataFiles {
         Ok(path)
     }
 
-    pub fn text_grid(&mut self, name: &str, request: &Request) -> Shared<TextGrid> {
+    pub fn text(&mut self, name: &str, request: &Request) -> Shared<Text> {
         // A file enters the fingerprint once for each layout.
-        let text = cached(&mut self.texts, (name.into(), request.layout()), || {
+        cached(&mut self.texts, (name.into(), request.layout()), || {
             self.folder.parse(name, PATHS_ARE_RELATIVE, |file| Ok(Text::open(file)?))
-        })?;
+        })
+    }
+
+    pub fn text_grid(&mut self, name: &str, request: &Request) -> Shared<TextGrid> {
+        let text = self.text(name, request)?;
         let retention = self.retention();
         cached(&mut self.text_grids, (name.into(), request.clone()), || {
             let malformed = |error: TextGridError| DataFileError::Malformed {

@@ -130,6 +130,17 @@ fn a_file_that_changes_is_refused_where_it_is_still_needed() {
 }
 
 #[test]
+fn a_file_that_a_deck_includes_is_guarded_like_the_deck() {
+    let folder = Folder::new(&case_with(json!({})), "INCLUDE\n'k.inc' /");
+    let write = |k: usize| fs::write(folder.path("k.inc"), format!("PERMX\n{CELLS}*{k} /")).unwrap();
+    write(1);
+    let before = folder.on_rank(0).unwrap();
+    write(2);
+    assert_refused(tensors(&before, 0).map(drop), &["k: k.inc: the file has changed"]);
+    assert_ne!(folder.on_rank(0).unwrap().fingerprint, before.fingerprint);
+}
+
+#[test]
 fn a_deleted_file_is_read_if_it_is_open_and_refused_otherwise() {
     let field = |block: usize| json!({ "file": format!("k{block}"), "format": "grdecl", "shape": SHAPE });
     let block = |block: usize| {

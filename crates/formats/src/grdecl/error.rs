@@ -37,7 +37,7 @@ pub enum GrdeclError {
         /// Where reading stopped.
         place: Place,
         /// The keyword, in capitals.
-        keyword: String,
+        keyword: Box<str>,
         /// What is wrong.
         fault: KeywordFault,
     },

@@ -7,11 +7,15 @@ use std::sync::Arc;
 use riverbed_formats::Retention;
 use riverbed_formats::grdecl::{self, Deck};
 use riverbed_formats::source::Source;
+use riverbed_formats::text_grid::Request;
 use riverbed_formats::window::Window;
 
 use super::metadata::Metadata;
+use crate::description::field_keys::field;
+use crate::description::field_words::Format;
 use crate::permeability::FieldError;
 use crate::read::data_files::{DataFileError, DataFiles, Folder, PATHS_ARE_RELATIVE, cached};
+use crate::read::node::Node;
 
 const INCLUDES_ARE_RELATIVE: &str = "Paths are relative to the deck's main file";
 /// The width that stands for none, as a share of the grid's extent. It is lost in any sum with the other widths.
@@ -40,7 +44,7 @@ impl DeckField {
     ) -> Result<Self, Arc<DataFileError>> {
         let retention = files.retention();
         let deck = cached(&mut files.decks, (name.into(), shape), || {
-            read(name, shape, retention, &mut files.folder)
+            read_files(name, shape, retention, &mut files.folder)
         })?;
         Ok(Self { file: name.into(), deck })
     }
@@ -93,8 +97,18 @@ impl DeckField {
     }
 }
 
+/// Whether a field without a `format` has only keys that a deck takes, and a file that looks like one. A title may look
+/// like a keyword, so the file must also fail as a grid of numbers.
+pub fn is_meant(node: Node, file_names: &[String], request: &Request, files: &mut DataFiles) -> bool {
+    let [name] = file_names else { return false };
+    !node.has(field::FORMAT)
+        && node.present(field::OBJECT, |key| !key.is_for_format(Format::Grdecl)).next().is_none()
+        && files.text(name, request).is_ok_and(|text| grdecl::is_deck(&text))
+        && files.text_grid(name, request).is_err()
+}
+
 /// Reads a deck and the files that it includes. Each is opened once, and its hash enters the fingerprint.
-fn read(
+fn read_files(
     name: &str,
     shape: Option<[usize; 3]>,
     retention: Retention,

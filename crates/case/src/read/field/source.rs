@@ -45,8 +45,7 @@ pub fn read(node: Node, files: &mut DataFiles) -> Option<RawField> {
         Format::Spe10 => (spe10::SHAPE, Values::Spe10(file.accept(files.spe10(&file_names[0]))?)),
         Format::Grdecl => {
             let deck = file.accept(DeckField::open(&file_names[0], shape, files))?;
-            metadata = deck.metadata();
-            (deck.shape(), Values::Deck(deck))
+            return Some(RawField::of_deck(deck, file_names));
         }
         Format::Npy => {
             let (shape, values, has_nan) = arrays::read(node, &file_names, shape, files)?;

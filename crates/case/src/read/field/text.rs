@@ -3,6 +3,7 @@
 use riverbed_formats::number_grid::Column;
 use riverbed_formats::text_grid::{self, Places, Remark, Request, TextGrid};
 
+use super::deck::{self, DeckField};
 use super::lists::{CellCounts, read_columns};
 use super::metadata::Metadata;
 use super::values::{RawField, Values};
@@ -22,6 +23,12 @@ pub fn read(
 ) -> Option<RawField> {
     let request = read_request(node, format, file_names.len(), shape)?;
     let file = node.get(field::FILE)?;
+    if deck::is_meant(node, &file_names, &request, files) {
+        return Some(RawField::of_deck(
+            file.accept(DeckField::open(&file_names[0], shape, files))?,
+            file_names,
+        ));
+    }
     let grids: Vec<_> =
         file_names.iter().map(|name| file.accept(files.text_grid(name, &request))).collect::<Option<_>>()?;
     let mut metadata = geometry(&grids[0]);

@@ -36,6 +36,10 @@ pub enum Values {
 }
 
 impl RawField {
+    pub fn of_deck(deck: DeckField, file_names: Vec<String>) -> Self {
+        Self { shape: deck.shape(), file_names, metadata: deck.metadata(), values: Values::Deck(deck) }
+    }
+
     /// Whether the first layer is the highest, as in reservoir models.
     pub fn is_top_down(&self) -> bool {
         matches!(self.values, Values::Deck(_) | Values::Spe10(_) | Values::Channels { .. })

@@ -25,7 +25,10 @@ pub fn read_array(state: &mut State, input: &mut Input, array: Array) -> Result<
 
 fn add_array(state: &mut State, input: &mut Input, target: Array) -> Result<(), KeywordFault> {
     let window = state.current_box();
-    let cells = window.as_ref().map_or(0, window_cells);
+    let cells = match &window {
+        Err(fault) if target.is_permeability() => return Err(fault.clone()),
+        window => window.as_ref().map_or(0, window_cells),
+    };
     // Parsing K only once saves time. The other arrays are not worth their memory.
     let most_kept = if target.is_permeability() { state.room.min(cells) } else { 0 };
     let data = Data::scan(input.tokens, input.file, most_kept)?;
