@@ -117,7 +117,10 @@ pub fn pore_spaces(model: &Model) -> impl Iterator<Item = String> {
                     Coordinates::new(place, model.dimension)
                 )
             });
-        Some(format!("block {:?} has a porosity of {porosity:.5} and {percolation}; {isolated}", block.name))
+        // It is 0 if the case gives none for its porous materials.
+        let porosity =
+            if *porosity > 0.0 { format!(" has a porosity of {porosity:.5} and") } else { String::new() };
+        Some(format!("block {:?}{porosity} {percolation}; {isolated}", block.name))
     })
 }
 

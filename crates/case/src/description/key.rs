@@ -165,8 +165,10 @@ impl Object {
 fn set_schema(names: &[&str]) -> Value {
     let mut schema =
         json!({ "required": Vec::from_iter(names.iter().filter(|name| !name.starts_with('!'))) });
-    if let Some(absent) = names.iter().find_map(|name| name.strip_prefix('!')) {
-        schema["not"] = json!({ "required": [absent] });
+    let absent = names.iter().filter_map(|name| name.strip_prefix('!'));
+    let absent = Vec::from_iter(absent.map(|name| json!({ "required": [name] })));
+    if !absent.is_empty() {
+        schema["not"] = json!({ "anyOf": absent });
     }
     schema
 }

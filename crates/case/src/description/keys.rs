@@ -50,7 +50,12 @@ object!(root {
 const FORMAT_VERSION: Exactly =
     Exactly { value: 1, expected: "1, the format that this version of Riverbed reads" };
 const BLOCK: Object = Object {
-    one_of: &[&[block::BOX.name, block::CELLS.name], &[block::MESH.name], &[block::IMAGE.name, "!cells"]],
+    one_of: &[
+        &[block::BOX.name, block::CELLS.name],
+        &[block::MESH.name],
+        &[block::IMAGE.name, "!cells"],
+        &[block::PERMEABILITY.name, "!box", "!mesh", "!image"],
+    ],
     ..block::OBJECT
 };
 

@@ -47,6 +47,7 @@ pub fn case(
 ) -> Result<Case, CaseErrors> {
     let mut files = DataFiles::new(base_dir, storage);
     let dimension = box_dimension(&document).or_else(|| image_dimension(&document, &mut files));
+    let dimension = fill_in_extents(&mut document, dimension, &mut files);
     let context = ReadContext { dimension, ..ReadContext::default() };
     let mut mistakes: Vec<Mistake> = origin.duplicate_keys().collect();
     let case = read_root(Node::root(&document, &context), &mut files, refine).map(|(mut case, regions)| {
@@ -86,6 +87,16 @@ fn image_dimension(document: &Value, files: &mut DataFiles) -> Option<usize> {
     let mut images =
         document[root::BLOCKS.name].as_array()?.iter().map(|block| &block[keys::block::IMAGE.name]);
     image::dimension(Node::root(images.find(|image| image.is_object())?, &ReadContext::default()), files)
+}
+
+/// Gives blocks without a `box` that of their field's file, and returns the dimension, which those may settle.
+fn fill_in_extents(document: &mut Value, dimension: Option<usize>, files: &mut DataFiles) -> Option<usize> {
+    let mut context = ReadContext { dimension, ..ReadContext::default() };
+    Node::root(document, &context).optional_with(root::CONSTANTS, |node| node.entries(define_constant));
+    for block in document.get_mut(root::BLOCKS.name).and_then(Value::as_array_mut).into_iter().flatten() {
+        field::fill_in_extent(block, &mut context, files);
+    }
+    context.dimension
 }
 
 /// Reads the top level. The caller fills in the material maps, `warnings`, `resolved`, `fingerprint` and `origin`.

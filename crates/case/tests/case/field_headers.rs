@@ -1,6 +1,6 @@
 //! How the geometry and the header of a field's file meet the keys of the case.
 
-use riverbed_case::Case;
+use riverbed_case::{Case, CaseErrors};
 use serde_json::{Value, json};
 
 use crate::support::{
@@ -142,4 +142,36 @@ fn each_component_may_have_its_own_map() {
     let k = tensors(&files, &[1, 2], json!({ "file": ["a", "b"], "format": "esri" })).unwrap();
     assert_eq!([along(0, &k), along(1, &k)], [[1.0, 2.0], [3.0, 4.0]]);
     assert_refused(tensors(&files, &[1, 2], json!({ "file": ["a", "c"] })), &["differ in shape"]);
+}
+
+#[test]
+fn a_block_without_a_box_takes_the_grid_of_its_file() {
+    let grid = |text: &str, field: Value, cells: Value| {
+        let block = json!({ "name": "bed", "physics": "darcy", "cells": cells, "permeability": field });
+        let case = load_with(
+            &[("k", text.as_bytes())],
+            json!({ "viscosity": 1, "constants": { "n": 2 }, "blocks": [block] }),
+        )?;
+        assert!(case.warnings.is_empty() && case.notes.is_empty(), "{:?} {:?}", case.warnings, case.notes);
+        Ok::<_, CaseErrors>(Vec::from_iter(
+            lines(&case, 0)[..case.dimension.unwrap()].iter().map(|lines| lines.to_vec()),
+        ))
+    };
+    let part = json!({ "file": "k", "window": [[1, 3], [0, "n"]] });
+    assert_eq!(
+        grid(MAP, part.clone(), json!(null)).unwrap(),
+        [[500_100.0, 500_200.0, 500_300.0], [6_000_100.0, 6_000_200.0, 6_000_300.0]]
+    );
+    assert_eq!(grid(MAP, part, json!([1, 1])).unwrap(), [[500_100.0, 500_300.0], [6_000_100.0, 6_000_300.0]]);
+
+    let deck = "DIMENS\n1 1 2 /\nFIELD\nDX\n2*100 /\nDY\n2*10 /\nDZ\n1 3 /\nTOPS\n50 /\nPERMX\n1 2 /";
+    let in_metres = grid(deck, json!({ "file": "k", "format": "grdecl" }), json!(null)).unwrap();
+    assert_close(
+        &in_metres.concat(),
+        &[0.0, 100.0, 0.0, 10.0, -54.0, -51.0, -50.0].map(|feet| 0.3048 * feet),
+    );
+    assert_refused(
+        grid("1 2", json!({ "file": "k", "shape": [2, 1] }), json!(null)),
+        &["\"box\" is missing"],
+    );
 }

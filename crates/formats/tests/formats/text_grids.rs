@@ -124,10 +124,11 @@ fn modflow_records_give_factors_and_constants() {
 
 #[test]
 fn every_title_is_listed_and_none_is_taken_for_a_record() {
-    let grid = text_grid("Internal report 12\n# comment\nConstant head test\n1 2 3\n4 5 6", &three_by_two())
-        .unwrap();
+    let grid =
+        text_grid("Internal 2020 report\n# comment\nConstant head test\n1 2 3\n4 5 6", &three_by_two())
+            .unwrap();
     let titles = Vec::from_iter(grid.titles.listed.iter().map(|(line, text)| (*line, text.text())));
-    assert_eq!(titles, [(1, "Internal report 12"), (3, "Constant head test")]);
+    assert_eq!(titles, [(1, "Internal 2020 report"), (3, "Constant head test")]);
     assert_eq!(from_low_corner(&grid), ONE_TO_SIX);
     let many = text_grid(&format!("{}1 2 3\n4 5 6", "title\n".repeat(50)), &three_by_two()).unwrap().titles;
     assert_eq!((many.listed.len(), many.unlisted), (20, 30));

@@ -3,6 +3,7 @@
 mod arrays;
 mod conversion;
 mod deck;
+mod extent;
 mod lists;
 mod logarithms;
 mod metadata;
@@ -26,6 +27,7 @@ use crate::permeability::field::{Field, PlacedField};
 use crate::permeability::store::Store;
 use crate::permeability::tiling::Tiling;
 use conversion::Conversion;
+pub use extent::fill_in as fill_in_extent;
 
 /// Fields are held in memory, whatever the [`FieldStorage`], until they have this many cells together.
 const SMALL_FIELD_CELLS: usize = 1 << 17;

@@ -36,8 +36,9 @@ impl Record {
             return None;
         }
         let line = line.to_ascii_uppercase();
-        let (start, format) =
-            line.split_once('(').map_or((&line[..], None), |(start, format)| (start, Some(format)));
+        let (start, format) = line
+            .split_once('(')
+            .map_or((&line[..], None), |(start, format)| (start.trim_end_matches('\''), Some(format)));
         let fields = format.and_then(Fields::parse);
         let internal = |factor: f64| {
             // MODFLOW takes a factor of 0 as 1.
@@ -47,16 +48,17 @@ impl Record {
         let after = |keyword: &str| {
             let rest = start.split_once(keyword)?.1;
             let until_text = rest.split(" IPRN").next().and_then(|rest| numbers(rest, 1));
-            until_text
-                .map(|value| value[0])
-                .or_else(|| number::parse(words(rest).next()?.trim_end_matches('\'')))
+            until_text.map(|value| value[0]).or_else(|| number::parse(words(rest).next()?))
         };
         match Vec::from_iter(words(start))[..] {
             ["CONSTANT", ..] => after("CONSTANT").map(Self::Constant),
             ["INTERNAL"] => internal(1.0),
             ["INTERNAL", "FACTOR", ..] | ["INTERNAL", "IPRN", _, "FACTOR", ..] => internal(after("FACTOR")?),
             ["INTERNAL", "IPRN", ..] => internal(1.0),
-            ["INTERNAL", ..] => internal(after("INTERNAL")?),
+            // A title may start with the word and a number too.
+            ["INTERNAL", ref rest @ ..] => {
+                internal(after("INTERNAL").filter(|_| rest.iter().all(|word| number::parse(word).is_some()))?)
+            }
             ["OPEN/CLOSE", ..] => Some(Self::External),
             ["EXTERNAL", unit, ..] => unit.parse::<i32>().ok().map(|_| Self::External),
             _ if fields.is_none() && !format?.starts_with("FREE") && !format?.starts_with("BINARY") => None,
