@@ -105,6 +105,7 @@ fn decimal_marks(text: &Text, layout: &Layout) -> Result<Vec<char>, SourceError>
     let has_comma_in_number = |line: &str| {
         line.as_bytes().windows(2).any(|pair| pair[0] == b',' && pair[1].is_ascii_digit())
             && (!layout.columns.is_empty()
+                || layout.labelled_rows.is_some()
                 || !line.contains(|c: char| c.is_alphabetic() && !"eEdDqQ".contains(c)))
     };
     let shows_commas = |line: &str| lines::data(line).is_some_and(has_comma_in_number);

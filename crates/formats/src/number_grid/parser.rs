@@ -38,8 +38,8 @@ pub struct Parser<'a> {
     /// The last line that was skipped as a title, and why it is not a row of numbers.
     title: Option<RowError>,
     titles: Titles,
-    /// The first title that looks like a row with a faulty entry, and its number of entries.
-    faulty_row: Option<(RowError, usize)>,
+    /// The first title that looks like a row with a faulty entry, and its width unless it is a row at any width.
+    faulty_row: Option<(RowError, Option<usize>)>,
     /// The last line above the rows of a table that may name its columns.
     names: Vec<String>,
     /// The number of entries in the header that named the chosen columns.
@@ -140,7 +140,11 @@ impl<'a> Parser<'a> {
         let (numbers, is_table) = (entries.iter().filter(is_number).count(), !self.layout.columns.is_empty());
         let is_like_a_row = numbers > 0 && (is_table || 2 * numbers >= entries.len());
         if self.faulty_row.is_none() && is_like_a_row && !matches!(error.fault, RowFault::Label { .. }) {
-            self.faulty_row = Some((error.clone(), self.layout.labelled_rows.unwrap_or(entries.len())));
+            // A row of a table is short if its last entries are empty.
+            let is_row =
+                is_table && (self.header_width.is_some() || (numbers > 1 && numbers == entries.len()));
+            let width = self.layout.labelled_rows.unwrap_or(entries.len());
+            self.faulty_row = Some((error.clone(), (!is_row).then_some(width)));
         }
         if is_table && numbers == 0 && self.header_width.is_none() && self.names.len() != entries.len() {
             self.names = entries.iter().map(|&entry| entry.into()).collect();
@@ -152,8 +156,10 @@ impl<'a> Parser<'a> {
     /// If values may be missing, a title with numbers that is as wide as the rows is one of them.
     fn check_count(&self) -> Result<(), NumberGridError> {
         let (count, cells) = (self.count, self.layout.cells);
-        let is_row = |width: usize| match self.width {
-            Some(others) => width == others && cells.is_none_or(|cells| count < cells),
+        let is_row = |width: Option<usize>| match self.width {
+            Some(others) => {
+                width.is_none_or(|width| width == others) && cells.is_none_or(|cells| count < cells)
+            }
             None => count == 0,
         };
         match &self.faulty_row {

@@ -56,7 +56,7 @@ impl From<SourceError> for TextGridError {
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 #[expect(missing_docs, reason = "each message documents its variant")]
 pub enum NoGrid {
-    #[error("the coordinates form no grid: {rows} rows have {} different values along the axes", cells(.distinct))]
+    #[error("the coordinates form no grid: {rows} rows have at least {} different values along the axes", cells(.distinct))]
     Scattered { rows: usize, distinct: [usize; 3] },
     #[error("the coordinates form no grid: row {row} of the values has those of an earlier row")]
     Repeated { row: usize },

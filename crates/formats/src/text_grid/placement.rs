@@ -18,6 +18,8 @@ use crate::window::Order;
 const ROUNDING: f64 = 1e-7;
 /// Without a given shape, points with more cells than this each are scattered and not a grid with gaps.
 const CELLS_PER_ROW: usize = 10;
+/// The search for distinct values ends once they span this many times the largest grid, which leaves room for rounding.
+const MOST_UNROUNDED: usize = 100;
 
 pub struct Placement {
     pub fit: Fit,
@@ -93,7 +95,7 @@ fn choose_ticks(
         distinct
     };
     let shape = counts(&ticks);
-    let cells = shape.iter().fold(1_usize, |cells, &count| cells.saturating_mul(count));
+    let cells = cell_count(shape);
     let is_scattered = cells > rows
         && (cells / CELLS_PER_ROW > rows || shape.iter().all(|&count| count == rows || count == 1));
     match Fit::new(shape, request) {
@@ -101,6 +103,10 @@ fn choose_ticks(
         Err(error) if !is_scattered => Err(error),
         _ => Err(NoGrid::Scattered { rows, distinct: shape }.into()),
     }
+}
+
+fn cell_count(shape: [usize; 3]) -> usize {
+    shape.into_iter().fold(1, usize::saturating_mul)
 }
 
 /// Evenly spaced ticks among which all these are, if there are not too many for the `rows`.
@@ -144,6 +150,10 @@ impl Points {
                     return Err(NoGrid::NotFinite(coordinate));
                 }
                 set.insert(coordinate.to_bits());
+            }
+            let distinct = sets.each_ref().map(HashSet::len);
+            if cell_count(distinct) / MOST_UNROUNDED > limits::FIELD_CELLS {
+                return Err(NoGrid::Scattered { rows: self.numbers.count, distinct });
             }
             Ok(())
         })?;

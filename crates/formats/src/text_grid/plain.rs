@@ -37,20 +37,20 @@ fn read_labelled(reading: Reading, row_length: usize) -> Result<NumberGrid, Numb
         .or_else(|error| reading.numbers(&Layout { has_column_numbers: true, ..layout }).map_err(|_| error))
 }
 
-/// Of the errors in reading a file without labels and with them, the second only if it comes after a labelled row.
+/// Of the errors in reading a file without labels and with them, the second if the first is only about a label.
 fn likelier(plain: NumberGridError, labelled: NumberGridError) -> NumberGridError {
-    use NumberGridError::{AmbiguousCommas, Row};
-    match (&plain, &labelled) {
-        (Row(RowError { line, fault: RowFault::NotANumber { column: 1, .. } }), Row(later))
-            if later.line >= *line
-                && !matches!(
-                    later.fault,
-                    RowFault::Label { .. } | RowFault::NotANumber { column: 1, .. }
-                ) =>
-        {
-            labelled
+    let is_about_label = |error: &RowError| {
+        matches!(error.fault, RowFault::NotANumber { column: 1, .. } | RowFault::Label { .. })
+    };
+    let prefers_labels = match (&plain, &labelled) {
+        (_, NumberGridError::AmbiguousCommas(..)) => true,
+        (NumberGridError::Row(first), NumberGridError::Row(second)) if is_about_label(first) => {
+            second.line > first.line || (second.line == first.line && !is_about_label(second))
         }
-        (_, AmbiguousCommas(..)) => labelled,
-        _ => plain,
-    }
+        (NumberGridError::Row(first), NumberGridError::Count(count)) => {
+            is_about_label(first) && count.found > 0
+        }
+        _ => false,
+    };
+    if prefers_labels { labelled } else { plain }
 }

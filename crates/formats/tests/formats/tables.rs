@@ -50,6 +50,10 @@ fn a_missing_row_is_a_cell_without_data_but_a_faulty_one_is_named() {
         assert_eq!(from_low_corner(&grid), [1.0, 2.0, 0.0, 4.0]);
         assert_refused(text_grid("x y k\n0 1 n/a\n0 0 1\n1 0 2\n1 1 4", &named_k(shape)), &["line 2", "n/a"]);
     }
+    for (header, column) in [("x,y,k\n", Column::Name("k".into())), ("\n", Column::Number(3))] {
+        let text = format!("{header}0,1,\n0,0,1\n1,0,2\n1,1,4");
+        assert_refused(text_grid(&text, &request(column, None)), &["line 2: column 3 is empty"]);
+    }
     let gap = text_grid("x y k\n0 0 1\n10 0 2\n30 0 4", &named_k(Some([4, 1, 1]))).unwrap();
     assert_eq!(from_low_corner(&gap), [1.0, 2.0, 0.0, 4.0]);
 }

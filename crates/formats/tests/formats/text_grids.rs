@@ -170,6 +170,7 @@ fn row_labels_are_skipped_but_a_column_of_values_is_not() {
         "row;1;2;3\n1;1,0;2;3\n2;4;5;6",
         "row,A,B,C\nr1,1,2,3\nr2,4,5,6",
         "1 1 2 3\n2 4 5 6",
+        "south;1,0;2;3\nnorth;4;5;6,0",
     ] {
         let grid = text_grid(text, &three_by_two()).map_err(|error| format!("{error} in {text}")).unwrap();
         assert_eq!(
