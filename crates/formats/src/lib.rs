@@ -1,4 +1,5 @@
-//! Readers of other programs' data files: number grids, also [with headers](text_grid), Eclipse GRDECL, NumPy, SPE10, [`image`]s and [`stl`].
+//! Readers of other programs' data files: number grids, also [with headers](text_grid), Eclipse GRDECL, NumPy, SPE10,
+//! [`image`]s and [`stl`].
 //!
 //! Each reader of a field passes through a [`source::Source`] once to check it, and can then give the values of any window,
 //! in the file's own units. It holds a sparse index and not the file. No reader opens a file or knows the case file.

@@ -79,7 +79,11 @@ fn with_closing_fields(
         total += cells(block);
         if total > limits::MATERIAL_CELLS {
             let limit = limits::MATERIAL_CELLS;
-            context.report(&path, format!("with this block the case has {total} cells in blocks with materials or closed cells, and the limit is {limit}"));
+            let message = format!(
+                "with this block the case has {total} cells in blocks with materials or closed cells, \
+                 and the limit is {limit}"
+            );
+            context.report(&path, message);
             return None;
         }
         all.push(Regions { block: position, path, image: None, rules: Vec::new() });

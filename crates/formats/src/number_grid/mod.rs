@@ -5,6 +5,7 @@
 //! values. If two such results differ, the file is ambiguous and is refused. Where no number is expected, the
 //! dialects that give the most values count.
 
+mod entries;
 mod error;
 mod grid;
 mod labels;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::entries::{check_alignment, parse_entry};
 use super::error::{CountError, NumberGridError, RowError, RowFault, UnevenRow};
 use super::grid::NumberGrid;
 use super::labels::{Labels, are_column_numbers};
@@ -194,9 +195,11 @@ impl<'a> Parser<'a> {
 
     fn parse_row(&mut self, entries: &[&str], values: &mut Vec<f64>) -> Result<(), RowFault> {
         values.clear();
-        let parse = |position: usize| self.parse_entry(entries, position).map(|value| values.push(value));
+        let parse = |position: usize| {
+            parse_entry(entries, position, self.dialect.decimal).map(|value| values.push(value))
+        };
         if let Some(positions @ [_, ..]) = self.positions.as_deref() {
-            self.check_alignment(entries)?;
+            check_alignment(entries, self.dialect.separator, self.width, self.header_width)?;
             return positions.iter().copied().try_for_each(parse);
         }
         let margin = margin(entries, self.layout.labelled_rows);
@@ -211,50 +214,6 @@ impl<'a> Parser<'a> {
             Ok(())
         } else {
             Err(RowFault::Label { values })
-        }
-    }
-
-    fn parse_entry(&self, entries: &[&str], position: usize) -> Result<f64, RowFault> {
-        let (entry, decimal) = (entries.get(position).copied().unwrap_or_default(), self.dialect.decimal);
-        // Without a separator in the row, a space is more likely between two numbers than between thousands.
-        let value =
-            number::parse_localised(entry, decimal).filter(|_| entries.len() > 1 || !entry.contains(' '));
-        value.ok_or_else(|| {
-            let column = position + 1;
-            let other_mark = if decimal == '.' { ',' } else { '.' };
-            if entry.is_empty() {
-                RowFault::Empty { column }
-            } else if entry.contains(other_mark) && number::parse_localised(entry, other_mark).is_some() {
-                RowFault::DecimalMark { entry: wording::quoted(entry), column, decimal }
-            } else {
-                RowFault::NotANumber { entry: wording::quoted(entry), column }
-            }
-        })
-    }
-
-    /// Entries outside the chosen columns are not parsed, so this looks for signs that the columns have
-    /// shifted.
-    fn check_alignment(&self, entries: &[&str]) -> Result<(), RowFault> {
-        let found = entries.len();
-        match (self.dialect.separator, self.width, self.header_width) {
-            (None, Some(width), _) if found != width => {
-                return Err(RowFault::WidthUnlikeAbove { expected: width, found });
-            }
-            (separator, _, Some(width)) if found > width || (separator.is_none() && found < width) => {
-                return Err(RowFault::WidthUnlikeHeader { expected: width, found });
-            }
-            _ => {}
-        }
-        let holds_several = |entry: &str| {
-            let is_list =
-                entry.contains(' ') && entry.split_whitespace().all(|word| number::parse(word).is_some());
-            let joins_numbers = entry.contains([';', '\t'])
-                && entry.split([';', '\t']).any(|part| number::parse(part).is_some());
-            joins_numbers || (is_list && number::parse_localised(entry, '.').is_none())
-        };
-        match entries.iter().find(|entry| self.dialect.separator != Some(';') && holds_several(entry)) {
-            Some(entry) => Err(RowFault::MixedSeparators { entry: wording::quoted(entry) }),
-            None => Ok(()),
         }
     }
 

@@ -30,7 +30,8 @@ impl fmt::Display for Remark {
             }
             Self::UnnamedCoordinates => write!(
                 formatter,
-                "the first columns look like coordinates that put the rows in another order, but have no such names, so {AS_THEY_STAND}"
+                "the first columns look like coordinates that put the rows in another order, but have no such \
+                 names, so {AS_THEY_STAND}"
             ),
             Self::ShapeReplaced { stated, given } => {
                 write!(

@@ -108,7 +108,9 @@ fn compare_with_file(node: Node, field: &Field, [low, high]: [Point; 2]) {
             "the file's cells span {in_file}{in_unit}, but are stretched over {in_case}; if that is not meant, correct the \
              block's \"box\", or give the field its own \"box\" or a \"window\""
         )),
-        Some(unit) if is_shifted(unit) => node.note(format!("the file's cells span {in_file}{in_unit}, and are moved to {in_case}")),
+        Some(unit) if is_shifted(unit) => {
+            node.note(format!("the file's cells span {in_file}{in_unit}, and are moved to {in_case}"));
+        }
         Some(_) => {}
     }
 }

@@ -47,7 +47,10 @@ pub fn read(node: Node, raw: &RawField) -> Option<(Selection, bool)> {
     // Where the file itself says that it runs backwards, a `flip` only says so again.
     for axis in (0..dimension).filter(|&axis| raw.metadata.descending[file_axes[axis]]) {
         if flipped[axis] {
-            node.note(format!("the file states that it runs against {}, so \"flip\" is not needed there, and changes nothing", AXES[axis]));
+            let name = AXES[axis];
+            node.note(format!(
+                "the file itself says that it runs against {name}, so its \"flip\" changes nothing"
+            ));
         }
         is_turned |= !std::mem::replace(&mut reversed[axis], true);
     }
