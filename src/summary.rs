@@ -45,6 +45,8 @@ pub struct Summary {
     pub interfaces: Vec<Interface>,
     #[serde(skip_serializing_if = "Named::is_empty")]
     pub planes: Named<PlaneFlow>,
+    #[serde(skip_serializing_if = "Named::is_empty")]
+    pub wells: Named<Well>,
     #[serde(flatten)]
     pub cost: Cost,
     pub case: serde_json::Value,
@@ -85,6 +87,8 @@ pub struct Block {
     pub mean_pressure: f64,
     pub outflow: Named<f64>,
     pub side_pressure: Named<f64>,
+    #[serde(flatten)]
+    pub heads: Option<Heads>,
     pub mass_balance: MassBalance,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub permeability_range: Option<[f64; 2]>,
@@ -95,6 +99,24 @@ pub struct Block {
     pub materials: Named<Material>,
     #[serde(flatten)]
     pub pores: Option<Pores>,
+}
+
+/// A block's mean pressures as hydraulic heads, for a case that has heads or conductivities.
+#[derive(Clone, Debug, Serialize)]
+pub struct Heads {
+    pub mean_head: f64,
+    pub side_head: Named<f64>,
+}
+
+/// The results for one well. It has a pressure only if it has a radius.
+#[derive(Clone, Debug, Serialize)]
+pub struct Well {
+    pub rate: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pressure: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub head: Option<f64>,
+    pub open_fraction: f64,
 }
 
 /// The results for one material. Vectors have an entry for each axis of the case.

@@ -102,6 +102,7 @@ fn write_blocks(job: Job<'_>, staging: &Staging, flows: &[Flow<'_>]) -> Result<V
             let (points, connectivity, face_counts) = flow.geometry();
             append(&mut piece.cells, points, connectivity, face_counts.map(shape));
             piece.pressure.extend(&flow.pressures);
+            piece.head.extend(flow.heads());
             piece.velocity.extend(flow.velocities());
             piece.permeability.extend_from_slice(&flow.subdomain.permeabilities().map_err(Error::input)?);
             piece

@@ -124,8 +124,8 @@ pub fn pore_spaces(model: &Model) -> impl Iterator<Item = String> {
     })
 }
 
-/// The tables of the materials and of the planes, if the run has any.
-fn materials_and_planes(summary: &Summary) -> String {
+/// The tables of the materials, the planes and the wells, if the run has any.
+fn further_results(summary: &Summary) -> String {
     let vector = |components: &[f64]| components.iter().copied().map(number).collect::<Vec<_>>().join(", ");
     let materials = summary.blocks.0.iter().flat_map(|(_, block)| &block.materials.0).map(|(name, own)| {
         vec![name.clone(), number(own.volume), vector(&own.mean_velocity), vector(&own.force)]
@@ -134,8 +134,14 @@ fn materials_and_planes(summary: &Summary) -> String {
         summary.planes.0.iter().map(|(name, own)| {
             vec![name.clone(), number(own.flux), number(own.forward), number(own.backward)]
         });
+    let has_heads = summary.wells.0.iter().any(|(_, well)| well.head.is_some());
+    let wells = summary.wells.0.iter().map(|(name, own)| {
+        let level = own.head.or(own.pressure).unwrap_or(f64::NAN);
+        vec![name.clone(), number(own.rate), number(level), format!("{:.0}%", 100.0 * own.open_fraction)]
+    });
     further_table(&["material", "volume", "mean velocity", "force"], materials)
         + &further_table(&["plane", "flux", "forward", "backward"], planes)
+        + &further_table(&["well", "rate", if has_heads { "head" } else { "pressure" }, "open"], wells)
 }
 
 /// A table after an empty line; nothing if it has no rows.
@@ -172,8 +178,9 @@ pub fn results(summary: &Summary, folder: &Path) -> String {
     for (side, _) in blocks.0.iter().take(MAX_ROWS).flat_map(|(_, block)| &block.outflow.0) {
         columns.extend((!columns.contains(&&side[..])).then_some(&side[..]));
     }
+    let has_heads = blocks.0.iter().any(|(_, block)| block.heads.is_some());
     let header = [
-        heading(&["block", "mean pressure"]),
+        heading(&["block", if has_heads { "mean head" } else { "mean pressure" }]),
         columns.iter().map(|side| format!("out {side}")).collect(),
         heading(&["imbalance"]),
     ]
@@ -184,7 +191,10 @@ pub fn results(summary: &Summary, folder: &Path) -> String {
             .map(|side| block.outflow.get(side).copied().map(number).unwrap_or_default())
             .collect();
         [
-            vec![name.clone(), number(block.mean_pressure)],
+            vec![
+                name.clone(),
+                number(block.heads.as_ref().map_or(block.mean_pressure, |heads| heads.mean_head)),
+            ],
             outflows,
             vec![format!("{:.0e}", block.mass_balance.relative).replace("0e0", "0")],
         ]
@@ -193,7 +203,7 @@ pub fn results(summary: &Summary, folder: &Path) -> String {
     let fluxes =
         interfaces.iter().map(|interface| vec![interface.between.join(" to "), number(interface.flux)]);
     text += &further_table(&["interface", "flux"], fluxes);
-    text += &materials_and_planes(summary);
+    text += &further_results(summary);
     let errors = blocks.0.iter().filter_map(|(name, block)| {
         let errors = block.errors.as_ref()?;
         Some(vec![name.clone(), format!("{:.2e}", errors.pressure), format!("{:.2e}", errors.velocity)])

@@ -17,6 +17,7 @@ fn sample_points(model: &Model) -> Vec<Sample> {
         distance,
         block: None,
         pressure: f64::NAN,
+        head: model.case.heads.map(|_| f64::NAN),
         velocity: [f64::NAN; 3],
     };
     let mut samples: Vec<Sample> =
@@ -43,6 +44,7 @@ struct Found {
     sample: usize,
     subdomain: SubdomainId,
     pressure: f64,
+    head: Option<f64>,
     velocity: Point,
 }
 
@@ -53,18 +55,18 @@ pub fn sample(job: Job<'_>, flows: &[Flow<'_>]) -> Vec<Sample> {
     let mut samples = sample_points(model);
     let find = |sample: usize| {
         flows.iter().zip(&plan.owned).find_map(|(flow, owned)| {
-            let (pressure, velocity) = flow.at(samples[sample].at)?;
-            Some(Found { sample, subdomain: owned.id, pressure, velocity })
+            let (pressure, head, velocity) = flow.at(samples[sample].at)?;
+            Some(Found { sample, subdomain: owned.id, pressure, head, velocity })
         })
     };
     let own: Vec<Found> = (0..samples.len()).filter_map(find).collect();
     let mut found: Vec<Found> = comm.gather(own).into_iter().flatten().collect();
     found.sort_by_key(|found| (found.sample, found.subdomain));
     found.dedup_by_key(|found| found.sample);
-    for Found { sample, subdomain, pressure, velocity } in found {
+    for Found { sample, subdomain, pressure, head, velocity } in found {
         let (sample, block) = (&mut samples[sample], plan.blocks[subdomain.0 as usize]);
-        (sample.block, sample.pressure, sample.velocity) =
-            (Some(model.name(block).to_owned()), pressure, velocity);
+        (sample.block, sample.pressure, sample.head, sample.velocity) =
+            (Some(model.name(block).to_owned()), pressure, head, velocity);
     }
     for probe in samples.iter().filter(|sample| !sample.line && sample.block.is_none()) {
         log::warn!("the probe {:?} lies in no block, or in a solid", probe.name);

@@ -23,7 +23,7 @@ impl Job<'_> {
         comm.begin_phase("measure");
         let mut flows =
             self.all(pool.map_items(solutions, |index, solution| subdomains[index].flow(solution)))?;
-        let Figures { blocks, interfaces, planes } = self.measure(&mut flows)?;
+        let Figures { blocks, interfaces, planes, wells } = self.measure(&mut flows)?;
 
         comm.begin_phase("write");
         let kept = keep(&flows)?;
@@ -39,6 +39,7 @@ impl Job<'_> {
             blocks,
             interfaces,
             planes,
+            wells,
             cost: cost::gather(comm),
             case: with_defaults(&model.case),
         };

@@ -9,7 +9,7 @@
 
 use std::collections::HashSet;
 
-use riverbed_case::{BlockShape, Case, Condition, Expression};
+use riverbed_case::{BlockShape, BoundaryPart, Case, Expression};
 use riverbed_discretization::{Flow, Model};
 use riverbed_geometry::{Body, Side};
 use riverbed_solver::Unmonitored;
@@ -54,12 +54,13 @@ pub struct Upscaling<'a> {
 type Column = ([f64; 3], usize);
 
 impl<'a> Upscaling<'a> {
-    /// The case's own conditions, forces and sources are not used. All methods are collective.
+    /// The case's own conditions, wells, forces and sources are not used. All methods are collective.
     pub fn new(machine: Machine<'a>, mut case: Case, sides: Sides) -> Result<Self, Error> {
         (case.weight, case.periodic) = ([0.0; 3], [false; 3]);
+        case.wells.clear();
         case.output.planes.clear();
         for block in &mut case.blocks {
-            (block.free_boundary, block.porous_boundary, block.exact) = (Vec::new(), Vec::new(), None);
+            (block.boundary, block.exact) = (Vec::new(), None);
             block.materials.iter_mut().for_each(|material| material.source = Expression::constant(0.0));
         }
         set_force(&mut case, None);
@@ -97,7 +98,7 @@ impl<'a> Upscaling<'a> {
         sides.for_each(|side| open_side(&mut case, &self.at_rest, side));
         // A mesh need not have faces on every side, and has no pores to report.
         let meshes = case.blocks.iter_mut().filter(|block| matches!(block.shape, BlockShape::Mesh { .. }));
-        meshes.for_each(|block| block.porous_boundary.clear());
+        meshes.for_each(|block| block.boundary.clear());
         build_model_on(self.machine.comm, case)
     }
 
@@ -208,8 +209,7 @@ fn open_side(case: &mut Case, at_rest: &Model, side: Side) {
         let reaches = |body: &Body| body.reaches(side, at_rest.period.end(side));
         let whole = at_rest.composition(position).map(|composition| Body::Grid(composition.grid.clone()));
         if whole.iter().chain(at_rest.parts_of(position).map(|part| &at_rest.bodies[part])).any(reaches) {
-            block.free_boundary.push((side.name().into(), Condition::ParallelFlow(pressure.clone())));
-            block.porous_boundary.push((side.name().into(), Condition::Pressure(pressure.clone())));
+            block.boundary.push(BoundaryPart::open_side(side.name(), pressure.clone()));
         }
     }
 }

@@ -6,7 +6,7 @@ use riverbed::{Case, ErrorKind, Solution};
 use riverbed_mesh::generate::simplex_box;
 use serde_json::{Value, json};
 
-use crate::support::{Run, number};
+use crate::support::{Run, has_multigrid, number};
 
 pub const SIDES: [&str; 6] = ["xmin", "xmax", "ymin", "ymax", "zmin", "zmax"];
 
@@ -65,6 +65,28 @@ pub fn solve(case: &Value) -> Solution {
         Ok(solution) => solution,
         Err(error) => panic!("{error}\nin {case}"),
     }
+}
+
+/// The solver methods that this build has.
+pub fn methods() -> impl Iterator<Item = &'static str> {
+    ["cg"].into_iter().chain(has_multigrid().then_some("multigrid"))
+}
+
+/// The case's summary by each of them.
+#[track_caller]
+pub fn by_each_method(case: &Value) -> Vec<Value> {
+    methods().map(|method| solve(&with(case.clone(), [("solver.method", json!(method))])).summary()).collect()
+}
+
+/// The same for a case of one porous block on a uniform grid: with each scheme, and on a mesh whose file is in `folder`.
+#[track_caller]
+pub fn in_every_form(case: &Value, folder: &Path) -> Vec<Value> {
+    let halves = vec![2; case["blocks"][0]["cells"].as_array().unwrap().len()];
+    let lumped =
+        with(case.clone(), [("blocks.0.scheme", json!("rt0-lumped")), ("blocks.0.split", json!(halves))]);
+    let mut mesh = with(case.clone(), [("blocks.0.split", json!(3))]);
+    triangulate(&mut mesh["blocks"][0], folder);
+    [case, &lumped, &mesh].into_iter().flat_map(by_each_method).collect()
 }
 
 /// The summary of the program's run on a grid that is refined `level` times.

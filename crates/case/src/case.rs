@@ -1,7 +1,9 @@
 //! A validated case.
 
 use crate::axes::Point;
+use crate::conditions::Well;
 use crate::document::Origin;
+use crate::head::HeadScale;
 use crate::model::{Block, MortarChoice, OutputSettings, SolverSettings};
 
 /// Everything that a case file says, checked and with its files loaded.
@@ -17,10 +19,14 @@ pub struct Case {
     pub slip: f64,
     /// The specific weight ρg. Along a periodic axis it is 0 here, and a part of each material's `force` instead.
     pub weight: Point,
+    /// `None` unless the case has a head or a hydraulic conductivity. The results then have heads too.
+    pub heads: Option<HeadScale>,
     /// Per axis, whether the two ends of the domain are joined.
     pub periodic: [bool; 3],
     /// The blocks, in the file's order.
     pub blocks: Vec<Block>,
+    /// The wells.
+    pub wells: Vec<Well>,
     /// Mortars that the user chose.
     pub interfaces: Vec<MortarChoice>,
     /// How to solve.

@@ -23,12 +23,14 @@
 
 mod axes;
 mod case;
+mod conditions;
 mod description;
 mod document;
 mod errors;
 mod expression;
 mod field_file;
 mod files;
+mod head;
 mod image;
 pub mod limits;
 mod load;
@@ -43,10 +45,12 @@ mod wording;
 
 pub use axes::Point;
 pub use case::Case;
+pub use conditions::{BoundaryPart, Condition, Well, WellControl};
 pub use description::schema::schema;
 pub use document::Origin;
 pub use errors::{CaseErrors, Mistake};
-pub use expression::{Expression, ExpressionError, ExpressionFault};
+pub use expression::{Enclosure, Expression, ExpressionError, ExpressionFault};
+pub use head::HeadScale;
 pub use image::has_image_extension;
 pub use load::Changes;
 pub use material_map::{CUT_OUT, MaterialMap, MaterialRun};

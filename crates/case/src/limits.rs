@@ -16,6 +16,10 @@ pub const EXPRESSION_NESTING: usize = 200;
 pub const BLOCKS: usize = 500_000;
 /// Cut-outs in a block.
 pub const CUT_OUTS: usize = 100_000;
+/// Conditions in the list of one side.
+pub const SIDE_CONDITIONS: usize = 1000;
+/// Wells in a case.
+pub const WELLS: usize = 10_000;
 /// Listed materials of a block.
 pub const MATERIALS: usize = 1000;
 /// Cells of all blocks together that are solid or list materials, after refinement.

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::axes::Point;
+use crate::conditions::BoundaryPart;
 use crate::expression::Expression;
 use crate::material_map::MaterialMap;
 use crate::permeability::Permeability;
@@ -24,10 +25,8 @@ pub struct Block {
     pub image_labels: Vec<(f64, f64)>,
     /// Subdomains per axis, or `[n, 1, 1]` for a mesh. `None` leaves the choice to the program.
     pub split: Option<[usize; 3]>,
-    /// The conditions on faces of free flow, by side, with `"exact"` replaced by its data.
-    pub free_boundary: Vec<(String, Condition)>,
-    /// The same on porous faces, by side or physical name.
-    pub porous_boundary: Vec<(String, Condition)>,
+    /// The conditions on its boundary. Of those for one side, a later one wins.
+    pub boundary: Vec<BoundaryPart>,
     /// The solution, where it is known.
     pub exact: Option<Exact>,
 }
@@ -106,38 +105,6 @@ pub enum BlockShape {
         /// How often to halve its edges.
         refinements: u32,
     },
-}
-
-/// A boundary condition. n is the outward normal, and σ = μ(∇u + ∇uᵀ) − pI the stress.
-#[derive(Clone, Debug)]
-pub enum Condition {
-    /// Stokes: u is prescribed (Dirichlet).
-    Velocity([Expression; 3]),
-    /// Stokes: σn = −pn (Neumann). Darcy: p is prescribed (Dirichlet).
-    Pressure(Expression),
-    /// Stokes: n·σn = −p, and no tangential velocity.
-    ParallelFlow(Expression),
-    /// Stokes: σn is prescribed (Neumann).
-    Traction([Expression; 3]),
-    /// Stokes: no normal velocity and no shear stress.
-    Symmetry,
-    /// Darcy: u·n is prescribed (Neumann).
-    Outflow(Expression),
-    /// Darcy: u·n = v·n for this velocity v.
-    OutflowOf([Expression; 3]),
-}
-
-impl Condition {
-    /// What it prescribes.
-    pub fn values(&self) -> &[Expression] {
-        match self {
-            Self::Velocity(vector) | Self::Traction(vector) | Self::OutflowOf(vector) => vector,
-            Self::Pressure(value) | Self::ParallelFlow(value) | Self::Outflow(value) => {
-                std::slice::from_ref(value)
-            }
-            Self::Symmetry => &[],
-        }
-    }
 }
 
 /// A known solution.

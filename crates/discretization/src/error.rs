@@ -64,6 +64,21 @@ pub enum ModelError {
         "{place}: this side is periodic, and so takes no condition; remove it, and drive the flow with a \"force\""
     )]
     ConditionOnPeriodicSide { place: String },
+    #[error(
+        "{place}: \"where\" is true at the centre of no face of this side; correct it, or refine the grid there"
+    )]
+    EmptyRegion { place: String },
+    #[error("{place}: is NaN at {point}; it must be true or false on every face of this side")]
+    UndefinedRegion { place: String, point: Coordinates },
+    #[error("{place}: the mesh has a boundary with this condition's \"name\"; choose another")]
+    ConditionNameTaken { place: String },
+    #[error(
+        "{place}: the well meets no porous cell: it lies outside the blocks, in a solid or in free flow. To feed free flow, \
+         give it a \"source\", or cut out a box and give \"other\" a \"flow_rate\""
+    )]
+    DryWell { place: String },
+    #[error(transparent)]
+    Data(DataError),
     #[error("{place}: the meshes are 2D, so z cannot be periodic")]
     PeriodicDepth { place: String },
     #[error(
@@ -96,6 +111,11 @@ pub enum ModelWarning {
         "{place}: the meshes are 2D, so the case has no z axis: z does not vary, and a third value has no effect"
     )]
     NoThirdAxis { place: String },
+    #[error(
+        "{place}: \"where\" covers an area of {region:.3e}, but the condition holds on whole faces, whose area is {faces:.3e}; \
+         put grid lines at its ends, or prescribe the total with \"flow_rate\""
+    )]
+    UnresolvedRegion { place: String, faces: f64, region: f64 },
     #[error("{place}: nothing percolates{axes}: solids block every path from one open side to another")]
     NothingPercolates { place: String, axes: AxisNames },
     #[error(
@@ -132,6 +152,8 @@ impl fmt::Display for AxisNames {
 pub enum DataError {
     #[error("{place}: is {value} near {point}; it must be a finite number")]
     NotFinite { place: String, value: f64, point: Coordinates },
+    #[error("{place}: is negative near {point}")]
+    Negative { place: String, point: Coordinates },
     #[error("{place}: in cell {cell}, at {centre}: {fault}")]
     InvalidPermeability { place: String, cell: CellLabel, centre: Coordinates, fault: Box<TensorError> },
     #[error("{place}: {cause}")]

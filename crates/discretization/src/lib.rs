@@ -15,6 +15,8 @@
 //! | Module | Job |
 //! |---|---|
 //! | `cells` | The geometry and local numbering of a subdomain's cells, for grids and meshes |
+//! | `element` | The RT0 element |
+//! | `wells` | The cells that a well perforates, and its resistance in each |
 //! | `mortar` | The mortar spaces on the interfaces, and how they are chosen |
 //! | `model` | The [`Model`]: blocks, interfaces, mortars and boundary conditions, validated. Every rank has all of it |
 //! | `assembly` | What all physics share: boundary conditions, and the coupling of faces to the mortars |
@@ -27,6 +29,7 @@
 mod assembly;
 mod cells;
 mod darcy;
+mod element;
 mod error;
 mod flow;
 mod model;
@@ -36,10 +39,13 @@ mod roles;
 mod stokes;
 mod subdomain;
 mod vector;
+mod wells;
 
 pub use assembly::Formulation;
 pub use error::{AxisNames, CellLabel, Coordinates, DataError, ModelError, ModelWarning};
-pub use flow::{Flow, FluxBalance, InterfaceFlux, MaterialExchange, MaterialSums, MortarCell, SidePressures};
+pub use flow::{
+    Flow, FluxBalance, InterfaceFlux, MaterialExchange, MaterialSums, MortarCell, SidePressures, WellSums,
+};
 pub use model::{
     BlockComponent, Composition, DomainComponent, MaterialContact, MaterialId, MeshReader, Model, OTHER_SIDE,
     SIDE_SLOTS,

@@ -20,6 +20,11 @@ pub fn difference(a: Point, b: Point) -> Point {
     add_scaled(a, -1.0, b)
 }
 
+/// a × b.
+pub fn cross(a: Point, b: Point) -> Point {
+    [(1, 2), (2, 0), (0, 1)].map(|(i, j)| a[i] * b[j] - a[j] * b[i])
+}
+
 /// `length` times the unit vector of an axis.
 #[inline]
 pub fn on_axis(axis: usize, length: f64) -> Point {

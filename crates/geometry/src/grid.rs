@@ -162,6 +162,14 @@ impl Grid {
         (0..3).map(|axis| self.lines[axis][high[axis]] - self.lines[axis][low[axis]]).product()
     }
 
+    /// A cell's number among all of the grid, excluded ones too, with x fastest.
+    #[inline]
+    pub fn cell_number(&self, cell: CellIndex) -> u64 {
+        [2, 1, 0]
+            .into_iter()
+            .fold(0, |number, axis| number * self.widths[axis].len() as u64 + cell[axis] as u64)
+    }
+
     /// The centre of a cell.
     pub fn centre(&self, cell: CellIndex) -> Point {
         [0, 1, 2].map(|axis| 0.5 * (self.lines[axis][cell[axis]] + self.lines[axis][cell[axis] + 1]))

@@ -2,7 +2,7 @@
 //! `lines.csv`.
 
 use crate::point::Point;
-use crate::signature::{LINE_HEADER, PROBE_HEADER};
+use crate::signature::{HEAD_COLUMN, LINE_HEADER, PROBE_HEADER};
 
 /// The solution at one point.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -20,6 +20,8 @@ pub struct Sample {
     pub block: Option<String>,
     /// The pressure.
     pub pressure: f64,
+    /// The hydraulic head, which is the last column; `None` if the case has no heads.
+    pub head: Option<f64>,
     /// The velocity.
     pub velocity: Point,
 }
@@ -57,8 +59,9 @@ pub(crate) fn lines(samples: &[Sample]) -> Option<String> {
 }
 
 fn table<'a>(header: &str, samples: impl Iterator<Item = &'a Sample>) -> Option<String> {
-    let rows: String = samples.map(row).collect();
-    (!rows.is_empty()).then(|| format!("{header}{rows}"))
+    let mut samples = samples.peekable();
+    let head = if samples.peek()?.head.is_some() { HEAD_COLUMN } else { "" };
+    Some(format!("{header}{head}\n{}", samples.map(row).collect::<String>()))
 }
 
 fn row(sample: &Sample) -> String {
@@ -70,9 +73,11 @@ fn row(sample: &Sample) -> String {
     fields.extend(sample.at.map(number));
     fields.push(sample.block.clone().unwrap_or_default());
     let [u, v, w] = sample.velocity;
-    fields.extend([sample.pressure, u, v, w].map(|value| match sample.block {
-        Some(_) => number(value),
-        None => String::new(),
-    }));
+    fields.extend([sample.pressure, u, v, w].into_iter().chain(sample.head).map(
+        |value| match sample.block {
+            Some(_) => number(value),
+            None => String::new(),
+        },
+    ));
     csv_row(&fields.iter().map(String::as_str).collect::<Vec<_>>())
 }

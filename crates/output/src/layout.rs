@@ -11,7 +11,9 @@ use std::path::{Path, PathBuf};
 use crate::error::OutputError;
 use crate::files::{self, discard, head, is_plain_file, parse_token, temporary_token};
 use crate::picture::Picture;
-use crate::signature::{CHECKPOINT_MAGIC, LINE_HEADER, PNG_SIGNATURE, PROBE_HEADER, VTK_PREAMBLE};
+use crate::signature::{
+    CHECKPOINT_MAGIC, LINE_HEADER, PNG_SIGNATURE, PROBE_HEADER, VTK_PREAMBLE, has_header,
+};
 
 /// A file with a fixed name at the top of a result folder.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,8 +54,8 @@ impl ResultFile {
         let Some(bytes) = head(&self.path(dir), limit) else { return false };
         match self {
             Self::Index | Self::MapIndex => bytes.starts_with(VTK_PREAMBLE.as_bytes()),
-            Self::Probes => bytes.starts_with(PROBE_HEADER.as_bytes()),
-            Self::Lines => bytes.starts_with(LINE_HEADER.as_bytes()),
+            Self::Probes => has_header(&bytes, PROBE_HEADER),
+            Self::Lines => has_header(&bytes, LINE_HEADER),
             Self::Checkpoint => bytes.starts_with(CHECKPOINT_MAGIC),
             Self::Summary => serde_json::from_slice::<serde_json::Value>(&bytes)
                 .is_ok_and(|summary| summary.get("converged").is_some()),

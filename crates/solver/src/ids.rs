@@ -31,10 +31,12 @@ impl MortarId {
     const INDEX_BITS: u32 = 40;
     const MULTIPLIER: u64 = 1 << Self::INDEX_BITS;
     const FLUX_DENSITY: u64 = Self::MULTIPLIER | Self::MULTIPLIER >> 1;
+    /// The greatest index within a group.
+    pub const LAST_INDEX: u64 = (1 << (Self::INDEX_BITS - 1)) - 1;
 
     /// A group's [potential](crate::Field::Potential) with that index.
     pub fn potential(group: GroupId, index: u64) -> Self {
-        debug_assert!(group.0 < 1 << 21 && index < 1 << (Self::INDEX_BITS - 1));
+        debug_assert!(group.0 < 1 << 21 && index <= Self::LAST_INDEX);
         Self((group.0 as u64) << (Self::INDEX_BITS + 1) | index)
     }
 

@@ -2,7 +2,7 @@
 
 use riverbed_case::BlockShape;
 use riverbed_discretization::{Flow, FluxBalance, OTHER_SIDE, SIDE_SLOTS, SidePressures};
-use riverbed_geometry::{BlockId, Side};
+use riverbed_geometry::Side;
 use riverbed_parallel::directory::sum_by_id;
 
 use super::materials::pores;
@@ -10,15 +10,24 @@ use super::totals::{BlockTotals, relative};
 use crate::driver::job::Job;
 use crate::driver::reductions::sum_rows;
 use crate::error::Error;
-use crate::summary::{Block, Errors, MassBalance, Material, Named};
+use crate::summary::{Block, Errors, Heads, MassBalance, Material, Named};
 
-/// The sums over one side of a block, or over one named boundary of its mesh.
+/// The sums over one side of a block, one named boundary of its mesh, or the faces of one condition.
 struct BoundarySums {
     name: String,
     outflow: f64,
     /// ∫ p.
     pressure_integral: f64,
+    /// ∫ h.
+    head_integral: f64,
     area: f64,
+}
+
+impl BoundarySums {
+    fn new(name: &str, outflow: f64, [pressure_integral, area, head_integral]: [f64; 3]) -> Self {
+        // Adding 0 turns −0 into 0.
+        Self { name: name.to_owned(), outflow: outflow + 0.0, pressure_integral, head_integral, area }
+    }
 }
 
 impl Job<'_> {
@@ -35,7 +44,10 @@ impl Job<'_> {
         let errors = self.block_errors(flows, error_offsets)?;
         let figures = |(block, materials): (usize, Named<Material>)| {
             let (totals, boundaries, data) = (&totals[block], &boundaries[block], &model.case.blocks[block]);
-            let with_faces = boundaries.iter().filter(|sums| sums.area > 0.0);
+            let means = |integral: fn(&BoundarySums) -> f64| {
+                let with_faces = boundaries.iter().filter(|sums| sums.area > 0.0);
+                Named(with_faces.map(|sums| (sums.name.clone(), integral(sums) / sums.area)).collect())
+            };
             let imbalance = totals.sides.iter().sum::<f64>() - totals.source;
             let [pressure, velocity, pressure_midpoint, velocity_midpoint] = errors[block].map(f64::sqrt);
             let split_axes = if matches!(data.shape, BlockShape::Mesh { .. }) { 1 } else { model.dimension };
@@ -43,9 +55,11 @@ impl Job<'_> {
             let figures = Block {
                 mean_pressure: totals.pressure_integral / totals.volume,
                 outflow: Named(boundaries.iter().map(|sums| (sums.name.clone(), sums.outflow)).collect()),
-                side_pressure: Named(
-                    with_faces.map(|sums| (sums.name.clone(), sums.pressure_integral / sums.area)).collect(),
-                ),
+                side_pressure: means(|sums| sums.pressure_integral),
+                heads: model.case.heads.map(|_| Heads {
+                    mean_head: totals.head_integral / totals.volume,
+                    side_head: means(|sums| sums.head_integral),
+                }),
                 mass_balance: MassBalance {
                     source: totals.source,
                     imbalance,
@@ -68,7 +82,7 @@ impl Job<'_> {
         Ok(Named(self.material_figures(flows)?.into_iter().enumerate().map(figures).collect()))
     }
 
-    /// Per block of the case: its sides, then `other` if it has such faces, and then the named boundaries of its mesh.
+    /// Per block of the case: its sides, then `other` if it has such faces, the named boundaries of its mesh, and its conditions that have names.
     fn boundary_sums(
         self,
         flows: &[Flow<'_>],
@@ -87,24 +101,14 @@ impl Job<'_> {
         let of_block = |block: usize| {
             let sides = Side::all(model.dimension).map(|side| (side.name(), side.number()));
             let of_side = |(name, slot): (&str, usize)| {
-                let [pressure_integral, area] = on_sides[first_row(block) + slot];
-                // Adding 0 turns −0 into 0.
-                BoundarySums {
-                    name: name.to_owned(),
-                    outflow: totals[block].sides[slot] + 0.0,
-                    pressure_integral,
-                    area,
-                }
+                BoundarySums::new(name, totals[block].sides[slot], on_sides[first_row(block) + slot])
             };
             let mut all: Vec<_> = sides
                 .chain(totals[block].has_other_side.then_some(("other", OTHER_SIDE)))
                 .map(of_side)
                 .collect();
             // A physical name replaces a side of the same name, as it does in the boundary conditions.
-            for named in model
-                .parts_of(block)
-                .flat_map(|part| self.named_boundary_sums(part, flows, balances, &pressures))
-            {
+            for named in self.named_boundary_sums(block, flows, balances, &pressures) {
                 all.retain(|sums| sums.name != named.name);
                 all.push(named);
             }
@@ -115,26 +119,30 @@ impl Job<'_> {
 
     fn named_boundary_sums(
         self,
-        block: BlockId,
+        block: usize,
         flows: &[Flow<'_>],
         balances: &[FluxBalance],
         pressures: &[SidePressures],
     ) -> Vec<BoundarySums> {
-        let named = self.model.bodies[block].named_boundaries();
-        if named.is_empty() {
+        let model = self.model;
+        let of_mesh = model
+            .parts_of(block)
+            .flat_map(|part| model.bodies[part].named_boundaries())
+            .map(|own| Some(&own.0));
+        let names = Vec::from_iter(
+            of_mesh.chain(model.case.blocks[block].boundary.iter().map(|part| part.name.as_ref())),
+        );
+        if names.iter().all(Option::is_none) {
             return Vec::new();
         }
-        let rows =
-            (0..flows.len()).filter(|&index| flows[index].subdomain.block() == block).flat_map(|index| {
-                let terms = balances[index].named.iter().zip(&pressures[index].named);
-                terms.map(|(&outflow, &[integral, area])| [outflow, integral, area]).enumerate()
-            });
-        let sums = named.iter().zip(sum_rows(self.comm, named.len(), rows));
-        sums.map(|((name, _), [outflow, pressure_integral, area])| BoundarySums {
-            name: name.clone(),
-            outflow,
-            pressure_integral,
-            area,
+        let own = (0..flows.len()).filter(|&index| model.case_block(flows[index].subdomain.block()) == block);
+        let rows = own.flat_map(|index| {
+            let terms = balances[index].named.iter().zip(&pressures[index].named);
+            terms.map(|(&outflow, &[pressure, area, head])| [outflow, pressure, area, head]).enumerate()
+        });
+        let sums = names.iter().zip(sum_rows(self.comm, names.len(), rows));
+        sums.filter_map(|(&name, [outflow, integrals @ ..])| {
+            Some(BoundarySums::new(name?, outflow, integrals))
         })
         .collect()
     }

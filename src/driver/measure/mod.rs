@@ -15,13 +15,14 @@ use riverbed_discretization::Flow;
 use super::job::Job;
 use super::reductions::sum_rows;
 use crate::error::Error;
-use crate::summary::{Block, Interface, Named, PlaneFlow};
+use crate::summary::{Block, Interface, Named, PlaneFlow, Well};
 
 /// The parts of the summary that describe the flow.
 pub(super) struct Figures {
     pub blocks: Named<Block>,
     pub interfaces: Vec<Interface>,
     pub planes: Named<PlaneFlow>,
+    pub wells: Named<Well>,
 }
 
 impl Job<'_> {
@@ -38,7 +39,35 @@ impl Job<'_> {
         warnings::warn_of_leaks(self.model, &exchanges, &totals);
         let mut interfaces = self.interface_figures(flows, &exchanges, &totals, &error_offsets);
         interfaces.extend(self.contact_figures(flows));
-        Ok(Figures { blocks, interfaces, planes: self.plane_figures(flows)? })
+        Ok(Figures {
+            blocks,
+            interfaces,
+            planes: self.plane_figures(flows)?,
+            wells: self.well_figures(flows),
+        })
+    }
+
+    fn well_figures(self, flows: &[Flow<'_>]) -> Named<Well> {
+        let Self { model, comm, .. } = self;
+        if model.case.wells.is_empty() {
+            return Named(Vec::new());
+        }
+        let terms = flows.iter().flat_map(Flow::well_sums).map(|own| (own.well, [own.rate, own.pressure]));
+        let sums = sum_rows(comm, model.case.wells.len(), terms);
+        let figures =
+            model.case.wells.iter().zip(sums).enumerate().map(|(position, (well, [rate, pressure]))| {
+                let pressure = well.radius.map(|_| pressure);
+                let head = model
+                    .case
+                    .heads
+                    .zip(pressure)
+                    .map(|(heads, pressure)| heads.head(pressure, well.ends[0]));
+                (
+                    well.name.clone(),
+                    Well { rate, pressure, head, open_fraction: model.open_fraction(position) },
+                )
+            });
+        Named(figures.collect())
     }
 
     fn plane_figures(self, flows: &[Flow<'_>]) -> Result<Named<PlaneFlow>, Error> {

@@ -11,6 +11,8 @@ pub struct BlockTotals {
     pub volume: f64,
     /// ∫ p.
     pub pressure_integral: f64,
+    /// ∫ h, or 0 if the case has no heads.
+    pub head_integral: f64,
     pub source: f64,
     pub gross: f64,
     pub sides: [f64; SIDE_SLOTS],
@@ -68,6 +70,7 @@ impl Job<'_> {
             [
                 flows[index].volume(),
                 flows[index].pressure_integral(),
+                flows[index].head_integral(),
                 balances[index].source,
                 balances[index].gross,
             ]
@@ -82,11 +85,12 @@ impl Job<'_> {
         let maxima = max_rows(comm, count, blocks().zip(maxima));
 
         let totals = (0..count).map(|block| {
-            let [volume, pressure_integral, source, gross] = integrals[block];
+            let [volume, pressure_integral, head_integral, source, gross] = integrals[block];
             let [cell_flow, cell_residual, negated_least, greatest, has_other_side] = maxima[block];
             BlockTotals {
                 volume,
                 pressure_integral,
+                head_integral,
                 source,
                 gross,
                 sides: sides[block],

@@ -18,8 +18,8 @@ pub struct Key<F: ?Sized = dyn Form> {
     pub wrong_physics: Option<&'static str>,
     /// The formats of a field that take the key; empty for all.
     formats: &'static [Format],
-    /// The key that this one only qualifies, in an object whose other keys exclude each other.
-    pub qualifies: Option<&'static str>,
+    /// The keys that this one only qualifies, in an object whose other keys exclude each other.
+    pub qualifies: &'static [&'static str],
     /// Whether the value can change the solution, and so enters the case's fingerprint.
     pub in_fingerprint: bool,
     pub form: F,
@@ -44,7 +44,7 @@ pub(super) const fn key<F>(name: &'static str, form: F) -> Key<F> {
         physics: &[],
         wrong_physics: None,
         formats: &[],
-        qualifies: None,
+        qualifies: &[],
         in_fingerprint: true,
         form,
     }
@@ -82,8 +82,8 @@ impl<F> Key<F> {
         self
     }
 
-    pub(super) const fn qualifies<G>(mut self, other: &Key<G>) -> Self {
-        self.qualifies = Some(other.name);
+    pub(super) const fn qualifies(mut self, others: &'static [&'static str]) -> Self {
+        self.qualifies = others;
         self
     }
 

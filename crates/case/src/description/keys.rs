@@ -1,17 +1,18 @@
-//! The keys of the case file but those of a [field](super::field_keys), object by object.
+//! The keys of the case file but those of a [field](super::field_keys) and of [conditions](super::condition_keys), object by object.
 //! Messages list an object's keys in the order given here.
 
 use riverbed_formats::dtype::Kind;
 
+use super::condition_keys::{SIDE, WELL};
 use super::field_keys::{FIELD_INDEX, field};
 use super::form::{
     AnyOf, ByName, Choice, Coordinates, Corners, Count, Degree, Exactly, Flag, List, Name, Named, Number,
-    Scalar, Text, True, Vector, Word, any_list, by_name, list, per_axis,
+    Scalar, Text, Vector, any_list, by_name, list, per_axis,
 };
 use super::key::{Key, Object, key, object};
 use super::words::PhysicsKind::{Brinkman, Darcy, Stokes};
 use super::words::{
-    AXIS_NAMES, BYTE_ORDERS, FROM_EXACT, IMAGE_FORMATS, ImageFormat, METHODS, PHYSICS_KINDS, PRECONDITIONERS,
+    AXIS_NAMES, BYTE_ORDERS, IMAGE_FORMATS, ImageFormat, METHODS, PHYSICS_KINDS, PRECONDITIONERS,
     PhysicsKind, SCHEMES, Scheme, VALUE_TYPES,
 };
 use crate::axes::SIDES;
@@ -39,6 +40,8 @@ object!(root {
     PERIODIC: List<Choice<usize>> = key("periodic", list(AXIS_NAMES, 0, 3));
     /// The regions of the domain, each with one grid; those that touch are coupled.
     BLOCKS: List<Object> = key("blocks", list(BLOCK, 1, limits::BLOCKS)).required();
+    /// Wells in the porous cells, each with a prescribed rate, pressure or head.
+    WELLS: List<Object> = key("wells", list(WELL, 0, limits::WELLS));
     /// Mortars (the unknown stresses that couple two blocks) that replace the default ones.
     INTERFACES: List<Object> = key("interfaces", any_list(interface::OBJECT));
     /// How to solve.
@@ -95,12 +98,11 @@ object!(block {
     /// Other equations or data for some of the cells. A later material wins.
     MATERIALS: List<Object> = key("materials", list(MATERIAL, 0, limits::MATERIALS));
     /// Conditions by side or physical name. A side without one is a wall, or has no flow.
-    BOUNDARY: ByName<Object> = key("boundary", ByName { value: condition::OBJECT, suggested: &SIDES });
+    BOUNDARY: ByName<AnyOf> = key("boundary", ByName { value: SIDE, suggested: &SIDES });
     /// A known solution, against which error norms are computed.
     EXACT: Object = key("exact", exact::OBJECT);
 });
 
-const FREE: &[PhysicsKind] = &[Stokes, Brinkman];
 const PERMEABLE: &[PhysicsKind] = &[Darcy, Brinkman];
 const FLUID: &[PhysicsKind] = &[Stokes, Darcy, Brinkman];
 const MATERIAL: Object = Object {
@@ -203,25 +205,6 @@ object!(explicit_lines {
     /// The grid lines, increasing from one side of the box to the other.
     LINES: List<Number> = key("lines", list(Number::Any, 2, limits::AXIS_CELLS + 1)).required();
 });
-
-object!(condition {
-    /// The prescribed velocity (Dirichlet), or "exact".
-    VELOCITY: AnyOf = key("velocity", VECTOR_OR_EXACT).physics(FREE);
-    /// The prescribed pressure, or "exact".
-    PRESSURE: Scalar = key("pressure", Scalar);
-    /// With a pressure: the flow enters or leaves normal to the side.
-    TANGENTIAL_VELOCITY: Exactly = key("tangential_velocity", ZERO).physics(FREE).qualifies(PRESSURE);
-    /// The prescribed stress times the outward normal (Neumann), or "exact".
-    TRACTION: AnyOf = key("traction", VECTOR_OR_EXACT).physics(FREE);
-    /// No normal velocity and no shear stress.
-    SYMMETRY: True =
-        key("symmetry", True { expected: "true; for a wall, leave the side out" }).physics(FREE);
-    /// The prescribed outward normal velocity, or "exact".
-    OUTFLOW: Scalar = key("outflow", Scalar).physics(&[Darcy]);
-});
-
-const ZERO: Exactly = Exactly { value: 0, expected: "0, the only tangential velocity allowed here" };
-const VECTOR_OR_EXACT: AnyOf = AnyOf(&[&Vector, &Word(FROM_EXACT)]);
 
 object!(exact {
     /// The exact pressure.

@@ -13,6 +13,7 @@
 //! A reader reaches into an object only through a [`Key`](key::Key), and only this module can make one. The
 //! tests in `tests/case/description.rs` fail for a key that is never read, or that the manual lacks.
 
+pub mod condition_keys;
 pub mod field_keys;
 pub mod field_words;
 pub mod form;

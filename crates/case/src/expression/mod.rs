@@ -6,6 +6,7 @@
 mod derivative;
 mod error;
 mod evaluate;
+mod interval;
 mod operations;
 mod parser;
 mod program;
@@ -17,6 +18,7 @@ use std::sync::{Arc, LazyLock};
 use crate::axes::{AXES, Point};
 use crate::wording;
 pub use error::{ExpressionError, ExpressionFault};
+pub use interval::Enclosure;
 use operations::Binary;
 pub(crate) use parser::check_constant_name;
 use program::{Builder, Instruction, Program};
@@ -64,6 +66,11 @@ impl Expression {
     /// [`at`](Self::at), but each subexpression is evaluated only along the axes that it depends on.
     pub fn on_grid(&self, coordinates: [&[f64]; 3], out: &mut Vec<f64>) {
         evaluate::on_grid(self.program(), coordinates, out);
+    }
+
+    /// Bounds on the values in a box, which is given by its low and high corner, and whether they may be rough there.
+    pub fn enclose(&self, bounds: [Point; 2]) -> Enclosure {
+        interval::enclose(self.program(), bounds)
     }
 
     /// The partial derivative along axis 0, 1 or 2. That of a step function, such as `floor`, is 0.

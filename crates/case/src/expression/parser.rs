@@ -12,6 +12,9 @@ use crate::axes::AXES;
 use crate::limits;
 use crate::wording;
 
+/// The value of `day`, unless the case has a constant of that name.
+const SECONDS_PER_DAY: f64 = 86_400.0;
+
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Precedence {
     Loosest,
@@ -232,6 +235,7 @@ impl Parser<'_> {
             }
             (None, Some(&value)) => self.builder.constant(value),
             (None, None) if name == "pi" => self.builder.constant(std::f64::consts::PI),
+            (None, None) if name == "day" => self.builder.constant(SECONDS_PER_DAY),
             (None, None) => return Err(self.unknown_name(name)),
         };
         self.advance(name.len());
@@ -249,7 +253,7 @@ impl Parser<'_> {
         // cost.
         let mut known: Vec<&str> = self.constants.keys().map(String::as_str).take(100).collect();
         known.sort_unstable();
-        known.splice(..0, AXES.into_iter().take(self.dimension).chain(["pi"]));
+        known.splice(..0, AXES.into_iter().take(self.dimension).chain(["pi", "day"]));
         ExpressionFault::UnknownName {
             name: wording::quoted(name),
             alternatives: wording::alternatives(name, known),

@@ -23,7 +23,6 @@ pub struct BlockReader<'a> {
     pub regions: Vec<Regions>,
     shapes: ShapeReader,
     files: &'a mut DataFiles,
-    viscosity: f64,
 }
 
 /// A block's materials, with its own first.
@@ -36,14 +35,8 @@ struct Contents {
 }
 
 impl<'a> BlockReader<'a> {
-    pub fn new(files: &'a mut DataFiles, viscosity: f64, refine: u32) -> Self {
-        Self {
-            names: Names::default(),
-            regions: Vec::new(),
-            shapes: ShapeReader::new(refine),
-            files,
-            viscosity,
-        }
+    pub fn new(files: &'a mut DataFiles, refine: u32) -> Self {
+        Self { names: Names::default(), regions: Vec::new(), shapes: ShapeReader::new(refine), files }
     }
 
     pub fn read(&mut self, index: usize, node: Node) -> Option<Block> {
@@ -66,7 +59,7 @@ impl<'a> BlockReader<'a> {
         let exact = node.optional_with(block::EXACT, read_exact);
         let boundary = node.optional_with(block::BOUNDARY, |node| {
             let (kinds, exact) = (kinds.as_ref()?, exact.as_ref());
-            BoundaryReader { kinds, is_mesh, exact, viscosity: self.viscosity }.read(node)
+            BoundaryReader { kinds, is_mesh, exact }.read(node)
         });
         let (rules, image) = (rules?, image?.map(|placed| placed.image));
         if let Some(image) =
@@ -79,7 +72,6 @@ impl<'a> BlockReader<'a> {
             self.shapes.count_material_cells(node, &shape)?;
             self.regions.push(Regions { block: index, path: node.path(), image, rules });
         }
-        let [free_boundary, porous_boundary] = boundary?.unwrap_or_default();
         Some(Block {
             name: name.clone()?,
             shape,
@@ -87,8 +79,7 @@ impl<'a> BlockReader<'a> {
             material_map: None,
             image_labels: Vec::new(),
             split: split?,
-            free_boundary,
-            porous_boundary,
+            boundary: boundary?.unwrap_or_default(),
             exact: exact?,
         })
     }

@@ -4,6 +4,7 @@ mod axis;
 mod block;
 mod boundary;
 mod closed_cells;
+mod condition_choice;
 mod cut_outs;
 mod data_files;
 mod field;
@@ -19,6 +20,7 @@ mod rule;
 mod settings;
 mod shape;
 mod surface;
+mod wells;
 
 use std::path::Path;
 
@@ -30,11 +32,12 @@ use crate::description::keys::{self, root};
 use crate::document::{self, Origin};
 use crate::errors::{CaseErrors, Mistake};
 use crate::expression::{Expression, check_constant_name};
+use crate::head::{HeadScale, STANDARD_GRAVITY, WATER_DENSITY};
 use crate::limits;
 use crate::permeability::FieldStorage;
 use block::BlockReader;
 use data_files::DataFiles;
-use node::{Node, Read, ReadContext};
+use node::{Fluid, Node, Read, ReadContext};
 use regions::Regions;
 
 /// Reads a document with all its cell counts doubled `refine` times.
@@ -110,9 +113,11 @@ fn read_root(node: Node, files: &mut DataFiles, refine: u32) -> Option<(Case, Ve
 
     let viscosity = node.read(root::VISCOSITY);
     let slip = node.read(root::SLIP);
-    let weight = read_weight(node);
+    let weights = read_weight(node);
     let periodic = node.optional_with(root::PERIODIC, forms::axis_set);
-    let mut reader = BlockReader::new(files, viscosity.unwrap_or(1.0), refine);
+    let heads = head_scale(weights.unwrap_or(([0.0; 3], 1.0)), periodic.flatten().unwrap_or_default());
+    node.context.fluid.set(Fluid { viscosity: viscosity.unwrap_or(1.0), heads, has_heads: false });
+    let mut reader = BlockReader::new(files, refine);
     let blocks = node.read_with(root::BLOCKS, |node| {
         let form = &root::BLOCKS.form;
         let expected = format!("a list of {} to {} blocks", form.min, form.max);
@@ -121,6 +126,7 @@ fn read_root(node: Node, files: &mut DataFiles, refine: u32) -> Option<(Case, Ve
     let BlockReader { names, regions, .. } = reader;
     let interfaces =
         node.or_empty(root::INTERFACES, |node| interfaces::read(node, &names.into_block_positions(), refine));
+    let wells = wells::read(node);
     let solver = node.read_with(root::SOLVER, settings::read_solver);
     let output = node.read_with(root::OUTPUT, settings::read_output);
     let mut case = Case {
@@ -128,9 +134,11 @@ fn read_root(node: Node, files: &mut DataFiles, refine: u32) -> Option<(Case, Ve
         first_use_of_z: node.context.first_use_of_z.get().cloned(),
         viscosity: viscosity?,
         slip: slip?,
-        weight: weight?,
+        weight: weights?.0,
+        heads: node.context.fluid.get().has_heads.then_some(heads),
         periodic: periodic?.unwrap_or_default(),
         blocks: blocks?,
+        wells: wells?,
         interfaces: interfaces?,
         solver: solver?,
         output: output?,
@@ -167,15 +175,26 @@ fn define_constant(name: &str, node: Node) -> Option<()> {
     value.map(drop)
 }
 
-/// The specific weight ρg.
-fn read_weight(node: Node) -> Option<Point> {
+/// The weight ρg, and the ρ|g| with which heads are converted.
+fn read_weight(node: Node) -> Option<(Point, f64)> {
     let density = node.optional(root::DENSITY);
     let gravity = node.optional(root::GRAVITY);
-    match (density?, gravity?) {
+    let (density, gravity) = (density?, gravity?);
+    let acceleration = gravity.map(|[x, y, z]| x.hypot(y).hypot(z)).filter(|&magnitude| magnitude > 0.0);
+    let specific_weight = density.unwrap_or(WATER_DENSITY) * acceleration.unwrap_or(STANDARD_GRAVITY);
+    let weight = match (density, gravity) {
         (Some(density), Some(gravity)) => Some(gravity.map(|component| density * component))
             .filter(|weight| weight.iter().all(|component| component.is_finite()))
             .or_else(|| node.get(root::DENSITY)?.refuse("density times gravity is not finite")),
         (None, Some(_)) => node.get(root::GRAVITY)?.refuse("gravity acts only together with a \"density\""),
         (_, None) => Some([0.0; 3]),
+    };
+    Some((weight?, specific_weight))
+}
+
+fn head_scale((weight, specific_weight): (Point, f64), periodic: [bool; 3]) -> HeadScale {
+    HeadScale {
+        specific_weight,
+        weight: [0, 1, 2].map(|axis| if periodic[axis] { 0.0 } else { weight[axis] }),
     }
 }

@@ -11,6 +11,7 @@ use std::ops::RangeInclusive;
 use serde_json::Value;
 
 use crate::description::key::{Key, Object, Presence};
+use crate::head::HeadScale;
 use crate::limits;
 use crate::wording;
 
@@ -27,6 +28,8 @@ pub struct ReadContext {
     pub dimension: Option<usize>,
     /// Without a `dimension`, the key path of the first value that needs three.
     pub first_use_of_z: std::cell::OnceCell<String>,
+    /// It is set before the blocks are read.
+    pub fluid: Cell<Fluid>,
     pub constants: RefCell<HashMap<String, f64>>,
     /// The key paths and messages of the first mistakes.
     pub mistakes: RefCell<Vec<(String, String)>>,
@@ -36,6 +39,15 @@ pub struct ReadContext {
     pub warnings: RefCell<Vec<(String, String)>>,
     /// The same of the first notes.
     pub notes: RefCell<Vec<(String, String)>>,
+}
+
+/// What turns heads into pressures, and hydraulic conductivities into permeabilities.
+#[derive(Clone, Copy, Default)]
+pub struct Fluid {
+    pub viscosity: f64,
+    pub heads: HeadScale,
+    /// Whether anything has been converted.
+    pub has_heads: bool,
 }
 
 impl ReadContext {
@@ -304,6 +316,17 @@ impl Node<'_> {
     /// Records the error of a result as a mistake here.
     pub fn accept<T>(&self, result: Result<T, impl std::error::Error>) -> Option<T> {
         result.map_or_else(|error| self.refuse(error), Some)
+    }
+
+    /// The fluid, for a value that is a head or a hydraulic conductivity.
+    pub fn fluid_for_heads(&self) -> Option<Fluid> {
+        let fluid = Fluid { has_heads: true, ..self.context.fluid.get() };
+        self.context.fluid.set(fluid);
+        Some(fluid).filter(|_| fluid.heads.specific_weight.is_normal()).or_else(|| {
+            self.refuse(
+                "heads and hydraulic conductivities need a \"density\" above 0; leave it out for water",
+            )
+        })
     }
 
     /// The key path, as in `blocks.river.cells[0]`.

@@ -36,7 +36,7 @@ pub fn read_output(node: Node) -> Option<OutputSettings> {
 }
 
 /// A list of objects with distinct names. `read` gets each with its name, or `None` if that is faulty.
-fn read_named<T>(
+pub fn read_named<T>(
     parent: Node,
     list_key: &Key<List<Object>>,
     name_key: &Key<Name>,

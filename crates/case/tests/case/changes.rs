@@ -16,7 +16,7 @@ fn assignments_reach_blocks_lists_and_missing_objects() {
         "solver.preconditioner=none",
     ];
     let case = base(0, &set).unwrap();
-    assert_eq!((case.blocks[0].split, case.blocks[0].free_boundary.len()), (Some([8, 4, 1]), 1));
+    assert_eq!((case.blocks[0].split, case.blocks[0].boundary.len()), (Some([8, 4, 1]), 1));
     assert_eq!(lines(&case, 1).map(<[f64]>::len), [13, 6, 2]);
     assert_eq!(case.solver.preconditioner, Preconditioner::None);
     assert_eq!(base(0, &["blocks.river=null"]).unwrap().blocks[0].name, "bed");

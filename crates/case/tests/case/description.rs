@@ -9,6 +9,7 @@ use riverbed_case::{Case, Changes, schema};
 use serde_json::{Map, Value, json};
 
 const CASE_FILE: &str = include_str!("../../../../docs/case-file.md");
+const CONDITIONS: &str = include_str!("../../../../docs/conditions.md");
 const IMAGES: &str = include_str!("../../../../docs/images.md");
 const PERMEABILITY: &str = include_str!("../../../../docs/permeability.md");
 
@@ -29,9 +30,8 @@ fn usage(object: &str) -> (&'static str, &'static [&'static str]) {
         "segment" => (section("Grids"), &["/blocks/0/cells/0"]),
         "explicit_lines" => (section("Grids"), &["/blocks/0/cells/1"]),
         "exact" => (section("Blocks"), &["/blocks/0/exact"]),
-        "condition" => {
-            (section("Boundary conditions"), &["/blocks/0/boundary/xmin", "/blocks/1/boundary/xmin"])
-        }
+        "condition" => (CONDITIONS, &["/blocks/0/boundary/xmin", "/blocks/1/boundary/xmin"]),
+        "well" => (CONDITIONS, &["/wells/0"]),
         "regions" => (PERMEABILITY, &["/blocks/2/permeability"]),
         "field" => (PERMEABILITY, &["/blocks/1/permeability", "/blocks/2/permeability/default"]),
         "interface" => (section("Interfaces"), &["/interfaces/0"]),
@@ -78,6 +78,7 @@ fn example() -> Value {
             }
         ],
         "interfaces": [{ "between": ["river", "bed"] }],
+        "wells": [{ "name": "w", "at": [0.5, 0.5], "rate": 1 }],
         "solver": {},
         "output": {
             "probes": [{ "name": "a", "at": [0, 0] }],

@@ -94,11 +94,11 @@ fn each_fault_of_a_material_is_named() {
 #[test]
 fn a_side_gives_each_physics_its_own_key_or_else_the_pressure() {
     let side = |condition: &str| {
-        let block = rock(&[&format!("blocks.rock.boundary.xmax={condition}")]).unwrap().blocks.remove(0);
-        [block.free_boundary, block.porous_boundary]
-            .map(|mut sides| sides.pop().map(|(_, condition)| condition))
+        let mut block = rock(&[&format!("blocks.rock.boundary.xmax={condition}")]).unwrap().blocks.remove(0);
+        let part = block.boundary.pop().unwrap();
+        [part.free, part.porous]
     };
-    use Condition::{Outflow, ParallelFlow, Pressure, Velocity};
+    use Condition::{FlowRate, Leakage, Outflow, ParallelFlow, Pressure, Velocity};
     assert!(matches!(side(r#"{"pressure":1}"#), [Some(Pressure(_)), Some(Pressure(_))]));
     assert!(matches!(
         side(r#"{"pressure":1,"tangential_velocity":0}"#),
@@ -107,8 +107,12 @@ fn a_side_gives_each_physics_its_own_key_or_else_the_pressure() {
     assert!(matches!(side(r#"{"pressure":1,"velocity":[1,0]}"#), [Some(Velocity(_)), Some(Pressure(_))]));
     assert!(matches!(side(r#"{"pressure":1,"outflow":1}"#), [Some(Pressure(_)), Some(Outflow(_))]));
     assert!(matches!(side(r#"{"velocity":[1,0]}"#), [Some(Velocity(_)), None]));
+    assert!(matches!(side(r#"{"pressure":1,"conductance":2}"#), [Some(Pressure(_)), Some(Leakage { .. })]));
+    assert!(matches!(side(r#"{"flow_rate":1}"#), [Some(FlowRate(1.0)), Some(FlowRate(1.0))]));
     let brinkman = base(0, &["blocks.bed.physics=brinkman"]).unwrap();
-    assert_eq!((brinkman.blocks[1].free_boundary.len(), brinkman.blocks[1].porous_boundary.len()), (1, 0));
+    assert!(
+        matches!(&brinkman.blocks[1].boundary[..], [part] if part.free.is_some() && part.porous.is_none())
+    );
 }
 
 #[test]

@@ -117,9 +117,8 @@ fn exact_traction_is_the_stress_times_the_outward_normal() {
     ];
     let case = base(0, &set).unwrap();
     // At (2, 1): σxx = 2·3·4 − 3, σyy = −2·3·4 − 3 and σxy = 3 (4 − 1 + 1).
-    for ((_, condition), expected) in case.blocks[0].free_boundary.iter().zip([[-21.0, -12.0], [12.0, -27.0]])
-    {
-        let Condition::Traction([x, y, _]) = condition else { panic!("{condition:?}") };
+    for (part, expected) in case.blocks[0].boundary.iter().zip([[-21.0, -12.0], [12.0, -27.0]]) {
+        let Some(Condition::Traction([x, y, _])) = &part.free else { panic!("{part:?}") };
         assert_close(&[x, y].map(|component| component.at([2.0, 1.0, 0.0])), &expected);
     }
 }
@@ -138,7 +137,8 @@ fn a_mesh_takes_physical_names_and_regions() {
     let block = &case.blocks[0];
     assert_eq!((case.dimension, block.split), (None, Some([4, 1, 1])));
     assert!(matches!(block.shape, BlockShape::Mesh { refinements: 0, .. }));
-    assert!(matches!(&block.porous_boundary[..], [(name, Condition::OutflowOf(_))] if name == "the well"));
+    let [part] = &block.boundary[..] else { panic!("{block:?}") };
+    assert!(part.side == "the well" && matches!(part.porous, Some(Condition::OutflowOf(_))));
 
     let k = |regions: &[&str]| {
         permeability(&case, 0).in_mesh_cell([4.0, 0.0, 0.0], regions, [[0.0; 3]; 2], 2).unwrap()

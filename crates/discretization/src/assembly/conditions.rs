@@ -3,7 +3,10 @@
 //! Other blocks may cover only a part of the face. If the boundary condition on the rest prescribes a pressure,
 //! the face's pressure is the area-weighted mean of that and the mortar. If it prescribes a flux, the face has
 //! the mortar's mean over the covered part as its pressure, and the mortar receives the face's flux less the
-//! prescribed one.
+//! prescribed one. Under a conductance or a flow rate, such a face is a [split face](super::split_face).
+//!
+//! The faces of a flow rate Q have one pressure, which is a mortar unknown. Each takes a part of Q as its load, so the
+//! balance of fluxes that determines that unknown says that their outflows sum to Q.
 
 use riverbed_case::{Condition, Expression};
 use riverbed_geometry::plane_axes;
@@ -15,7 +18,7 @@ use crate::cells::{CellShape, Cells};
 use crate::error::DataError;
 use crate::model::Exterior;
 use crate::mortar::Contact;
-use crate::quadrature::{GAUSS_POINTS, Polytope};
+use crate::quadrature::{Estimate, GAUSS_POINTS, Polytope};
 
 /// What the boundary condition prescribes on the uncovered part of a face. A face that is all covered has an
 /// outflow of 0.
@@ -25,6 +28,20 @@ pub enum Prescribed {
     Outflow(f64),
     /// The mean piezometric pressure on it.
     Pressure(f64),
+    /// Its pressure is the unknown `id`, and `outflow` is its part of the prescribed total.
+    FlowRate { id: MortarId, outflow: f64 },
+    /// u·n = (its pressure − `pressure`) / `resistance`.
+    Leakage { pressure: f64, resistance: f64 },
+}
+
+impl Prescribed {
+    /// Its term in the sum of all prescribed outflows.
+    pub fn outflow(self) -> f64 {
+        match self {
+            Self::Outflow(outflow) | Self::FlowRate { outflow, .. } => outflow,
+            Self::Pressure(_) | Self::Leakage { .. } => 0.0,
+        }
+    }
 }
 
 /// The condition on an entire face.
@@ -42,7 +59,7 @@ pub enum NormalCondition {
         /// The prescribed pressure on the uncovered part. Its weight is 1 less the sum of the mortar pressures'
         /// weights.
         pressure: f64,
-        /// The prescribed flux through the uncovered part.
+        /// The prescribed flux through the uncovered part, or the face's part of a flow rate.
         outflow: f64,
     },
 }
@@ -55,42 +72,69 @@ impl Context<'_> {
         shape: &CellShape,
         slot: usize,
     ) -> Result<Prescribed, DataError> {
-        self.prescribed_by_rule(exterior, shape, slot, None)
+        Ok(self.prescribed_by_rule(exterior, shape, slot, None)?.0)
     }
 
-    /// The same, by the Gauss rule with that many points per axis if `points` is given.
+    /// The same, by the Gauss rule with that many points per axis if `points` is given. Rough data are integrated by bisection
+    /// in any case, and the second result bounds the error that this leaves in an outflow.
     pub fn prescribed_by_rule(
         &self,
         exterior: &Exterior<'_>,
         shape: &CellShape,
         slot: usize,
         points: Option<usize>,
-    ) -> Result<Prescribed, DataError> {
+    ) -> Result<(Prescribed, f64), DataError> {
         let uncovered = exterior.uncovered();
-        let Some((name, condition)) = exterior.condition.filter(|_| uncovered > 0.0) else {
-            return Ok(Prescribed::Outflow(0.0));
+        let Some((part, condition)) = exterior.condition.filter(|_| uncovered > 0.0) else {
+            return Ok((Prescribed::Outflow(0.0), 0.0));
         };
         let (face, area) = (self.uncovered_part(exterior, shape.face(slot)), shape.area(slot));
-        let normal_component = |vector: &[Expression; 3], points: usize| -> f64 {
-            let axes = (0..3).filter(|&axis| shape.normals[slot][axis] != 0.0);
-            axes.map(|axis| shape.normals[slot][axis] / area * face.mean(points, &vector[axis])).sum()
+        let finite = |estimate: Estimate| {
+            self.check_condition(estimate.mean, part, || face.centre()).map(|()| estimate)
         };
-        let outflow =
-            |mean: f64| Prescribed::Outflow((mean - self.imbalance * mean.abs()) * area * uncovered);
-        let pressure = |mean: f64| Prescribed::Pressure(mean - self.model.hydrostatic(face.centre()));
+        let normal_component = |vector: &[Expression; 3], points: usize| {
+            let axes = (0..3).filter(|&axis| shape.normals[slot][axis] != 0.0);
+            finite(axes.fold(Estimate::default(), |sum, axis| {
+                let (own, cosine) = (face.estimate(points, &vector[axis]), shape.normals[slot][axis] / area);
+                Estimate {
+                    mean: sum.mean + cosine * own.mean,
+                    uncertainty: sum.uncertainty + own.uncertainty,
+                }
+            }))
+        };
         let gauss = points.unwrap_or(GAUSS_POINTS);
+        let scalar = |value: &Expression| finite(face.estimate(gauss, value));
+        let total = |speed: f64| (speed - self.imbalance * speed.abs()) * area * uncovered;
+        let outflow = |speed: Estimate| (Prescribed::Outflow(total(speed.mean)), speed.uncertainty * area);
+        let piezometric = |mean: f64| mean - self.model.hydrostatic(face.centre());
         let prescribed = match condition {
             // The MAC scheme's velocities are point values at the faces' centres, so it uses the midpoint rule.
-            Condition::Velocity(velocity) => outflow(normal_component(velocity, points.unwrap_or(1))),
-            Condition::Symmetry => outflow(0.0),
-            Condition::Outflow(speed) => outflow(face.mean(gauss, speed)),
-            Condition::OutflowOf(velocity) => outflow(normal_component(velocity, gauss)),
-            Condition::Pressure(value) | Condition::ParallelFlow(value) => pressure(face.mean(gauss, value)),
-            Condition::Traction(traction) => pressure(-normal_component(traction, gauss)),
+            Condition::Velocity(velocity) => {
+                return normal_component(velocity, points.unwrap_or(1)).map(outflow);
+            }
+            Condition::Outflow(speed) => return scalar(speed).map(outflow),
+            Condition::OutflowOf(velocity) => return normal_component(velocity, gauss).map(outflow),
+            Condition::Symmetry => Prescribed::Outflow(0.0),
+            Condition::Pressure(value) | Condition::ParallelFlow(value) => {
+                Prescribed::Pressure(piezometric(scalar(value)?.mean))
+            }
+            Condition::Traction(traction) => {
+                Prescribed::Pressure(piezometric(-normal_component(traction, gauss)?.mean))
+            }
+            Condition::FlowRate(rate) => {
+                let (id, all) = self.model.flow_rate(self.block, part);
+                Prescribed::FlowRate { id, outflow: total(rate / all) }
+            }
+            Condition::Leakage { pressure, conductance } => match scalar(conductance)?.mean {
+                ..0.0 => return Err(self.negative_conductance(part, face.centre())),
+                ..f64::MIN_POSITIVE => Prescribed::Outflow(0.0),
+                mean => Prescribed::Leakage {
+                    pressure: piezometric(scalar(pressure)?.mean),
+                    resistance: mean.recip(),
+                },
+            },
         };
-        let (Prescribed::Outflow(value) | Prescribed::Pressure(value)) = prescribed;
-        self.check_condition(value, name, || face.centre())?;
-        Ok(prescribed)
+        Ok((prescribed, 0.0))
     }
 
     /// Where a face's boundary data are evaluated: over the face if no block covers any of it, and otherwise at
@@ -134,6 +178,10 @@ impl Context<'_> {
                 Prescribed::Pressure(pressure) if uncovered == 1.0 => {
                     return Ok(NormalCondition::Pressure(pressure));
                 }
+                Prescribed::FlowRate { id, outflow } => {
+                    return Ok(NormalCondition::Mortar { terms: vec![(id, 1.0)], pressure: 0.0, outflow });
+                }
+                Prescribed::Leakage { .. } => unreachable!("a face with a conductance is a split face"),
                 Prescribed::Outflow(outflow) => (1.0, 0.0, outflow),
                 Prescribed::Pressure(pressure) => (1.0 - uncovered, pressure, 0.0),
             };

@@ -3,15 +3,16 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use riverbed_case::{Block, Expression, Material, Physics, Tensor};
+use riverbed_case::{Block, Expression, Material, Physics, Tensor, WellControl};
 use riverbed_geometry::{BlockId, Point};
 use riverbed_solver::MortarId;
 
 use super::formulation::Formulation;
 use super::phase_face::PhaseFace;
 use crate::cells::{Beyond, BoundarySlot, Cells};
-use crate::error::DataError;
-use crate::model::{Exterior, Model};
+use crate::error::{Coordinates, DataError};
+use crate::model::{Exterior, Model, Perforation};
+use crate::quadrature::{Estimate, is_rough_in};
 
 /// A subdomain's place in the model.
 pub struct Context<'a> {
@@ -26,6 +27,10 @@ pub struct Context<'a> {
     /// ε in the correction q ↦ q − ε|q| of each prescribed outflow and each negated source. It makes the data
     /// of a closed component sum to zero, and is 0 in other components.
     pub imbalance: f64,
+    /// The wells in its cells, each with its cell, sorted by that.
+    pub perforations: Vec<(usize, &'a Perforation)>,
+    /// See [`Self::rough_sources`].
+    rough_sources: OnceLock<Vec<(usize, Estimate)>>,
     /// K in each cell, once it has been evaluated.
     permeabilities: OnceLock<Vec<Tensor>>,
 }
@@ -90,7 +95,13 @@ impl<'a> Context<'a> {
             };
             BoundaryFace { cell, slot, outside }
         };
+        let perforated = if model.has_wells(block) { 0..cells.count() } else { 0..0 };
+        let in_cell = |cell: usize| {
+            model.perforations(block, cells.global_number(cell)).iter().map(move |own| (cell, own))
+        };
         Self {
+            perforations: perforated.flat_map(in_cell).collect(),
+            rough_sources: OnceLock::new(),
             model,
             block,
             formulation,
@@ -173,14 +184,36 @@ impl<'a> Context<'a> {
         })
     }
 
-    /// The source ∫ div u of each cell, by the Gauss rule with that many points per axis.
+    /// The source ∫ div u of each cell, by the Gauss rule with that many points per axis unless it is rough there.
     pub fn sources(&self, cells: &dyn Cells, points: usize) -> Result<Vec<f64>, DataError> {
         let mut sources =
             self.finite_means(cells, ("source", |own| &own.source), |source| cells.means(source, points))?;
+        self.rough_sources(cells).iter().for_each(|&(cell, estimate)| sources[cell] = estimate.mean);
         for (source, volume) in sources.iter_mut().zip(cells.volumes()) {
             *source = (*source + self.imbalance * source.abs()) * volume;
         }
         Ok(sources)
+    }
+
+    /// The cells in which the source jumps or peaks, each with its mean.
+    pub fn rough_sources(&self, cells: &dyn Cells) -> &[(usize, Estimate)] {
+        self.rough_sources.get_or_init(|| {
+            let bounds = self.model.bodies[self.block].bounds();
+            if !self.model.materials(self.block).any(|material| is_rough_in(&material.source, bounds)) {
+                return Vec::new();
+            }
+            let mean = |cell: usize| {
+                cells.shape(cell).polytope.rough_mean(&self.material(cells, cell).source, |value| value)
+            };
+            (0..cells.count()).filter_map(|cell| Some((cell, mean(cell)?))).collect()
+        })
+    }
+
+    /// A perforation's part of its well's prescribed rate, or 0 if the pressure is prescribed. Like that of a flow rate, it is only
+    /// a term of the load: the true rate follows from the pressures.
+    pub fn prescribed_rate(&self, perforation: &Perforation) -> f64 {
+        let WellControl::Rate(rate) = self.model.case.wells[perforation.well].control else { return 0.0 };
+        (rate + self.imbalance * rate.abs()) * perforation.share / self.model.open_fraction(perforation.well)
     }
 
     /// The error for a material's `key` whose value at a point is infinite or NaN.
@@ -188,17 +221,26 @@ impl<'a> Context<'a> {
         self.model.not_finite(self.block, material, key, value, point)
     }
 
-    /// Fails if a value of the boundary condition with that name is infinite or NaN. `point` says where it was evaluated.
+    /// Fails if a value of that `part` of the block's `boundary` is infinite or NaN. `point` says where it was evaluated.
     pub fn check_condition(
         &self,
         value: f64,
-        name: &str,
+        part: usize,
         point: impl FnOnce() -> Point,
     ) -> Result<(), DataError> {
         if value.is_finite() {
             Ok(())
         } else {
-            Err(self.not_finite(value, &format!("boundary.{name}"), 0, point()))
+            Err(self.not_finite(value, &format!("boundary.{}", self.data().boundary[part].key), 0, point()))
+        }
+    }
+
+    pub(super) fn negative_conductance(&self, part: usize, point: Point) -> DataError {
+        DataError::Negative {
+            place: self
+                .model
+                .place(self.block, &format!("boundary.{}.conductance", self.data().boundary[part].key)),
+            point: Coordinates::new(point, self.model.dimension),
         }
     }
 }

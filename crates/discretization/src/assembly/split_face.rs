@@ -28,6 +28,8 @@
 //! on the rock. Their response to the mortar has the size of the seepage, which therefore is not computed as a
 //! small difference of large fluxes.
 //!
+//! A boundary condition with a conductance has the same form: its face is a single subface, with a prescribed ν and its own R.
+//!
 //! # Assembly
 //!
 //! Let δₑ = Λ + g·dₑ − νₑ, and let ω be the Lagrange multiplier that makes Λ the mean. Eliminating the λₑ leaves
@@ -117,8 +119,14 @@ impl SubfaceGroup {
                 strip.number_unknowns(next);
             }
         }
-        let is_one_overlap = matches!(self.subfaces[..], [Subface { kind: SubfaceKind::Mortar { .. }, .. }]);
-        self.multiplier = (!is_one_overlap).then(|| take(next));
+        let is_whole_face = matches!(
+            self.subfaces[..],
+            [Subface {
+                kind: SubfaceKind::Mortar { .. } | SubfaceKind::Prescribed(Prescribed::Leakage { .. }),
+                ..
+            }]
+        );
+        self.multiplier = (!is_whole_face).then(|| take(next));
     }
 
     /// Adds its unknowns to the problem, in the order of [`Self::number_unknowns`].
@@ -129,7 +137,15 @@ impl SubfaceGroup {
                     let trace = problem.add_unknowns(roles::PRESSURE_TRACE, 1);
                     couple_to_mortar(problem, trace, terms);
                 }
-                SubfaceKind::Prescribed(Prescribed::Pressure(pressure)) => {
+                &SubfaceKind::Prescribed(Prescribed::FlowRate { id, outflow }) => {
+                    let trace = problem.add_unknowns(roles::PRESSURE_TRACE, 1);
+                    couple_to_mortar(problem, trace, &[(id, 1.0)]);
+                    problem.load.add_exactly(trace, -outflow);
+                    problem.load.prescribed_flow += outflow.abs();
+                }
+                SubfaceKind::Prescribed(
+                    Prescribed::Pressure(pressure) | Prescribed::Leakage { pressure, .. },
+                ) => {
                     let unknown = problem.add_unknowns(roles::DIRICHLET_PRESSURE, 1);
                     problem.load.dirichlet[unknown as usize] = *pressure;
                 }
@@ -154,7 +170,11 @@ impl SubfaceGroup {
                 linear.chain(subface.unknown.map(|unknown| (unknown, -1.0))).collect();
             let penalty = subface.area * self.conductance;
             let resistance = match (&subface.kind, subface.unknown) {
-                (SubfaceKind::Mortar { resistance, .. }, _) => *resistance,
+                (
+                    SubfaceKind::Mortar { resistance, .. }
+                    | SubfaceKind::Prescribed(Prescribed::Leakage { resistance, .. }),
+                    _,
+                ) => *resistance,
                 (SubfaceKind::Strip(strip), Some(pressure)) => {
                     strip.assemble(problem, (pressure, subface.offset), gradient);
                     0.0
@@ -192,10 +212,9 @@ impl SubfaceGroup {
 impl Subface {
     /// qₑ.
     fn outflow(&self, solution: &LocalSolution) -> f64 {
-        match self.kind {
-            SubfaceKind::Prescribed(Prescribed::Outflow(outflow)) => outflow,
-            _ => self.unknown.and_then(|unknown| solution.outflow(unknown)).unwrap_or(0.0),
-        }
+        let prescribed =
+            if let SubfaceKind::Prescribed(prescribed) = self.kind { prescribed.outflow() } else { 0.0 };
+        prescribed + self.unknown.and_then(|unknown| solution.outflow(unknown)).unwrap_or(0.0)
     }
 }
 
@@ -224,6 +243,21 @@ impl SplitFace {
     ) -> Self {
         let resistance = if is_porous { -resistance } else { resistance };
         let kind = SubfaceKind::Mortar { patch: None, terms: vec![(id, 1.0)], resistance };
+        Self::undivided(cells, face, kind, is_porous, first)
+    }
+
+    /// A porous face that has a conductance on all of it.
+    pub fn leaking(cells: &dyn Cells, face: &BoundaryFace<'_>, leakage: Prescribed, first: u32) -> Self {
+        Self::undivided(cells, face, SubfaceKind::Prescribed(leakage), true, first)
+    }
+
+    fn undivided(
+        cells: &dyn Cells,
+        face: &BoundaryFace<'_>,
+        kind: SubfaceKind,
+        is_porous: bool,
+        first: u32,
+    ) -> Self {
         let subface =
             Subface { area: cells.shape(face.cell).area(face.slot), offset: [0.0; 3], kind, unknown: None };
         let group = SubfaceGroup { conductance: 0.0, subfaces: vec![subface], multiplier: None };

@@ -2,6 +2,7 @@
 //!
 //! [`split_face`](super::split_face) has the equations, and defines the symbols.
 
+use riverbed_case::Condition;
 use riverbed_geometry::{Point, Polygon, plane_axes};
 use riverbed_solver::MortarId;
 
@@ -50,10 +51,15 @@ pub struct InterfaceFace<'a> {
 }
 
 impl<'a> InterfaceFace<'a> {
-    /// `None` if the face touches no such mortar.
+    /// `None` if the face touches no such mortar, unless it is partly covered and the rest has a conductance or a flow rate.
     pub fn new(context: &'a Context<'a>, cells: &dyn Cells, face: &'a BoundaryFace<'a>) -> Option<Self> {
         let (&BoundaryFace { cell, slot, .. }, exterior, model) = (face, face.exterior()?, context.model);
-        let contact = exterior.contacts.iter().find(|contact| model.mortar(contact.patch).on_overlaps)?;
+        let needs_subface = exterior.uncovered() > 0.0
+            && matches!(exterior.condition, Some((_, Condition::Leakage { .. } | Condition::FlowRate(_))));
+        let contact = exterior
+            .contacts
+            .iter()
+            .find(|contact| needs_subface || model.mortar(contact.patch).on_overlaps)?;
         let (shape, normal_axis) = (cells.shape(cell), model.patch(contact.patch).normal_axis());
         let polytope = shape.face(slot);
         let edges = &polytope.edges[..polytope.dimension];

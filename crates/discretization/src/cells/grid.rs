@@ -3,7 +3,7 @@
 //! A cell has an *index*, the [`CellIndex`] of its position in the block's grid, and a *number* within the
 //! subdomain. Cells are numbered with x fastest, and faces in the order in which the cells meet them.
 
-use riverbed_geometry::{CellIndex, Grid, PlanarFace, Polygon, Side, cells_in, plane_axes};
+use riverbed_geometry::{CellIndex, Grid, Polygon, Side, cells_in, plane_axes};
 
 use super::traits::{Beyond, BlockFace, BoundarySlot};
 
@@ -188,19 +188,11 @@ impl<'a> GridCells<'a> {
 
     /// Describes a cell's side that is on the block's boundary. The cell may be another subdomain's.
     pub fn block_face_at(&self, index: CellIndex, side: Side) -> BlockFace {
-        let corner =
-            |step: usize| plane_axes(side.axis).map(|axis| self.grid.lines[axis][index[axis] + step]);
-        self.part_of_block_face(index, side, Polygon::rectangle([corner(0), corner(1)]))
+        BlockFace::of_grid(self.grid, self.component, index, side, None)
     }
 
     /// Describes the part `polygon` of such a side.
     pub fn part_of_block_face(&self, index: CellIndex, side: Side, polygon: Polygon) -> BlockFace {
-        let line = index[side.axis] + usize::from(side.high);
-        BlockFace {
-            component: self.component,
-            side: (line == 0 || line == self.grid.counts()[side.axis]).then_some(side),
-            boundary_id: None,
-            planar: Some(PlanarFace { side, position: self.grid.lines[side.axis][line], polygon }),
-        }
+        BlockFace::of_grid(self.grid, self.component, index, side, Some(polygon))
     }
 }

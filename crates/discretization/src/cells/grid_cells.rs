@@ -8,8 +8,7 @@ use super::grid::{ABSENT, GridCells};
 use super::shape::{CellShape, PerFace};
 use super::traits::{BlockFace, BoundarySlot, Cells};
 use crate::error::CellLabel;
-use crate::quadrature::{ERROR_RULES, Polytope, cube};
-use crate::vector::on_axis;
+use crate::quadrature::{ERROR_RULES, cube};
 
 impl Cells for GridCells<'_> {
     fn count(&self) -> usize {
@@ -25,22 +24,7 @@ impl Cells for GridCells<'_> {
     }
 
     fn shape(&self, cell: usize) -> CellShape {
-        let ([x, y, z], dimension) = (self.size(cell), self.grid.dimension);
-        let polytope = Polytope {
-            origin: self.grid.corner(self.index(cell)),
-            edges: [on_axis(0, x), on_axis(1, y), on_axis(2, z)],
-            dimension,
-            simplex: false,
-        };
-        let normals = [
-            on_axis(0, -y * z),
-            on_axis(0, y * z),
-            on_axis(1, -x * z),
-            on_axis(1, x * z),
-            on_axis(2, -x * y),
-            on_axis(2, x * y),
-        ];
-        CellShape { polytope, volume: x * y * z, normals }
+        CellShape::of_grid(self.grid, self.index(cell))
     }
 
     fn volumes(&self) -> &[f64] {
@@ -53,6 +37,10 @@ impl Cells for GridCells<'_> {
 
     fn grid_index(&self, cell: usize) -> Option<CellIndex> {
         Some(self.index(cell))
+    }
+
+    fn global_number(&self, cell: usize) -> u64 {
+        self.grid.cell_number(self.index(cell))
     }
 
     fn are_congruent(&self, [a, b]: [usize; 2]) -> bool {

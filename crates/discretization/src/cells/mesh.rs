@@ -3,13 +3,11 @@
 use riverbed_case::{FieldError, Permeability, Tensor};
 use riverbed_geometry::{Body, Point};
 use riverbed_linalg::ordering::dissect_cells;
-use riverbed_mesh::{CellKind, Mesh, Submesh};
+use riverbed_mesh::{Mesh, Submesh};
 
 use super::shape::CellShape;
 use super::traits::{Beyond, BlockFace, BoundarySlot, Cells};
 use crate::error::CellLabel;
-use crate::quadrature::Polytope;
-use crate::vector::difference;
 
 /// Some cells of a mesh, all in one connected component. Faces are numbered in the order in which the cells
 /// meet them.
@@ -54,26 +52,15 @@ impl Cells for MeshCells<'_> {
     }
 
     fn shape(&self, cell: usize) -> CellShape {
-        let mesh = self.mesh;
-        let corners = mesh.cell_points(cell);
-        let point = |corner: usize| mesh.points()[corners[corner.min(corners.len() - 1)] as usize];
-        let simplex = mesh.cell_kind(cell) != CellKind::Parallelogram;
-        // A parallelogram's corners go round it, so its edges from corner 0 end at corners 1 and 3.
-        let edges =
-            if simplex { [1, 2, 3] } else { [1, 3, 0] }.map(|corner| difference(point(corner), point(0)));
-        let mut normals = [[0.0; 3]; 6];
-        for slot in 0..mesh.cell_faces(cell).len() {
-            normals[slot] = mesh.outward_area_vector(cell, slot);
-        }
-        CellShape {
-            polytope: Polytope { origin: point(0), edges, dimension: mesh.dimension(), simplex },
-            volume: self.volumes[cell],
-            normals,
-        }
+        CellShape::with_volume(self.mesh, cell, self.volumes[cell])
     }
 
     fn volumes(&self) -> &[f64] {
         &self.volumes
+    }
+
+    fn global_number(&self, cell: usize) -> u64 {
+        self.submesh.cell_number(cell).into()
     }
 
     fn depth(&self, _: usize, _: usize, axis: usize) -> f64 {

@@ -1,9 +1,10 @@
 //! The geometry of one cell.
 
-use riverbed_geometry::Point;
+use riverbed_geometry::{CellIndex, Grid, Point};
+use riverbed_mesh::{CellKind, Mesh};
 
 use crate::quadrature::Polytope;
-use crate::vector::{add_scaled, difference, dot};
+use crate::vector::{add_scaled, difference, dot, on_axis};
 
 /// One number for each face of a cell, by slot. Unused entries are 0.
 pub type PerFace = [f64; 6];
@@ -22,6 +23,49 @@ pub struct CellShape {
 }
 
 impl CellShape {
+    #[inline]
+    pub fn of_grid(grid: &Grid, index: CellIndex) -> Self {
+        let ([x, y, z], dimension) = (grid.size(index), grid.dimension);
+        let polytope = Polytope {
+            origin: grid.corner(index),
+            edges: [on_axis(0, x), on_axis(1, y), on_axis(2, z)],
+            dimension,
+            simplex: false,
+        };
+        let normals = [
+            on_axis(0, -y * z),
+            on_axis(0, y * z),
+            on_axis(1, -x * z),
+            on_axis(1, x * z),
+            on_axis(2, -x * y),
+            on_axis(2, x * y),
+        ];
+        Self { polytope, volume: x * y * z, normals }
+    }
+
+    pub fn of_mesh(mesh: &Mesh, cell: usize) -> Self {
+        Self::with_volume(mesh, cell, mesh.cell_volume(cell))
+    }
+
+    /// The same, for a cell whose volume is known.
+    pub(super) fn with_volume(mesh: &Mesh, cell: usize, volume: f64) -> Self {
+        let corners = mesh.cell_points(cell);
+        let point = |corner: usize| mesh.points()[corners[corner.min(corners.len() - 1)] as usize];
+        let simplex = mesh.cell_kind(cell) != CellKind::Parallelogram;
+        // A parallelogram's corners go round it, so its edges from corner 0 end at corners 1 and 3.
+        let edges =
+            if simplex { [1, 2, 3] } else { [1, 3, 0] }.map(|corner| difference(point(corner), point(0)));
+        let mut normals = [[0.0; 3]; 6];
+        for slot in 0..mesh.cell_faces(cell).len() {
+            normals[slot] = mesh.outward_area_vector(cell, slot);
+        }
+        Self {
+            polytope: Polytope { origin: point(0), edges, dimension: mesh.dimension(), simplex },
+            volume,
+            normals,
+        }
+    }
+
     pub fn centre(&self) -> Point {
         self.polytope.centre()
     }

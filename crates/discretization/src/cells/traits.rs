@@ -1,12 +1,12 @@
 //! What the discretisations need from the cells of a grid or a mesh.
 
 use riverbed_case::{Expression, FieldError, Permeability, Tensor};
-use riverbed_geometry::{Body, CellIndex, PlanarFace, Point, Side};
+use riverbed_geometry::{Body, CellIndex, Grid, PlanarFace, Point, Polygon, Side, plane_axes};
 use riverbed_mesh::Submesh;
 
 use super::shape::{CellShape, PerFace};
 use crate::error::CellLabel;
-use crate::quadrature::ERROR_RULES;
+use crate::quadrature::{ERROR_RULES, Polytope};
 use crate::vector::dot;
 
 /// A face on the subdomain boundary.
@@ -41,18 +41,36 @@ pub struct BlockFace {
     pub boundary_id: Option<u32>,
     /// `None` for a mesh's face that is not normal to an axis, and so cannot be on an interface.
     pub planar: Option<PlanarFace>,
+    /// The whole face, even if this is a part of it.
+    pub whole: Polytope,
 }
 
 impl BlockFace {
     /// A face of some `cells` of a mesh that is on the boundary of its `body`.
     pub fn of_mesh(body: &Body, cells: &Submesh, face: usize) -> Self {
-        let component = cells.component(cells.mesh().face_cells(face).0);
+        let (mesh, cell) = (cells.mesh(), cells.mesh().face_cells(face).0);
+        let slot = mesh.cell_faces(cell).iter().position(|&own| own as usize == face);
+        let whole = CellShape::of_mesh(mesh, cell).face(slot.expect("a face's cell has it"));
         let planar = body.planar_face(cells.mesh(), face);
         let side = planar
             .as_ref()
             .filter(|planar| body.is_on_bounding_box(planar.side, planar.position))
             .map(|planar| planar.side);
-        Self { component, side, boundary_id: cells.boundary_id(face), planar }
+        Self { component: cells.component(cell), side, boundary_id: cells.boundary_id(face), planar, whole }
+    }
+
+    /// A side of a grid's cell that is on the boundary, or the `part` of one.
+    pub fn of_grid(grid: &Grid, component: u32, index: CellIndex, side: Side, part: Option<Polygon>) -> Self {
+        let corner = |step: usize| plane_axes(side.axis).map(|axis| grid.lines[axis][index[axis] + step]);
+        let polygon = part.unwrap_or_else(|| Polygon::rectangle([corner(0), corner(1)]));
+        let line = index[side.axis] + usize::from(side.high);
+        Self {
+            component,
+            side: (line == 0 || line == grid.counts()[side.axis]).then_some(side),
+            boundary_id: None,
+            planar: Some(PlanarFace { side, position: grid.lines[side.axis][line], polygon }),
+            whole: CellShape::of_grid(grid, index).face(side.number()),
+        }
     }
 }
 
@@ -83,6 +101,9 @@ pub trait Cells: Send + Sync {
     fn grid_index(&self, _: usize) -> Option<CellIndex> {
         None
     }
+
+    /// A cell's number among all those of its grid or mesh.
+    fn global_number(&self, cell: usize) -> u64;
 
     /// Whether two cells are known to be translates of each other.
     fn are_congruent(&self, _: [usize; 2]) -> bool {

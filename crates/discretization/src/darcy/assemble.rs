@@ -3,11 +3,11 @@
 use riverbed_solver::{Condensed, LocalLoad, LocalMatrix, LocalProblem};
 
 use super::cell_centred::CellCentred;
-use super::element::CellLoad;
 use super::interface::mean_gradient;
 use super::scheme::{Darcy, Elements};
 use crate::assembly::{BoundaryFace, NormalCondition, couple_to_mortar, share_velocity, with_split_faces};
 use crate::cells::Cells;
+use crate::element::CellLoad;
 use crate::error::DataError;
 use crate::quadrature::GAUSS_POINTS;
 use crate::roles;
@@ -41,6 +41,7 @@ impl Darcy<'_> {
                 self.add_element_matrices(&mut elements, &mut problem.matrix);
             }
         }
+        self.add_wells(&mut problem)?;
         Ok(problem)
     }
 

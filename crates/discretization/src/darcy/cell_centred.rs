@@ -1,6 +1,6 @@
 //! RT0 on a grid with a diagonal K, with the cells' pressures as unknowns.
 //!
-//! The [element](super::element) then has a separate energy for each axis. With the cell's pressure p, its two faces'
+//! The [element](crate::element) then has a separate energy for each axis. With the cell's pressure p, its two faces'
 //! pressures λ₋ and λ₊, and k = K |face| / (μ × width), it is
 //!
 //! ```text
@@ -13,15 +13,15 @@
 //! The face of a solid has no flux, and is eliminated too. So is the pressure on a face that
 //! [shares its velocity](crate::assembly::PhaseFace) u with free flow: u takes its number, and gets the half cell's resistance.
 //!
-//! The cells' pressures are numbered after all other unknowns. An eliminated face keeps its number.
+//! The cells' pressures are numbered after all other unknowns but the wells'. An eliminated face keeps its number.
 
 use riverbed_geometry::{Point, Side};
 use riverbed_solver::{FluxDensity, LocalProblem, LocalSolution};
 
-use super::element::CellLoad;
 use super::scheme::Darcy;
 use crate::assembly::Outside;
 use crate::cells::{ABSENT, Cells, GridCells, PerFace};
+use crate::element::CellLoad;
 use crate::error::DataError;
 use crate::roles;
 
@@ -33,7 +33,7 @@ pub(super) struct CellCentred<'a> {
     conductances: Vec<Point>,
     /// Per cell, the outflows that its force drives when all pressures are 0. Empty if there is no force.
     driven: Vec<PerFace>,
-    /// Per cell, whether the pressures of all its faces are unknowns. On an interface they give its pressure gradient.
+    /// Per cell, whether the pressures of all its faces are unknowns. On an interface and at a well they give its pressure gradient.
     keeps_faces: Vec<bool>,
     first_pressure: u32,
 }
@@ -79,7 +79,7 @@ impl TwoPointFace {
 
 impl<'a> CellCentred<'a> {
     pub fn new(darcy: Darcy<'a>, cells: &'a GridCells<'a>) -> Result<Self, DataError> {
-        let Darcy { context, split_faces, .. } = darcy;
+        let context = darcy.context;
         let mut keeps_faces: Vec<bool> =
             (0..cells.count()).map(|cell| !context.is_lumped(cells, cell)).collect();
         let conductances = (context.permeabilities(cells)?.iter().enumerate())
@@ -105,9 +105,8 @@ impl<'a> CellCentred<'a> {
         for (face, exterior) in context.exterior_faces() {
             keeps_faces[face.cell] |= !exterior.contacts.is_empty();
         }
-        let first_pressure =
-            split_faces.last().map_or(Darcy::own_unknowns(context, cells), |face| face.unknowns.end);
-        Ok(Self { darcy, cells, conductances, driven, keeps_faces, first_pressure })
+        context.perforations.iter().for_each(|&(cell, _)| keeps_faces[cell] = true);
+        Ok(Self { darcy, cells, conductances, driven, keeps_faces, first_pressure: darcy.face_unknowns() })
     }
 
     /// The unknown of a cell's pressure. A pinned cell has one already.
@@ -240,6 +239,9 @@ impl<'a> CellCentred<'a> {
             let has_gradient = (0..3).any(|axis| split.varies_along(axis));
             let coupled = if has_gradient { self.cells.faces(split.cell) } else { &[split.pressure] };
             coupled.iter().for_each(|&face| is_plain[face as usize] = false);
+        }
+        for &(cell, _) in &self.darcy.context.perforations {
+            self.cells.faces(cell).iter().for_each(|&face| is_plain[face as usize] = false);
         }
         (0..).zip(is_plain).filter_map(|(face, is_plain)| is_plain.then_some(face)).collect()
     }

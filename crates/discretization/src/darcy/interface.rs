@@ -4,10 +4,10 @@
 use riverbed_case::Tensor;
 use riverbed_geometry::Point;
 
-use super::element::Rt0Element;
 use super::scheme::element;
 use crate::assembly::{CellResponse, Context, Formulation, InterfaceFace, NeighbourCell};
 use crate::cells::{CellShape, Cells};
+use crate::element::Rt0Element;
 use crate::error::DataError;
 use crate::model::Model;
 
@@ -60,7 +60,7 @@ pub fn neighbour_resistance(model: &Model, neighbour: &NeighbourCell<'_>) -> Res
 /// Let cⱼ be the half-cell conductances. The penalty of a split face j is at most 2cⱼ times the variance of its
 /// subfaces' pressures, plus 3cⱼ times the squares of the other faces' pressures, from which the gradient is
 /// formed. So a deviation from this face's mean has a conductance of at most 2c. The mean has at most the
-/// element's diagonal bound, plus 3cⱼ for each other face j on an interface.
+/// element's diagonal bound, plus 3cⱼ for each other face j on an interface, plus Gershgorin's bound for each well.
 fn transferable_resistance(
     context: &Context<'_>,
     (cell, slot): (usize, usize),
@@ -72,7 +72,12 @@ fn transferable_resistance(
     let others = of_cell.filter(|face| {
         face.slot != slot && face.exterior().is_some_and(|exterior| !exterior.contacts.is_empty())
     });
+    let of_wells = context.perforations.iter().filter(|own| own.0 == cell).map(|(_, perforation)| {
+        let weights = element.point_weights(perforation.offset).map(f64::abs);
+        weights[slot] * weights.iter().sum::<f64>() / perforation.resistance
+    });
     let of_mean = element.diagonal_bound()[slot]
+        + of_wells.sum::<f64>()
         + 3.0 * others.map(|face| element.half_cell_conductance(face.slot)).sum::<f64>();
     0.5 * shape.area(slot) / of_mean.max(2.0 * element.half_cell_conductance(slot))
 }

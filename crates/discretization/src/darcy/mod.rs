@@ -2,20 +2,20 @@
 //!
 //! RT0 has one flux for each face and one pressure for each cell. Hybridisation lets the flux jump between
 //! cells, and enforces its continuity with a Lagrange multiplier on each face, which approximates the pressure
-//! there. Each cell's flux and pressure can then be eliminated ([`element`]). The remaining equations say that
+//! there. Each cell's flux and pressure can then be eliminated ([`element`](crate::element)). The remaining equations say that
 //! what leaves one cell enters the next, and their matrix is symmetric and positive semi-definite.
 //!
 //! The unknowns are numbered in this order: the faces' pressures, the fixed cell pressure of a closed component
 //! if the subdomain has it, and those that the split faces add. For multigrid, a grid with a diagonal K is assembled
-//! with its cells' pressures too ([`cell_centred`]).
+//! with its cells' pressures too ([`cell_centred`]). The pressures in the [`wells`] come last.
 
 mod assemble;
 mod cell_centred;
-mod element;
 mod interface;
 mod ordering;
 mod recover;
 mod scheme;
+mod wells;
 
 pub use self::interface::{cell_response, mean_gradient, neighbour_resistance};
 pub use self::scheme::Darcy;

@@ -5,7 +5,7 @@ use riverbed_solver::LocalSolution;
 
 use super::cell_centred::CellCentred;
 use super::scheme::Darcy;
-use crate::assembly::{BoundaryFace, Outside, Prescribed};
+use crate::assembly::{BoundaryFace, Outside};
 use crate::cells::PerFace;
 use crate::error::DataError;
 use crate::model::MaterialId;
@@ -15,10 +15,11 @@ impl<'a> Darcy<'a> {
     /// Each cell's pressure and outflows.
     pub fn recover(self, solution: &LocalSolution) -> Result<(Vec<f64>, Vec<PerFace>), DataError> {
         let Self { context, cells, split_faces, cell_centred } = self;
-        let (pressures, mut outflows) = match cell_centred {
+        let (mut pressures, mut outflows) = match cell_centred {
             Some(cells) => CellCentred::new(self, cells)?.recover(solution),
             None => self.solve_elements(solution)?,
         };
+        self.recover_wells(solution, &mut pressures, &mut outflows)?;
         // The penalty's term g·dₑ involves the cell's other faces, and gives each the outflow −(Σ qₑdₑ)·n
         // |face| / |E|.
         for face in split_faces {
@@ -32,10 +33,7 @@ impl<'a> Darcy<'a> {
         for (face, exterior) in context.exterior_faces() {
             let Some(outflow) = solution.outflow(cells.faces(face.cell)[face.slot]) else { continue };
             outflows[face.cell][face.slot] =
-                match context.prescribed(exterior, &cells.shape(face.cell), face.slot)? {
-                    Prescribed::Outflow(uncovered) => outflow + uncovered,
-                    Prescribed::Pressure(_) => outflow,
-                };
+                outflow + context.prescribed(exterior, &cells.shape(face.cell), face.slot)?.outflow();
         }
         Ok((pressures, outflows))
     }

@@ -5,9 +5,9 @@ use std::borrow::Cow;
 use riverbed_case::Tensor;
 use riverbed_geometry::Point;
 
-use super::element::{CellLoad, Rt0Element};
 use crate::assembly::{Context, SplitFace};
 use crate::cells::{Cells, GridCells};
+use crate::element::{CellLoad, Rt0Element};
 use crate::error::DataError;
 use crate::quadrature::GAUSS_POINTS;
 use crate::vector::{add_scaled, difference, dot};
@@ -26,6 +26,11 @@ impl<'a> Darcy<'a> {
     /// The number of unknowns that come before those of the split faces.
     pub fn own_unknowns(context: &Context<'_>, cells: &dyn Cells) -> u32 {
         cells.face_count() as u32 + u32::from(context.pinned)
+    }
+
+    /// The number of those, and of the split faces' unknowns.
+    pub(super) fn face_unknowns(self) -> u32 {
+        self.split_faces.last().map_or(Self::own_unknowns(self.context, self.cells), |face| face.unknowns.end)
     }
 
     /// Whether a cell's pressure is fixed at 0.

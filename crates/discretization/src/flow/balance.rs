@@ -16,9 +16,9 @@ pub struct FluxBalance {
     pub sides: [f64; SIDE_SLOTS],
     /// Whether the subdomain has a face on that rest.
     pub has_other_side: bool,
-    /// The outflow through each named boundary of a mesh.
+    /// The outflow through each named boundary of a mesh, and then that under each entry of the block's `boundary`.
     pub named: Vec<f64>,
-    /// ∫ div u, as the case prescribes it.
+    /// ∫ div u, as the case prescribes it, plus the wells' rates.
     pub source: f64,
     /// Σ |outflow| over the faces on the block's boundary, plus Σ |source| over the cells.
     pub gross: f64,
@@ -51,9 +51,10 @@ impl Flow<'_> {
     /// The subdomain's sources and outflows.
     pub fn balance(&self) -> Result<FluxBalance, DataError> {
         let (context, cells) = (&self.subdomain.context, self.cells());
-        let mut balance =
-            FluxBalance { named: vec![0.0; self.named_boundaries().len()], ..FluxBalance::default() };
-        for (outflows, source) in self.outflows.iter().zip(context.sources(cells, GAUSS_POINTS)?) {
+        let mut balance = FluxBalance { named: vec![0.0; self.name_count()], ..FluxBalance::default() };
+        let mut sources = context.sources(cells, GAUSS_POINTS)?;
+        self.perforation_flows().for_each(|(cell, _, [rate, _])| sources[cell] += rate);
+        for (outflows, source) in self.outflows.iter().zip(sources) {
             balance.source += source;
             balance.gross += source.abs();
             balance.cell_flow =
@@ -68,11 +69,16 @@ impl Flow<'_> {
                 }
                 continue;
             };
+            let known = balance.interfaces.len();
             let outflow = self.exterior_outflow(face, exterior, split, &mut balance.interfaces)?;
             balance.sides[side_slot(exterior.side)] += outflow;
             balance.has_other_side |= exterior.side.is_none();
             balance.gross += outflow.abs();
             self.names_of(exterior).for_each(|name| balance.named[name] += outflow);
+            if let Some(name) = self.name_of_condition(exterior) {
+                balance.named[name] +=
+                    outflow - balance.interfaces[known..].iter().map(|flux| flux.outflow).sum::<f64>();
+            }
         }
         Ok(balance)
     }
@@ -98,7 +104,7 @@ impl Flow<'_> {
             // A prescribed flux is reported as prescribed, so that a wall has exactly none.
             Prescribed::Outflow(prescribed) if uncovered == 1.0 => return Ok(prescribed),
             Prescribed::Outflow(prescribed) => (outflow - prescribed) / (1.0 - uncovered),
-            Prescribed::Pressure(_) => outflow,
+            Prescribed::Pressure(_) | Prescribed::FlowRate { .. } | Prescribed::Leakage { .. } => outflow,
         };
         interfaces.extend(
             exterior

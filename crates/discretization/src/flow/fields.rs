@@ -70,6 +70,21 @@ impl<'a> Flow<'a> {
         self.integral(&self.pressures)
     }
 
+    /// Each cell's hydraulic head; empty if the case has no heads.
+    pub fn heads(&self) -> Vec<f64> {
+        let Some(heads) = self.model().case.heads else { return Vec::new() };
+        self.pressures
+            .iter()
+            .enumerate()
+            .map(|(cell, &pressure)| heads.head(pressure, self.cells().shape(cell).centre()))
+            .collect()
+    }
+
+    /// Its integral, or 0.
+    pub fn head_integral(&self) -> f64 {
+        self.integral(&self.heads())
+    }
+
     /// ∫ u.
     pub fn velocity_integral(&self) -> Point {
         (0..self.outflows.len()).fold([0.0; 3], |sum, cell| {
@@ -103,13 +118,14 @@ impl<'a> Flow<'a> {
         (points, connectivity, (0..cells.count()).map(|cell| cells.faces(cell).len()))
     }
 
-    /// The pressure of the cell that contains a point, and the velocity at the point; `None` outside the subdomain.
-    pub fn at(&self, point: Point) -> Option<(f64, Point)> {
+    /// The pressure and any head of the cell that contains a point, and the velocity at the point; `None` outside the subdomain.
+    pub fn at(&self, point: Point) -> Option<(f64, Option<f64>, Point)> {
         let cell = self.cells().locate(point)?;
         let shape = self.cells().shape(cell);
         let mut offset = difference(point, shape.centre());
         offset[self.model().dimension..].fill(0.0);
-        Some((self.pressures[cell], self.velocity(cell, &shape, offset)))
+        let head = self.model().case.heads.map(|heads| heads.head(self.pressures[cell], shape.centre()));
+        Some((self.pressures[cell], head, self.velocity(cell, &shape, offset)))
     }
 
     /// The velocity at an offset from a cell's centre. RT0 assumes a uniform flux on each face. The flux of a
@@ -152,11 +168,24 @@ impl<'a> Flow<'a> {
     }
 
     /// The named boundaries of the block's mesh.
-    pub(super) fn named_boundaries(&self) -> &'a [(String, Vec<u32>)] {
+    fn named_boundaries(&self) -> &'a [(String, Vec<u32>)] {
         self.model().bodies[self.subdomain.block()].named_boundaries()
     }
 
-    /// The positions in that list of those that contain a face.
+    /// The length of a list by named boundaries: those of the mesh, and then one entry for each condition.
+    pub(super) fn name_count(&self) -> usize {
+        self.named_boundaries().len() + self.subdomain.context.data().boundary.len()
+    }
+
+    /// The position in such a list of a face's condition, if that holds on any of it.
+    pub(super) fn name_of_condition(&self, exterior: &Exterior<'_>) -> Option<usize> {
+        exterior
+            .condition
+            .filter(|_| exterior.uncovered() > 0.0)
+            .map(|(part, _)| self.named_boundaries().len() + part)
+    }
+
+    /// The positions in such a list of the mesh's boundaries that contain a face.
     pub(super) fn names_of(&self, exterior: &Exterior<'_>) -> impl Iterator<Item = usize> + use<'a> {
         let (named, id) = (self.named_boundaries(), exterior.boundary_id);
         (0..named.len()).filter(move |&name| id.is_some_and(|id| named[name].1.binary_search(&id).is_ok()))

@@ -8,9 +8,11 @@ mod materials;
 mod mortar;
 mod planes;
 mod side_pressure;
+mod wells;
 
 pub use self::balance::{FluxBalance, InterfaceFlux};
 pub use self::fields::Flow;
 pub use self::materials::{MaterialExchange, MaterialSums};
 pub use self::mortar::MortarCell;
 pub use self::side_pressure::SidePressures;
+pub use self::wells::WellSums;

@@ -1,12 +1,12 @@
 //! The mean pressure on each side of a block.
 //!
-//! A porous face has a pressure unknown. A face of free flow has the prescribed pressure if there is one.
+//! A porous face has a pressure unknown. A face of free flow has the pressure of its condition if there is one.
 //! Otherwise its pressure is extrapolated linearly from the two nearest cells, as (1 + r) p(first) − r
 //! p(second). The second cell may be in another subdomain, which then adds that term to the sum itself. A periodic side
 //! has the mean of the cells on both sides of it.
 
-use riverbed_case::Condition;
-use riverbed_geometry::{CellIndex, Side};
+use riverbed_case::{Condition, HeadScale};
+use riverbed_geometry::{CellIndex, Point, Side};
 
 use super::fields::Flow;
 use crate::assembly::{BoundaryFace, Outside, Prescribed};
@@ -14,21 +14,25 @@ use crate::cells::{ABSENT, GridCells};
 use crate::error::DataError;
 use crate::model::{Exterior, SIDE_SLOTS, side_slot};
 use crate::subdomain::Discretization;
+use crate::vector::add_scaled;
 
-/// A subdomain's terms of ∫ p and of the area, for the same parts of the boundary as in a
+/// A subdomain's terms of ∫ p, of the area and of ∫ h, where h is the head or else 0, for the same parts of the boundary as in a
 /// [`FluxBalance`](crate::FluxBalance).
 #[derive(Clone, Debug, Default)]
 pub struct SidePressures {
     /// Per side of the block's bounding box, and last for the rest of its boundary.
-    pub sides: [[f64; 2]; SIDE_SLOTS],
-    /// Per named boundary of a mesh.
-    pub named: Vec<[f64; 2]>,
+    pub sides: [[f64; 3]; SIDE_SLOTS],
+    /// Per named boundary of a mesh, and then per entry of the block's `boundary`.
+    pub named: Vec<[f64; 3]>,
 }
 
-/// Whether a condition prescribes the pressure on an entire face of free flow.
+/// Whether a condition sets the pressure on an entire face of free flow.
 fn has_prescribed_pressure(exterior: &Exterior<'_>) -> bool {
     exterior.contacts.is_empty()
-        && matches!(exterior.condition, Some((_, Condition::Pressure(_) | Condition::ParallelFlow(_))))
+        && matches!(
+            exterior.condition,
+            Some((_, Condition::Pressure(_) | Condition::ParallelFlow(_) | Condition::FlowRate(_)))
+        )
 }
 
 /// The second cell and the weight r, for extrapolating to a side of the `first` cell. r is 0 if the block has
@@ -44,19 +48,24 @@ impl Flow<'_> {
     /// The subdomain's terms of the mean pressures on its block's boundary.
     pub fn side_pressures(&self) -> Result<SidePressures, DataError> {
         let context = &self.subdomain.context;
-        let mut sums = SidePressures {
-            named: vec![[0.0; 2]; self.named_boundaries().len()],
-            ..SidePressures::default()
+        let mut sums = SidePressures { named: vec![[0.0; 3]; self.name_count()], ..SidePressures::default() };
+        // The head is linear in p, so a term without an area adds only that of its pressure.
+        let terms = |integral: f64, area: f64, centre: Point| {
+            let head = |heads: HeadScale| heads.head(integral, centre.map(|own| own * area));
+            [integral, area, context.model.case.heads.map_or(0.0, head)]
         };
-        let mut add = |exterior: &Exterior<'_>, [integral, area]: [f64; 2]| {
-            let add_to = |sum: &mut [f64; 2]| *sum = [sum[0] + integral, sum[1] + area];
+        let mut add = |exterior: &Exterior<'_>, terms: Point| {
+            let add_to = |sum: &mut Point| *sum = add_scaled(*sum, 1.0, terms);
             add_to(&mut sums.sides[side_slot(exterior.side)]);
-            self.names_of(exterior).for_each(|name| add_to(&mut sums.named[name]));
+            self.names_of(exterior)
+                .chain(self.name_of_condition(exterior))
+                .for_each(|name| add_to(&mut sums.named[name]));
         };
         for face in &context.boundary {
             if let Some(exterior) = face.exterior() {
-                let area = self.cells().shape(face.cell).area(face.slot);
-                add(exterior, [self.face_pressure(face, exterior)? * area, area]);
+                let shape = self.cells().shape(face.cell);
+                let (area, centre) = (shape.area(face.slot), shape.face(face.slot).centre());
+                add(exterior, terms(self.face_pressure(face, exterior)? * area, area, centre));
             } else if let (Discretization::Stokes(stokes), Outside::Subdomain(_)) =
                 (self.scheme, &face.outside)
             {
@@ -73,15 +82,25 @@ impl Flow<'_> {
                     } else {
                         extrapolation(cells, first, side).1
                     };
-                    add(&exterior, [-weight * self.pressures[face.cell] * cells.area(first, side.axis), 0.0]);
+                    add(
+                        &exterior,
+                        terms(
+                            -weight * self.pressures[face.cell] * cells.area(first, side.axis),
+                            0.0,
+                            [0.0; 3],
+                        ),
+                    );
                 }
             }
         }
         for face in context.boundary.iter().filter(|face| self.is_on_periodic_side(face)) {
-            let area = self.cells().shape(face.cell).area(face.slot);
-            for [integral, total] in &mut sums.sides[face.slot / 2 * 2..][..2] {
-                (*integral, *total) = (*integral + self.pressures[face.cell] * area, *total + area);
-            }
+            let shape = self.cells().shape(face.cell);
+            let own = terms(
+                self.pressures[face.cell] * shape.area(face.slot),
+                shape.area(face.slot),
+                shape.centre(),
+            );
+            sums.sides[face.slot / 2 * 2..][..2].iter_mut().for_each(|sum| *sum = add_scaled(*sum, 1.0, own));
         }
         Ok(sums)
     }
@@ -99,11 +118,16 @@ impl Flow<'_> {
             }
             Discretization::Stokes(stokes) => stokes.cells,
         };
-        if has_prescribed_pressure(exterior)
-            && let Prescribed::Pressure(pressure) =
-                self.subdomain.context.prescribed(exterior, &shape, slot)?
-        {
-            return Ok(total(pressure));
+        if has_prescribed_pressure(exterior) {
+            match self.subdomain.context.prescribed(exterior, &shape, slot)? {
+                Prescribed::Pressure(pressure) => return Ok(total(pressure)),
+                Prescribed::FlowRate { id, .. } => {
+                    // The mortar's values have the offset already.
+                    let pressure = self.solution.mortar_value(id).expect("the face is coupled to it");
+                    return Ok(total(pressure - self.pressure_offset));
+                }
+                Prescribed::Outflow(_) | Prescribed::Leakage { .. } => {}
+            }
         }
         let (second, weight) = extrapolation(cells, cells.index(cell), Side::from_number(slot));
         let second = Some(cells.number(second)).filter(|&second| second != ABSENT);

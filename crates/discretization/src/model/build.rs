@@ -1,6 +1,8 @@
 //! Builds a model in stages. Each stage reports all of its errors together, and needs the stages before it to
 //! have none.
 
+use std::collections::BTreeMap;
+
 use riverbed_case::Case;
 use riverbed_geometry::{BlockId, Body, BoxIndex, flat_box};
 use riverbed_parallel::Communicator;
@@ -13,16 +15,17 @@ use crate::error::ModelError;
 use crate::mortar::{self, Defaults, PatchSide};
 
 impl Model {
-    /// Builds the blocks, finds their interfaces, chooses the mortars and assigns the boundary conditions. It is collective.
+    /// Builds the blocks, finds their interfaces, chooses the mortars and assigns the boundary conditions and the wells. It is collective.
     /// The ranks' models differ only in their slices of the meshes.
     pub fn new(comm: &Communicator, case: Case, read_mesh: MeshReader<'_>) -> Result<Self, Vec<ModelError>> {
         let layout = Layout::new(comm, &case, read_meshes(comm, &case, read_mesh)?)?;
         let (mut model, mut errors) = Self::with_blocks(case, layout);
         model.index_patches();
         model.mortars = mortar::choose(model.blocks(), Defaults::Current, &mut errors);
-        errors.extend(model.block_ids().flat_map(|block| model.assign_conditions(comm, block)));
+        errors.extend((0..model.case.blocks.len()).flat_map(|block| model.assign_conditions(comm, block)));
         fail_if_any(errors)?;
 
+        fail_if_any(model.perforate(comm))?;
         fail_if_any(model.find_components())?;
         model.block_ids().for_each(|block| model.retain_interface_cells(block));
         Ok(model)
@@ -50,6 +53,8 @@ impl Model {
                 .collect(),
             components: Vec::new(),
             mortars: Vec::new(),
+            flow_rates: BTreeMap::new(),
+            wells: Vec::new(),
         };
         (model, errors)
     }

@@ -91,7 +91,7 @@ impl Model {
     }
 
     /// Whether the pressures on the faces of a porous phase's cell can all be eliminated, which leaves two-point fluxes. That
-    /// needs a lumped mass matrix, and no interface to another block, whose coupling may need the cell's pressure gradient.
+    /// needs a lumped mass matrix, and neither a well nor an interface to another block, which may need the cell's pressure gradient.
     pub(crate) fn is_two_point(&self, porous: BlockId, grid: &Grid, index: CellIndex) -> bool {
         let is_lumped = |(material, _)| {
             matches!(self.material(porous, material).physics, Physics::Darcy { lumped: true, .. })
@@ -100,6 +100,7 @@ impl Model {
             || Side::all(grid.dimension).all(|side| grid.material(side.neighbour(index)).is_some());
         grid.material(index).is_some_and(is_lumped)
             && (self.boundaries[porous].patches.is_empty() || is_inside())
+            && self.perforations(porous, grid.cell_number(index)).is_empty()
     }
 
     fn evaluate(

@@ -1,14 +1,14 @@
 //! The connected components of the domain, and the null spaces that their boundary conditions leave.
 //!
 //! The connected components of the blocks are the nodes of a graph whose edges are the interfaces' patches, and
-//! the faces between the phases of a block with materials.
+//! the faces between the phases of a block with materials. A well or a flow rate joins all components that it reaches.
 //!
 //! - A component of that graph with no pressure condition is *closed*. Its pressure is determined up to a constant, which
 //!   is fixed in one cell.
 //! - A component of the subgraph of free flow is a *body of fluid*. If no condition or friction opposes its translation
 //!   along some axis, the problem is singular and is refused. Free rotations are left for the solver to detect.
 
-use riverbed_case::{CUT_OUT, Condition, Physics};
+use riverbed_case::{CUT_OUT, Condition, Physics, WellControl};
 use riverbed_geometry::{BlockId, for_each_common_faces};
 use riverbed_linalg::DisjointSets;
 
@@ -45,6 +45,7 @@ impl Graph {
             nodes,
         };
         graph.add_interfaces(model);
+        graph.add_shared_pressures(model);
         model.block_ids().for_each(|block| graph.add_conditions(model, block));
         for block in 0..model.case.blocks.len() {
             model.composition(block).into_iter().for_each(|own| graph.add_materials(model, block, own));
@@ -68,6 +69,24 @@ impl Graph {
                 }
                 self.restrain_by_porous_medium(model, [a, b], patch.normal_axis());
             }
+        }
+    }
+
+    fn add_shared_pressures(&mut self, model: &Model) {
+        for shared in model.shared_pressures() {
+            for pair in shared.members.windows(2) {
+                let [a, b] = [pair[0], pair[1]].map(|own| self.node(own.block, own.component) as u32);
+                self.connected.join(a, b);
+            }
+        }
+        let with_pressures = model
+            .wells
+            .iter()
+            .zip(&model.case.wells)
+            .filter(|own| matches!(own.1.control, WellControl::Pressure(_)));
+        for member in with_pressures.flat_map(|(shared, _)| &shared.members) {
+            let node = self.node(member.block, member.component);
+            self.has_pressure[node] = true;
         }
     }
 
@@ -116,17 +135,14 @@ impl Graph {
             let first = self.node(block, 0);
             self.restrained[first..][..model.bodies[block].component_count()].fill([true; 3]);
         }
-        for part in &model.boundaries[block].exposed {
+        for part in model.boundaries[block].exposed.keys() {
             let node = self.node(block, part.component);
-            let condition = part.condition.map(|index| &model.conditions(block)[index].1);
-            self.has_pressure[node] |= matches!(
-                condition,
-                Some(Condition::Pressure(_) | Condition::ParallelFlow(_) | Condition::Traction(_))
-            );
+            let condition = part.condition.and_then(|index| model.condition(block, index));
+            self.has_pressure[node] |= part.has_pressure;
             for axis in 0..3 {
                 let is_normal = part.normal_axis == Some(axis);
                 self.restrained[node][axis] |= match condition {
-                    None | Some(Condition::Velocity(_)) => true,
+                    None | Some(Condition::Velocity(_) | Condition::FlowRate(_)) => true,
                     Some(Condition::Symmetry) => is_normal,
                     Some(Condition::ParallelFlow(_)) => !is_normal,
                     _ => false,

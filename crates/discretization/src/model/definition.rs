@@ -1,8 +1,11 @@
 //! The model, and the queries that only look something up in it.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::ops::Range;
 
-use riverbed_case::{Block, BlockShape, Case, Condition, Exact, Material, Permeability, Physics};
+use riverbed_case::{
+    Block, BlockShape, BoundaryPart, Case, Condition, Exact, Material, Permeability, Physics,
+};
 use riverbed_geometry::{
     BlockId, Body, BoxIndex, Interface, InterfaceId, Patch, Period, Phase, PlanarBoundary, Point, Side,
 };
@@ -55,6 +58,36 @@ pub struct Model {
     pub(super) boundaries: Vec<BlockBoundary>,
     /// Per interface and patch.
     pub(super) mortars: Vec<Vec<Mortar>>,
+    /// The conditions that prescribe a flow rate, by the case's block and their position in its `boundary`.
+    pub(super) flow_rates: BTreeMap<[usize; 2], SharedPressure>,
+    /// Per well.
+    pub(super) wells: Vec<SharedPressure>,
+}
+
+/// The faces of a condition with a flow rate, or the cells of a well, which all have one pressure.
+#[derive(Debug)]
+pub(super) struct SharedPressure {
+    /// The components that it joins, sorted. There is at least one.
+    pub members: Vec<BlockComponent>,
+    /// The faces' area, or the fraction of the well that is open.
+    pub size: f64,
+    /// Where the pressure is unknown, it is this mortar unknown.
+    pub id: MortarId,
+}
+
+/// A porous cell that a [well](crate::wells) is open in.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Perforation {
+    /// The cell's [global number](crate::cells::Cells::global_number).
+    pub cell: u64,
+    /// The well's position in the case.
+    pub well: usize,
+    /// From the cell's centre to the well.
+    pub offset: Point,
+    /// R.
+    pub resistance: f64,
+    /// The fraction of the well that lies in the cell.
+    pub share: f64,
 }
 
 /// The planar boundaries of blocks with materials that face one block. A face there is a wall where it meets a solid.
@@ -75,13 +108,15 @@ pub(super) struct BlockBoundary {
     pub patches: Vec<PatchSide>,
     /// Of those patches, in the plane of the block's own faces.
     pub patch_index: BoxIndex,
-    /// Per [side slot](side_slot), the position of its condition in the block's `boundary`.
-    pub side_conditions: [Option<usize>; SIDE_SLOTS],
-    /// The same per boundary id of a mesh whose faces have a condition through a physical name.
-    pub named_conditions: HashMap<u32, usize>,
-    /// Where its conditions and walls act.
-    pub exposed: Vec<ExposedPart>,
-    /// Whether one of the block's own conditions prescribes a pressure or a normal stress.
+    /// Per [side slot](side_slot), the positions of its conditions in the block's `boundary`.
+    pub side_conditions: [Range<usize>; SIDE_SLOTS],
+    /// The same per boundary id of a mesh whose faces have conditions through a physical name.
+    pub named_conditions: HashMap<u32, Range<usize>>,
+    /// Sorted by cell.
+    pub perforations: Vec<Perforation>,
+    /// Where its conditions and walls act, each with its area.
+    pub exposed: BTreeMap<ExposedPart, f64>,
+    /// Whether one of the block's own conditions or wells prescribes a pressure or a normal stress.
     pub has_pressure: bool,
     /// See [`Model::is_enclosed_fluid`].
     pub enclosed_fluid: bool,
@@ -90,7 +125,7 @@ pub(super) struct BlockBoundary {
 }
 
 /// A part of a block's boundary that other blocks do not entirely cover.
-#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) struct ExposedPart {
     /// The connected component of the block.
     pub component: u32,
@@ -98,6 +133,10 @@ pub(super) struct ExposedPart {
     pub normal_axis: Option<usize>,
     /// The position of its condition in the block's `boundary`; `None` for a wall.
     pub condition: Option<usize>,
+    /// Its [side slot](side_slot).
+    pub slot: usize,
+    /// Whether that condition ties its pressure or its normal stress to a prescribed one.
+    pub has_pressure: bool,
 }
 
 /// One connected component of one block. Cut-outs may divide a block into several.
@@ -173,9 +212,39 @@ impl Model {
         self.parts[block].materials.iter().map(move |&material| &all[usize::from(material)])
     }
 
-    /// The boundary conditions of a block's physics.
-    pub(crate) fn conditions(&self, block: BlockId) -> &[(String, Condition)] {
-        if self.is_free(block) { &self.data(block).free_boundary } else { &self.data(block).porous_boundary }
+    /// The condition that an entry of a block's `boundary` has for the block's physics.
+    pub(crate) fn condition(&self, block: BlockId, part: usize) -> Option<&Condition> {
+        self.data(block).boundary[part].condition(self.is_free(block))
+    }
+
+    /// The wells in one of a block's cells, which is given by its [global number](crate::cells::Cells::global_number).
+    pub(crate) fn perforations(&self, block: BlockId, cell: u64) -> &[Perforation] {
+        let all = &self.boundaries[block].perforations;
+        &all[all.partition_point(|own| own.cell < cell)..all.partition_point(|own| own.cell <= cell)]
+    }
+
+    pub(crate) fn has_wells(&self, block: BlockId) -> bool {
+        !self.boundaries[block].perforations.is_empty()
+    }
+
+    /// The fraction of a well that lies in porous cells.
+    pub fn open_fraction(&self, well: usize) -> f64 {
+        self.wells[well].size
+    }
+
+    /// The unknown pressure of a well with a prescribed rate.
+    pub(crate) fn well_pressure(&self, well: usize) -> MortarId {
+        self.wells[well].id
+    }
+
+    /// The unknown pressure of a condition with a flow rate, and the area of its faces.
+    pub(crate) fn flow_rate(&self, block: BlockId, part: usize) -> (MortarId, f64) {
+        let shared = &self.flow_rates[&[self.case_block(block), part]];
+        (shared.id, shared.size)
+    }
+
+    pub(super) fn shared_pressures(&self) -> impl Iterator<Item = &SharedPressure> {
+        self.flow_rates.values().chain(&self.wells)
     }
 
     /// The file, line and path of one of a block's keys, to begin a message with.
@@ -201,10 +270,10 @@ impl Model {
 
     /// Whether a block's coefficients, forces, sources and boundary values are all constants, which the case's reader has checked.
     pub fn has_constant_data(&self, block: BlockId) -> bool {
-        let of_materials =
+        let mut of_materials =
             self.materials(block).flat_map(|material| material.force.iter().chain([&material.source]));
-        let of_conditions = self.conditions(block).iter().flat_map(|(_, condition)| condition.values());
-        of_materials.chain(of_conditions).all(|expression| expression.as_constant().is_some())
+        of_materials.all(|expression| expression.as_constant().is_some())
+            && self.data(block).boundary.iter().flat_map(BoundaryPart::conditions).all(Condition::is_constant)
             && self.permeabilities_of(block).all(Permeability::is_uniform)
     }
 
@@ -302,10 +371,15 @@ impl Model {
     }
 
     /// Per interface group, the blocks on its two sides. Each interface is a group. After them, each block has
-    /// one group for all the internal interfaces between its subdomains.
+    /// one group for all the internal interfaces between its subdomains. The last groups have no unknowns, and only make neighbours
+    /// of the blocks that a well or a flow rate joins.
     pub fn interface_groups(&self) -> Vec<[BlockId; 2]> {
         let between_blocks = self.interfaces.iter().map(|interface| interface.blocks);
-        between_blocks.chain(self.block_ids().map(|block| [block; 2])).collect()
+        let pairs = self
+            .shared_pressures()
+            .flat_map(|shared| shared.members.iter().map(|own| [shared.members[0].block, own.block]));
+        let joined = BTreeSet::from_iter(pairs.filter(|[a, b]| a != b));
+        between_blocks.chain(self.block_ids().map(|block| [block; 2])).chain(joined).collect()
     }
 
     /// Values for the unknowns of all interfaces, projected from those that a checkpoint of format 1 has
@@ -318,6 +392,21 @@ impl Model {
     /// The [interface group](Self::interface_groups) of a block's internal interfaces.
     pub(crate) fn internal_group(&self, block: BlockId) -> GroupId {
         GroupId(self.interfaces.len() + block.0)
+    }
+
+    /// The pressure that some components share. `number` tells it from all others.
+    pub(super) fn shared_pressure(
+        &self,
+        members: BTreeSet<BlockComponent>,
+        size: f64,
+        number: usize,
+    ) -> Option<SharedPressure> {
+        // The faces of the group have the low indices.
+        let id = MortarId::potential(
+            self.internal_group(members.first()?.block),
+            MortarId::LAST_INDEX - number as u64,
+        );
+        Some(SharedPressure { members: members.into_iter().collect(), size, id })
     }
 
     /// The position in [`Self::components`] of the one that contains a component of a block.

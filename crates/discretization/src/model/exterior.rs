@@ -1,12 +1,13 @@
 //! What lies outside a face on a block's boundary. Other blocks may cover any part of it, and a boundary
 //! condition applies to the rest.
 
+use std::ops::Range;
+
 use riverbed_case::{CUT_OUT, Condition};
-use riverbed_geometry::{BlockId, Body, PlanarBoundary, PlanarFace, Polygon, Side, cells_in, flat_box};
-use riverbed_parallel::Communicator;
+use riverbed_geometry::{BlockId, PlanarBoundary, PlanarFace, Polygon, Side, cells_in, flat_box};
 
 use super::composition::{Composition, MaterialId};
-use super::definition::{ExposedPart, Model, side_slot};
+use super::definition::{Model, side_slot};
 use crate::cells::BlockFace;
 use crate::mortar::{Contact, NEGLIGIBLE_FRACTION, uncovered_fraction};
 
@@ -17,9 +18,9 @@ pub struct Exterior<'a> {
     pub side: Option<Side>,
     /// In a mesh, the number that stands for the face's physical names.
     pub boundary_id: Option<u32>,
-    /// The condition on the part that no block covers, with its name in the case. `None` means a wall: no slip
+    /// The condition on the part that no block covers, with its position in the block's `boundary`. `None` means a wall: no slip
     /// in free flow, and no flow in a porous medium.
-    pub condition: Option<&'a (String, Condition)>,
+    pub condition: Option<(usize, &'a Condition)>,
     /// The solid of another block that makes that part a wall, if any.
     pub solid: Option<MaterialId>,
     /// The parts that other blocks cover.
@@ -34,7 +35,7 @@ impl Exterior<'_> {
 }
 
 /// Whether a fraction of a face is all that its contacts leave.
-fn is_all(fraction: f64, contacts: &[Contact]) -> bool {
+pub(super) fn is_all(fraction: f64, contacts: &[Contact]) -> bool {
     uncovered_fraction(contacts) - fraction <= NEGLIGIBLE_FRACTION
 }
 
@@ -42,26 +43,34 @@ impl Model {
     pub(crate) fn exterior(&self, block: BlockId, face: &BlockFace) -> Exterior<'_> {
         let (&BlockFace { side, boundary_id, .. }, contacts) = (face, self.contacts(block, face));
         let solid = self.solid_behind(block, face, &contacts);
-        let condition = self.condition_index(block, side, boundary_id).filter(|_| solid.is_none());
-        Exterior {
-            side,
-            boundary_id,
-            condition: condition.map(|index| &self.conditions(block)[index]),
-            solid,
-            contacts,
-        }
+        let condition = self.condition_on(block, face).filter(|_| solid.is_none());
+        Exterior { side, boundary_id, condition, solid, contacts }
     }
 
-    /// The position of a face's condition in the block's `boundary`. One that is given for a physical name of a
-    /// mesh takes precedence over one for a side.
-    fn condition_index(&self, block: BlockId, side: Option<Side>, boundary_id: Option<u32>) -> Option<usize> {
+    /// The positions in the block's `boundary` of the conditions among which a face takes its own. Those for a physical name of
+    /// a mesh take precedence over those for a side.
+    pub(super) fn candidates(&self, block: BlockId, face: &BlockFace) -> Range<usize> {
         let boundary = &self.boundaries[block];
-        let by_name = boundary_id.and_then(|id| boundary.named_conditions.get(&id).copied());
-        by_name.or(boundary.side_conditions[side_slot(side)])
+        let by_name = face.boundary_id.and_then(|id| boundary.named_conditions.get(&id));
+        by_name.unwrap_or(&boundary.side_conditions[side_slot(face.side)]).clone()
+    }
+
+    /// The last of them that is for the face's physics, and whose `where` is true at its centre.
+    pub(super) fn condition_on(&self, block: BlockId, face: &BlockFace) -> Option<(usize, &Condition)> {
+        let holds = |&part: &usize| {
+            self.data(block).boundary[part]
+                .region
+                .as_ref()
+                .is_none_or(|region| region.at(face.whole.centre()) != 0.0)
+        };
+        self.candidates(block, face)
+            .rev()
+            .filter(holds)
+            .find_map(|part| Some((part, self.condition(block, part)?)))
     }
 
     /// The parts of a face that other blocks cover with cells that are not solid.
-    fn contacts(&self, block: BlockId, face: &BlockFace) -> Vec<Contact> {
+    pub(super) fn contacts(&self, block: BlockId, face: &BlockFace) -> Vec<Contact> {
         let Some(planar @ PlanarFace { side, position, polygon }) = &face.planar else { return Vec::new() };
         let ([low, high], tolerance) = (polygon.bounds(), self.bodies[block].tolerance(side.axis));
         let (boundary, mut contacts) = (&self.boundaries[block], Vec::new());
@@ -104,7 +113,7 @@ impl Model {
     }
 
     /// The fraction of a face that meets the solids of other blocks.
-    fn solid_fraction(&self, block: BlockId, face: &BlockFace, contacts: &[Contact]) -> f64 {
+    pub(super) fn solid_fraction(&self, block: BlockId, face: &BlockFace, contacts: &[Contact]) -> f64 {
         let Some(planar) = &face.planar else { return 0.0 };
         let covered: f64 =
             self.covers(block, planar).map(|(.., part)| part.area() / planar.polygon.area()).sum();
@@ -132,38 +141,6 @@ impl Model {
         })
     }
 
-    /// The parts of a block's boundary on which a condition or a wall acts: rectangles of a grid, and faces of
-    /// a mesh, of which each rank looks at its own and equal ones are listed once. It is collective.
-    pub(super) fn exposed_parts(&self, comm: &Communicator, block: BlockId) -> Vec<ExposedPart> {
-        let body = &self.bodies[block];
-        let exposed = |face: BlockFace| {
-            let contacts = self.contacts(block, &face);
-            let solid = self.solid_fraction(block, &face, &contacts);
-            let of_side =
-                (!is_all(solid, &contacts)).then(|| self.condition_index(block, face.side, face.boundary_id));
-            let (component, normal_axis) = (face.component, face.planar.map(|planar| planar.side.axis));
-            let conditions = of_side.into_iter().chain((solid > NEGLIGIBLE_FRACTION).then_some(None));
-            conditions.map(move |condition| ExposedPart { component, normal_axis, condition })
-        };
-        match body {
-            Body::Grid(_) => {
-                let as_face = |&PlanarBoundary { side, position, bounds, component, .. }: &PlanarBoundary| {
-                    let planar = PlanarFace { side, position, polygon: Polygon::rectangle(bounds) };
-                    let side = body.is_on_bounding_box(side, position).then_some(side);
-                    BlockFace { component, side, boundary_id: None, planar: Some(planar) }
-                };
-                self.boundaries[block].planar.iter().map(as_face).flat_map(exposed).collect()
-            }
-            Body::Mesh(mesh) => {
-                let cells = mesh.own_boundary_cells();
-                let faces = cells.iter().flat_map(|cells| {
-                    cells.exterior_faces().map(|face| BlockFace::of_mesh(body, cells, face))
-                });
-                comm.union(faces.flat_map(exposed))
-            }
-        }
-    }
-
     /// Whether a block of free flow can bend like a beam. It can if neither of the two sides normal to its
     /// thinnest direction constrains the normal velocity, by a wall, a prescribed velocity, symmetry or the
     /// resistance of a porous medium.
@@ -173,9 +150,9 @@ impl Model {
         let is_constrained = |side: Side| {
             let patches = self.boundaries[block].patches.iter();
             let mut on_side = patches.filter(|&&patch| self.patch(patch).boundaries[patch.end].side == side);
-            let condition =
-                self.condition_index(block, Some(side), None).map(|index| &self.conditions(block)[index].1);
-            matches!(condition, None | Some(Condition::Velocity(_) | Condition::Symmetry))
+            let parts = self.boundaries[block].side_conditions[side.number()].clone();
+            let mut conditions = parts.filter_map(|part| self.condition(block, part));
+            conditions.all(|condition| matches!(condition, Condition::Velocity(_) | Condition::Symmetry))
                 && on_side
                     .all(|&patch| self.mortar(patch).on_overlaps && !self.is_free(self.neighbour(patch)))
         };

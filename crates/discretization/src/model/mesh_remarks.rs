@@ -11,7 +11,7 @@ use crate::error::{ModelError, ModelWarning};
 
 /// The sides and physical names that a block gives a condition.
 pub(super) fn condition_names(block: &Block) -> Vec<&str> {
-    block.porous_boundary.iter().map(|(name, _)| name.as_str()).collect()
+    block.boundary.chunk_by(|a, b| a.side == b.side).map(|parts| parts[0].side.as_str()).collect()
 }
 
 /// Fails if the case uses an axis that the mesh has lost, or gives a condition to a name that can take none.

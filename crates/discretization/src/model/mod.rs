@@ -10,6 +10,8 @@
 //! | [`definition`] | The [`Model`] and its simple queries |
 //! | [`coefficients`] | Evaluates and checks the case's data in a subdomain's cells |
 //! | [`exterior`] | What lies outside a boundary face: other blocks, or a boundary condition |
+//! | [`exposure`] | The parts of a block's boundary on which each condition acts |
+//! | [`perforations`] | The cells that each well is open in |
 //! | [`conditions`] | Matches the names of the boundary conditions to sides and faces |
 //! | [`components`] | The connected components, and whether their conditions determine a flow |
 //! | [`bodies`], [`layout`] | The case's blocks as whole shapes, and where they touch |
@@ -24,13 +26,15 @@ mod composition;
 mod conditions;
 mod definition;
 mod disconnection;
+mod exposure;
 mod exterior;
 mod layout;
 mod mesh_remarks;
+mod perforations;
 mod phases;
 
 pub use self::bodies::MeshReader;
 pub use self::composition::{Composition, MaterialContact, MaterialId};
-pub(crate) use self::definition::side_slot;
 pub use self::definition::{BlockComponent, DomainComponent, Model, OTHER_SIDE, SIDE_SLOTS};
+pub(crate) use self::definition::{Perforation, side_slot};
 pub(crate) use self::exterior::Exterior;

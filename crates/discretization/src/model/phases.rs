@@ -1,13 +1,13 @@
 //! From the case's blocks to those of the model: a block with materials is divided into its phases, and its interfaces into
 //! theirs.
 
-use riverbed_case::{Block, Case, Material};
+use riverbed_case::{Block, BoundaryPart, Case, Material};
 use riverbed_geometry::{
     BlockId, Body, Interface, Phase, PlanarBoundary, Side, find_patches, for_each_common_faces,
 };
 
 use super::composition::{Composition, phase_of};
-use super::definition::{SIDE_SLOTS, place};
+use super::definition::{SIDE_SLOTS, place, side_slot};
 use super::layout::{Layout, SideAreas};
 use crate::error::{AxisNames, Coordinates, ModelError, ModelWarning};
 use crate::mortar::Part;
@@ -71,16 +71,21 @@ impl Phases {
         let (data, Body::Grid(grid)) = (&case.blocks[block], &layout.bodies[block]) else { return None };
         let map = data.material_map.as_ref()?;
         let mut is_open = sides.map(|side| side.is_open(std::iter::empty()));
-        for side in Side::all(grid.dimension) {
-            let all = data.free_boundary.iter().chain(&data.porous_boundary);
-            let mut conditions = all.filter(|(name, _)| name == side.name()).map(|(_, condition)| condition);
-            is_open[side.number()] = sides[side.number()].is_open(conditions.clone());
+        for side in Side::all(grid.dimension).map(Some).chain([None]) {
+            let (name, slot) = (side.map_or("other", Side::name), side_slot(side));
+            let mut conditions =
+                data.boundary.iter().filter(|part| part.side == name).flat_map(BoundaryPart::conditions);
+            is_open[slot] = sides[slot].is_open(conditions.clone());
             // A side that happens to be all solid is no mistake of the condition.
-            if conditions.next().is_some() && !sides[side.number()].is_exposed() {
-                let place = place(case, block.0, &format!("boundary.{}", side.name()));
-                let position = layout.bodies[block].bounds()[usize::from(side.high)][side.axis];
-                let is_periodic = layout.period.is_on_side(side, position, grid.tolerance(side.axis));
-                self.errors.push(ModelError::unused_condition(place, is_periodic));
+            if conditions.next().is_some() && !sides[slot].is_exposed() {
+                let is_periodic = side.is_some_and(|side| {
+                    let position = layout.bodies[block].bounds()[usize::from(side.high)][side.axis];
+                    layout.period.is_on_side(side, position, grid.tolerance(side.axis))
+                });
+                self.errors.push(ModelError::unused_condition(
+                    place(case, block.0, &format!("boundary.{name}")),
+                    is_periodic,
+                ));
             }
         }
         let slots = layout.planar[block].iter().map(|boundary| layout.slot(block, boundary));

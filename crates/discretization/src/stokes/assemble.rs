@@ -155,6 +155,7 @@ impl Stokes<'_> {
             NormalCondition::Mortar { terms, pressure, outflow } => {
                 let trace = problem.add_unknowns(roles::PRESSURE_TRACE, 1);
                 problem.load.rhs[trace as usize] = -outflow;
+                problem.load.prescribed_flow += outflow.abs();
                 couple_to_mortar(problem, trace, &terms);
                 (trace, pressure)
             }

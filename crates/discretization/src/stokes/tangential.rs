@@ -89,6 +89,11 @@ impl Tangential {
         }
     }
 
+    /// Adds the Dirichlet value of a half face. Where two conditions meet, ū is the mean of theirs.
+    fn prescribe(&mut self, value: f64) {
+        self.dirichlet = Some(self.dirichlet.map_or(value, |other| 0.5 * (other + value)));
+    }
+
     /// Adds the part of a half face that another block covers.
     fn add_contact(
         &mut self,
@@ -132,28 +137,31 @@ impl Tangential {
     ) -> Result<Option<f64>, DataError> {
         let area = -half.side.sign() * half.area * half.exterior.uncovered();
         self.area += area;
-        let Some((name, condition)) = half.exterior.condition else {
+        let Some((part, condition)) = half.exterior.condition else {
             self.held_area += area;
-            self.dirichlet.get_or_insert(0.0);
+            self.prescribe(0.0);
             return Ok(Some(0.0));
         };
         let component = |vector: &[Expression; 3], axis: usize| {
             let value = vector[axis].at(half.edge_centre);
-            context.check_condition(value, name, || half.edge_centre).map(|()| value)
+            context.check_condition(value, part, || half.edge_centre).map(|()| value)
         };
         let (tangential, normal) = match condition {
             Condition::Velocity(velocity) => {
                 (Some(component(velocity, half.tangent)?), Some(component(velocity, half.side.axis)?))
             }
-            Condition::ParallelFlow(_) => (Some(0.0), None),
+            Condition::ParallelFlow(_) | Condition::FlowRate(_) => (Some(0.0), None),
             Condition::Symmetry => (None, Some(0.0)),
             Condition::Traction(traction) => {
                 self.force += half.area * half.exterior.uncovered() * component(traction, half.tangent)?;
                 (None, None)
             }
-            Condition::Pressure(_) | Condition::Outflow(_) | Condition::OutflowOf(_) => (None, None),
+            Condition::Pressure(_)
+            | Condition::Outflow(_)
+            | Condition::OutflowOf(_)
+            | Condition::Leakage { .. } => (None, None),
         };
-        self.dirichlet = self.dirichlet.or(tangential);
+        tangential.into_iter().for_each(|value| self.prescribe(value));
         self.held_area += tangential.map_or(0.0, |_| area);
         Ok(normal)
     }

@@ -5,7 +5,6 @@
 //! with finer rules, to tell that error from a mistake in the data, and the error is removed by scaling.
 
 use super::definition::Subdomain;
-use crate::assembly::Prescribed;
 use crate::error::DataError;
 use crate::quadrature::GAUSS_POINTS;
 
@@ -25,10 +24,13 @@ pub struct Compatibility {
 impl Subdomain<'_> {
     /// Its terms in the compatibility condition.
     pub fn compatibility(&self) -> Result<Compatibility, DataError> {
-        let (own, fine, finer) =
+        let ((own, of_rough_data), (fine, _), (finer, _)) =
             (self.outflow_data(None)?, self.outflow_data(Some(3))?, self.outflow_data(Some(4))?);
-        // Quadrature converges slowly and erratically for data that jump within a face, hence the safety factor.
-        let uncertainty = fine.iter().zip(&finer).map(|(fine, finer)| 3.0 * (fine - finer).abs()).sum();
+        // Quadrature converges erratically for data that the cells barely resolve, hence the safety factor.
+        let uncertainty = fine
+            .iter()
+            .zip(&finer)
+            .fold(of_rough_data, |sum, (fine, finer)| sum + 3.0 * (fine - finer).abs());
         Ok(Compatibility {
             net: own.iter().sum(),
             gross: own.iter().map(|term| term.abs()).sum(),
@@ -44,19 +46,24 @@ impl Subdomain<'_> {
         self.context.imbalance = if total.gross > 0.0 { total.net / total.gross } else { 0.0 };
     }
 
-    /// Each cell's negated source and each face's prescribed outflow, by the Gauss rule with that many points
-    /// per axis, or by the scheme's own quadrature.
-    fn outflow_data(&self, points: Option<usize>) -> Result<Vec<f64>, DataError> {
+    /// The negated sources and wells' rates, and the faces' prescribed outflows, by the Gauss rule with that many points per axis,
+    /// or by the scheme's own quadrature. The second result bounds the error of the rough data among them.
+    fn outflow_data(&self, points: Option<usize>) -> Result<(Vec<f64>, f64), DataError> {
         let (context, cells) = (&self.context, self.cells());
-        let mut terms: Vec<f64> =
-            context.sources(cells, points.unwrap_or(GAUSS_POINTS))?.iter().map(|source| -source).collect();
+        let rates = context.perforations.iter().map(|(_, perforation)| context.prescribed_rate(perforation));
+        let sources = context.sources(cells, points.unwrap_or(GAUSS_POINTS))?.into_iter().chain(rates);
+        let mut terms: Vec<f64> = sources.map(|source| -source).collect();
+        let mut uncertainty: f64 = context
+            .rough_sources(cells)
+            .iter()
+            .map(|&(cell, estimate)| estimate.uncertainty * cells.volumes()[cell])
+            .sum();
         for (face, exterior) in context.exterior_faces() {
-            if let Prescribed::Outflow(outflow) =
-                context.prescribed_by_rule(exterior, &cells.shape(face.cell), face.slot, points)?
-            {
-                terms.push(outflow);
-            }
+            let (prescribed, own) =
+                context.prescribed_by_rule(exterior, &cells.shape(face.cell), face.slot, points)?;
+            terms.push(prescribed.outflow());
+            uncertainty += own;
         }
-        Ok(terms)
+        Ok((terms, uncertainty))
     }
 }

@@ -3,14 +3,17 @@
 use std::cell::LazyCell;
 use std::sync::OnceLock;
 
+use riverbed_case::Condition;
 use riverbed_geometry::{BlockId, Body, Selection, SubdomainCells};
 use riverbed_solver::{Digest, LocalMatrix, LocalProblem, LocalSolution};
 
-use crate::assembly::{Context, Formulation, InterfaceFace, NeighbourCell, Outside, PhaseFace, SplitFace};
+use crate::assembly::{
+    Context, Formulation, InterfaceFace, NeighbourCell, Outside, PhaseFace, Prescribed, SplitFace,
+};
 use crate::cells::{Cells, GridCells, MeshCells, PerFace};
 use crate::darcy::{self, Darcy};
 use crate::error::DataError;
-use crate::model::Model;
+use crate::model::{Exterior, Model};
 use crate::stokes::{self, Bubbles, Stokes};
 
 /// What a subdomain stores for its physics.
@@ -97,6 +100,12 @@ impl<'a> SubdomainPhysics<'a> {
                 split_faces.push(SplitFace::between_phases(cells, face, id, is_porous, resistance, next));
             } else if let Some(face) = InterfaceFace::new(context, cells, face) {
                 split_faces.extend(face.split(&response(&face)?, &neighbour_resistance, next)?);
+            } else if let Some(exterior @ Exterior { condition: Some((_, Condition::Leakage { .. })), .. }) =
+                face.exterior()
+                && let leakage @ Prescribed::Leakage { .. } =
+                    context.prescribed(exterior, &cells.shape(face.cell), face.slot)?
+            {
+                split_faces.push(SplitFace::leaking(cells, face, leakage, next));
             }
             next = split_faces.last().map_or(next, |split| split.unknowns.end);
         }

@@ -104,6 +104,21 @@ impl MeshSlice {
         NumberedCells::concat(comm.all_gather(own)).into_submesh(&self.outline)
     }
 
+    /// On every rank, all cells whose bounding boxes pass a test after the pending refinements; `None` if there are none. The
+    /// test must pass a cell if it passes one of its children. It is collective.
+    pub fn gather_fine_cells(
+        &self,
+        comm: &Communicator,
+        test: impl Fn([Point; 2]) -> bool,
+    ) -> Option<Submesh> {
+        let own = self.own.filter(|cell| test(cell.shape.bounds(&self.own.points)));
+        let coarse = NumberedCells::concat(comm.all_gather(own)).into_submesh(&self.outline)?;
+        (0..coarse.pending_refinements).try_fold(coarse, |coarse, _| {
+            let fine = coarse.refined();
+            fine.filter(|cell| test(fine.mesh.cells[cell].bounds(&fine.mesh.points)))
+        })
+    }
+
     /// On every rank, the whole mesh before its pending refinements. It is collective.
     pub fn gather_mesh(self, comm: &Communicator) -> Mesh {
         let Self { outline, own, .. } = self;

@@ -69,6 +69,8 @@ pub struct BlockPiece {
     pub cells: VtkCells,
     /// The pressure.
     pub pressure: Vec<f64>,
+    /// The hydraulic head; empty if the case has no heads.
+    pub head: Vec<f64>,
     /// The velocity at the cell's centre.
     pub velocity: Vec<Point>,
     /// The permeability tensor; empty if the block has no porous cells, and otherwise zero in its Stokes cells.
@@ -87,7 +89,11 @@ impl BlockPiece {
             ("velocity", self.velocity.len()),
             ("subdomain", self.subdomain.len()),
         ];
-        let optional = [("permeability", self.permeability.len()), ("material", self.material.len())];
+        let optional = [
+            ("permeability", self.permeability.len()),
+            ("material", self.material.len()),
+            ("head", self.head.len()),
+        ];
         lengths.extend(optional.into_iter().filter(|&(_, length)| length > 0));
         self.cells.check(&lengths)
     }

@@ -81,6 +81,7 @@ fn extract_piece(arrays: &Arrays) -> Result<BlockPiece, VtkError> {
             connectivity: arrays.read("connectivity")?,
         },
         pressure: arrays.read("pressure")?,
+        head: arrays.read_optional("head")?,
         velocity: arrays.read("velocity")?,
         permeability: arrays.read_optional("permeability")?,
         subdomain: arrays.read("subdomain")?,

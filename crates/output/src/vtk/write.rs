@@ -52,6 +52,9 @@ impl BlockPiece {
             let bytes = cast_slice(&self.material);
             fields.push(Array { name: "material", number_type: "UInt16", components: 1, bytes });
         }
+        if !self.head.is_empty() {
+            fields.push(Array::reals("head", 1, &self.head));
+        }
         let active = r#"Scalars="pressure" Vectors="velocity""#;
         write_grid(path, &self.cells, active, &fields, rank, durability).map_err(OutputError::writing(path))
     }

@@ -19,6 +19,8 @@ use crate::monolithic::MonolithicSystem;
 
 /// A fixing unknown gets its shift if its own stiffness is below this fraction of it.
 const NEGLIGIBLE_STIFFNESS: f64 = 1e-6;
+/// A potential that acts on more flux densities is left to the Schur complement, since its term in A would be a large dense block.
+const MAX_ENTRIES: f64 = 256.0;
 
 /// Rows and vectors are indexed by the place in the mortar's part of the rank's vector.
 pub(super) struct Constraints {
@@ -71,9 +73,11 @@ impl Constraints {
         let mut schur: Vec<f64> = outer_slices(&matrix)
             .map(|(places, values)| places.iter().zip(values).map(schur_term).sum())
             .collect();
-        layout.halo.sum(comm, &mut schur);
+        let mut counts: Vec<f64> = outer_slices(&matrix).map(|(places, _)| places.len() as f64).collect();
+        [&mut schur, &mut counts].into_iter().for_each(|sums| layout.halo.sum(comm, sums));
         let inverse = |row: usize| match schur[row] {
             _ if is_exact(row) => diagonal[row].recip(),
+            _ if counts[row] > MAX_ENTRIES && reduced.kind(first + row as u32) == Kind::Potential => 0.0,
             schur if schur > 0.0 => diagonal[row].max(REGULARISATION * schur).recip(),
             _ => 0.0,
         };

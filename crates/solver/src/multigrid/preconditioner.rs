@@ -168,7 +168,7 @@ fn flux_matrix(
                 sink(numbering.row(i), numbering.row(j), -value);
             }
         });
-        for (terms, &weight) in rows_of_g.iter().zip(&constraints.inverse) {
+        for (terms, &weight) in rows_of_g.iter().zip(&constraints.inverse).filter(|row| *row.1 != 0.0) {
             outer_product(terms, weight, |(i, first), (j, second), value| {
                 if first == second {
                     sink(i, j, value);

@@ -18,6 +18,8 @@ use super::deluxe::{DeluxeScaling, GlobBlocks, diagonal_of_sum, sum};
 const SETTLED_GROWTH: f64 = 1.02;
 /// The steps in which it may stop.
 const POWER_STEPS: Range<usize> = 3..25;
+/// A glob with more sharers is primal throughout. The bound for a pair grows with the square of their number, and so does the work.
+const MAX_SHARERS: usize = 8;
 
 /// The constraints of a glob, in the basis of its `scaling`. Each pair of sharers adds those that it still needs.
 pub(super) fn choose_constraints(
@@ -27,6 +29,14 @@ pub(super) fn choose_constraints(
 ) -> ChangeOfBasis {
     let DeluxeScaling { balancing, weights, .. } = scaling;
     let dual_unknowns = weights[0].size() - balancing.pivots().count();
+    let diagonal = diagonal_of_sum(weights.iter());
+    if sharers.len() > MAX_SHARERS {
+        let dual = (0..diagonal.len()).filter(|&j| balancing.pivots().all(|pivot| pivot != j));
+        return ChangeOfBasis::new(
+            dual.map(|j| (0..diagonal.len()).map(|i| f64::from(i == j)).collect()).collect(),
+            &diagonal,
+        );
+    }
     let mut chosen: Vec<Vec<f64>> = Vec::new();
     for (a, b) in (0..sharers.len()).flat_map(|b| (0..b).map(move |a| (a, b))) {
         let weights = [&weights[a], &weights[b]];
@@ -47,7 +57,7 @@ pub(super) fn choose_constraints(
             chosen.push(constraint);
         }
     }
-    ChangeOfBasis::new(chosen, &diagonal_of_sum(weights.iter()))
+    ChangeOfBasis::new(chosen, &diagonal)
 }
 
 /// A X c = θ c, for one pair of sharers.

@@ -4,7 +4,7 @@
 use riverbed_case::Expression;
 use riverbed_geometry::{Point, cells_in};
 
-use crate::vector::add_scaled;
+use crate::vector::{add_scaled, cross};
 
 /// The number of Gauss points per axis with which data and errors are integrated.
 pub const GAUSS_POINTS: usize = 2;
@@ -72,21 +72,45 @@ impl Polytope {
         add_scaled(self.origin, 1.0, self.to_centre())
     }
 
-    /// The points and weights of the rule with that many points per axis. A simplex is treated as a collapsed
-    /// cube (the Duffy transformation), with one more point per axis to integrate that map's Jacobian.
+    /// The image of a point of the unit cube, and its `weight` times the Jacobian, relative to the polytope's size. A simplex is
+    /// treated as a collapsed cube (the Duffy transformation).
+    #[inline]
+    pub(super) fn map(&self, [a, b, c]: Point, weight: f64) -> (Point, f64) {
+        match (self.simplex, self.dimension) {
+            (true, 2) => (self.at([a, b * (1.0 - a), 0.0]), 2.0 * weight * (1.0 - a)),
+            (true, 3) => (
+                self.at([a, b * (1.0 - a), c * (1.0 - a) * (1.0 - b)]),
+                6.0 * weight * (1.0 - a).powi(2) * (1.0 - b),
+            ),
+            _ => (self.at([a, b, c]), weight),
+        }
+    }
+
+    /// The points and weights of the rule with that many points per axis. A simplex has one more, to integrate the
+    /// Jacobian of its [map](Self::map).
     pub fn rule(self, points: usize) -> impl Iterator<Item = (Point, f64)> {
         let collapsed = self.simplex && self.dimension > 1 && points > 1;
-        cube(self.dimension, points + usize::from(collapsed)).map(move |([a, b, c], weight)| {
-            match (collapsed, self.dimension) {
-                _ if points == 1 => (self.centre(), 1.0),
-                (false, _) => (self.at([a, b, c]), weight),
-                (true, 2) => (self.at([a, b * (1.0 - a), 0.0]), 2.0 * weight * (1.0 - a)),
-                (true, _) => (
-                    self.at([a, b * (1.0 - a), c * (1.0 - a) * (1.0 - b)]),
-                    6.0 * weight * (1.0 - a).powi(2) * (1.0 - b),
-                ),
-            }
+        cube(self.dimension, points + usize::from(collapsed)).map(move |(point, weight)| {
+            if points == 1 { (self.centre(), 1.0) } else { self.map(point, weight) }
         })
+    }
+
+    /// The length of a face in 2D, or the area of one in 3D.
+    pub fn face_area(&self) -> f64 {
+        let [a, b, _] = self.edges;
+        let [x, y, z] = if self.dimension == 1 { a } else { cross(a, b) };
+        x.hypot(y).hypot(z) * if self.simplex && self.dimension == 2 { 0.5 } else { 1.0 }
+    }
+
+    /// The low and the high corner of its bounding box.
+    pub fn bounds(&self) -> [Point; 2] {
+        let extreme = |bound: fn(f64, f64) -> f64| {
+            [0, 1, 2].map(|axis| {
+                let steps = self.edges[..self.dimension].iter().map(|edge| bound(edge[axis], 0.0));
+                self.origin[axis] + if self.simplex { steps.fold(0.0, bound) } else { steps.sum() }
+            })
+        };
+        [extreme(f64::min), extreme(f64::max)]
     }
 
     /// The mean of a function.

@@ -143,6 +143,21 @@ impl Rt0Element {
         outflows
     }
 
+    /// The rise of the cell's pressure for a unit source, at fixed face pressures.
+    pub fn source_resistance(&self) -> f64 {
+        self.inverse_total_conductance
+    }
+
+    /// Per face, its weight in the pressure p + g·d at the `offset` d from the centre, if the cell has no source. g is the mean
+    /// gradient. A point source there leaves through the faces in the same shares.
+    pub fn point_weights(&self, offset: Point) -> PerFace {
+        let mut weights = self.pressure_outflows();
+        for (weight, &normal) in weights.iter_mut().zip(&self.normals).take(self.face_count()) {
+            *weight = *weight * self.inverse_total_conductance + dot(normal, offset) * self.inverse_volume;
+        }
+        weights
+    }
+
     /// The conductance between a face and the cell's centre, as in a two-point flux: 2 (n·Kn) |face|² / (μ |E|).
     pub fn half_cell_conductance(&self, face: usize) -> f64 {
         2.0 * dot(self.conduction[face], self.normals[face]) * self.inverse_volume

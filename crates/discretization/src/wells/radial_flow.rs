@@ -1,0 +1,138 @@
+//! The exact flow from a well of unit rate in a uniform medium, with μ = 1. A line is taken to be endless.
+//!
+//! In the coordinates K^(−½) x the medium is isotropic. With s the distance from the axis there, and the well's length ℓ,
+//!
+//! ```text
+//! p = g(s) / (ℓ √det K),      g = −s/2,  −ln(s) / 2π,  or  1 / (4πs),
+//! ```
+//!
+//! as the flow spreads in one, two or three dimensions. A point has ℓ = 1. Mirror images of the well account for walls.
+
+use std::f64::consts::{PI, TAU};
+
+use riverbed_case::Tensor;
+use riverbed_geometry::Point;
+
+use super::bore::Bore;
+use crate::quadrature::{Polytope, Subbox, Subdivision};
+use crate::vector::{add_scaled, apply, difference, dot, inverse, on_axis};
+
+/// The points on a circle over which the pressure on the well's wall is averaged.
+const WALL_POINTS: usize = 128;
+/// The unresolved boxes that are allowed on a face that the well pierces or touches.
+const BUDGET: usize = 32;
+
+pub struct RadialFlow<'a> {
+    bore: &'a Bore,
+    k: Tensor,
+    inverse: Tensor,
+    /// K⁻¹a / (a·K⁻¹a) for the vector a along the well, and zero for a point.
+    axial: Point,
+    /// 1 / (ℓ √det K).
+    strength: f64,
+    /// The greatest s on the ring. Within it, the flux through a face is that of a uniform source, which is bounded.
+    pub core: f64,
+    /// The start of the well and of each image.
+    sources: Vec<Point>,
+}
+
+impl<'a> RadialFlow<'a> {
+    pub fn new(bore: &'a Bore, k: &Tensor) -> Self {
+        let inverse = inverse(k, bore.dimension);
+        let square_length = if bore.is_point() { 1.0 } else { dot(bore.along, apply(&inverse, bore.along)) };
+        // By Cramer's rule, the last diagonal entry of the inverse is this minor over the determinant.
+        let minor = k[0][0] * k[1][1] - k[0][1] * k[1][0];
+        let determinant = if bore.dimension == 2 { minor } else { minor / inverse[2][2] };
+        let flow = Self {
+            core: 0.0,
+            bore,
+            k: *k,
+            inverse,
+            axial: apply(&inverse, bore.along).map(|own| own / square_length),
+            strength: (square_length * determinant).sqrt().recip(),
+            sources: vec![bore.start],
+        };
+        Self { core: bore.ring().iter().map(|&point| flow.across(point)).fold(0.0, f64::max), ..flow }
+    }
+
+    /// Adds the images that let nothing flow through a plane that is normal to an axis, and parallel to the well.
+    pub fn mirror(&mut self, axis: usize, position: f64) {
+        let conormal = apply(&self.k, on_axis(axis, self.k[axis][axis].recip()));
+        let image = |&source: &Point| add_scaled(source, 2.0 * (position - source[axis]), conormal);
+        self.sources.extend(Vec::from_iter(self.sources.iter().map(image)));
+    }
+
+    /// A vector's component along the well, as a fraction of the well's length.
+    pub fn along(&self, vector: Point) -> f64 {
+        dot(self.axial, vector)
+    }
+
+    /// The length s of the rest of it.
+    pub fn across(&self, vector: Point) -> f64 {
+        self.radial(vector).1
+    }
+
+    /// The distance s from the well to a plane that is parallel to it, and normal to an axis.
+    pub fn distance_to_plane(&self, axis: usize, position: f64) -> f64 {
+        (position - self.bore.start[axis]).abs() / self.k[axis][axis].sqrt()
+    }
+
+    /// The pressure in the well. In the isotropic coordinates its wall is an ellipse, on which it is the mean over equally
+    /// spaced points of the true circle.
+    pub fn well_pressure(&self) -> f64 {
+        self.mean_pressure(&self.bore.wall(WALL_POINTS))
+    }
+
+    /// The mean pressure at some points, which are relative to the well's axis.
+    pub fn mean_pressure(&self, points: &[Point]) -> f64 {
+        let of_source = |&source: &Point| {
+            let axis = difference(self.bore.start, source);
+            points.iter().map(move |&point| self.profile(self.across(add_scaled(axis, 1.0, point))).0)
+        };
+        self.sources.iter().flat_map(of_source).sum::<f64>() / points.len() as f64
+    }
+
+    /// The mean pressure on a face, and the flux through it. `normal` is its outward normal times its area.
+    pub fn on_face(&self, face: &Polytope, normal: Point) -> [f64; 2] {
+        let mut boxes = Subdivision::new(|subbox: &Subbox| {
+            let centre = subbox.at(face, [0.5; 3]);
+            let distances = self.sources.iter().map(|&source| self.across(difference(centre, source)));
+            let distance = distances.fold(f64::INFINITY, f64::min).max(0.5 * self.core);
+            let to_side = |edge: usize| {
+                difference(subbox.at(face, add_scaled([0.5; 3], 1.0, on_axis(edge, 0.5))), centre)
+            };
+            [0, 1, 2].map(|edge| edge < face.dimension && 2.0 * self.across(to_side(edge)) > distance)
+        });
+        boxes.refine(BUDGET);
+        let mut sums = [0.0; 2];
+        for (point, weight) in
+            boxes.resolved.iter().copied().chain(boxes.unresolved()).flat_map(|own| own.rule(face, 2))
+        {
+            for (radial, distance) in
+                self.sources.iter().map(|&source| self.radial(difference(point, source)))
+            {
+                let distance = distance.max(self.core);
+                let (pressure, slope) = self.profile(distance);
+                sums =
+                    [sums[0] + weight * pressure, sums[1] - weight * slope * dot(radial, normal) / distance];
+            }
+        }
+        sums
+    }
+
+    /// A vector without its component along the well, and the length s of that.
+    fn radial(&self, vector: Point) -> (Point, f64) {
+        let radial = add_scaled(vector, -self.along(vector), self.bore.along);
+        (radial, dot(radial, apply(&self.inverse, radial)).max(0.0).sqrt())
+    }
+
+    /// p and dp/ds.
+    fn profile(&self, s: f64) -> (f64, f64) {
+        let (value, slope) = match self.bore.codimension() {
+            1 => (-0.5 * s, -0.5),
+            2 => (-s.ln() / TAU, -1.0 / (TAU * s)),
+            _ => (0.25 / (PI * s), -0.25 / (PI * s * s)),
+        };
+        (self.strength * value, self.strength * slope)
+    }
+}
