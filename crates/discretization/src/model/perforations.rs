@@ -140,15 +140,15 @@ impl Model {
             places.push((component, cell));
         }
         let is_wall = std::array::from_fn(|side| self.is_wall(block, Side::from_number(side)));
-        let resistances =
-            Surroundings { cells: graph, bounds: body.bounds(), is_wall }.resistances(bore, &open);
-        let found = open.iter().zip(places).zip(resistances).map(
-            |((OpenCell { opening, .. }, (component, cell)), resistance)| {
+        let connections =
+            Surroundings { cells: graph, bounds: body.bounds(), is_wall }.connections(bore, &open);
+        let found = open.iter().zip(places).zip(connections).map(
+            |((open, (component, cell)), (resistance, offset))| {
                 let resistance = self.case.viscosity * resistance;
                 (
                     block.0,
                     component,
-                    Perforation { cell, well, offset: opening.offset, resistance, share: opening.share },
+                    Perforation { cell, well, offset, resistance, share: open.opening.share },
                 )
             },
         );

@@ -2,12 +2,17 @@
 //!
 //! The discrete solution on a patch is known up to a constant. That is chosen so that its error on the patch's boundary, weighted
 //! by the flux, is zero. By reciprocity, cutting the patch off then leaves only an error of second order.
+//!
+//! In a very flat cell, the flux that shifts a source along the cell must pass through its narrow faces. That can cost more pressure
+//! than the whole well has, so that R would be negative. The well is then moved towards the cell's centre until it is not.
+
+use std::collections::HashMap;
 
 use riverbed_case::Tensor;
 use riverbed_geometry::{CellIndex, Point};
 
 use super::bore::{Bore, Opening};
-use super::patch::{CellGraph, Patch};
+use super::patch::{CellGraph, Patch, PatchFactor};
 use super::radial_flow::RadialFlow;
 use crate::cells::CellShape;
 use crate::element::Rt0Element;
@@ -20,6 +25,10 @@ const REACH_ALONG: f64 = 1.6;
 const SHARED_LENGTH: f64 = 0.45;
 /// A patch that does not reach this multiple of the ring's radius has such fine cells that they resolve the ring.
 const LEAST_REACH: f64 = 1.2;
+/// The fractions of the well's offset from the cell's centre that are tried in turn.
+const OFFSET_FRACTIONS: [f64; 6] = [1.0, 0.8, 0.6, 0.4, 0.2, 0.0];
+/// Raising negative R to 0 may change the well's pressure by this fraction of its change over a cell.
+const TOLERATED_DEFICIT: f64 = 0.01;
 /// R is at least this fraction of the cell's own resistance to a source.
 const LEAST_RESISTANCE: f64 = 1e-3;
 
@@ -54,22 +63,72 @@ pub struct Surroundings<'a> {
 }
 
 impl Surroundings<'_> {
-    /// R/μ for each of a well's `open` cells.
-    pub fn resistances(&self, bore: &Bore, open: &[OpenCell]) -> Vec<f64> {
-        let mut resistances = vec![None; open.len()];
+    /// R/μ and the offset from the centre for each of a well's `open` cells.
+    pub fn connections(&self, bore: &Bore, open: &[OpenCell]) -> Vec<(f64, Point)> {
+        let mut connections = vec![None; open.len()];
         for (position, seed) in open.iter().enumerate() {
-            if resistances[position].is_some() {
+            if connections[position].is_some() {
                 continue;
             }
-            let solution = PatchSolution::new(self, bore, seed);
-            let later = resistances.iter_mut().zip(open).skip(position);
-            for (resistance, cell) in
-                later.filter(|(known, cell)| known.is_none() && cell.medium == seed.medium)
-            {
-                *resistance = solution.resistance(bore, self.cells, cell);
+            let drops = self.calibrate(bore, seed);
+            for (connection, cell) in connections.iter_mut().zip(open).skip(position) {
+                let drop = drops.by_cell.get(&cell.index).copied().filter(|_| cell.medium == seed.medium);
+                if let Some(drop) = drop.or((cell.index == seed.index).then_some(drops.to_ring)) {
+                    let least = LEAST_RESISTANCE
+                        * cell.medium.element(&self.cells.shape(cell.index)).source_resistance();
+                    let offset = cell.opening.offset.map(|own| drops.offset_fraction * own);
+                    connection.get_or_insert(((drop / cell.opening.share).max(least), offset));
+                }
             }
         }
-        resistances.into_iter().map(|resistance| resistance.expect("each patch serves its seed")).collect()
+        connections.into_iter().flatten().collect()
+    }
+
+    /// Compares the exact and the discrete flow around one of the well's cells, in the medium of that cell.
+    fn calibrate(&self, bore: &Bore, seed: &OpenCell) -> Drops {
+        let (mut flow, shape) =
+            (RadialFlow::new(bore, &seed.medium.permeability), self.cells.shape(seed.index));
+        let edges = &shape.polytope.edges[..bore.dimension];
+        let diameter = edges.iter().map(|&edge| flow.across(edge).powi(2)).sum::<f64>().sqrt();
+        let length = edges.iter().map(|&edge| flow.along(edge).abs()).sum::<f64>().max(f64::MIN_POSITIVE);
+        let reach = flow.core + REACH_ACROSS * diameter;
+        self.add_images(&mut flow, bore, reach);
+
+        // If the well runs along the grid, the flow is the same in every layer of cells, and one of them is enough.
+        let is_along_grid = matches!(self.cells, CellGraph::Grid(_))
+            && (0..3).filter(|&axis| bore.along[axis] != 0.0).count() == 1
+            && edges.iter().filter(|&&edge| flow.along(edge) != 0.0).count() == 1;
+        let lengths_along = |point: Point| flow.along(difference(point, shape.centre())).abs() / length;
+        let patch = Patch::grow(self.cells, seed.index, |point| {
+            let is_beyond = lengths_along(point) > if is_along_grid { SHARED_LENGTH } else { REACH_ALONG };
+            if is_beyond { f64::INFINITY } else { flow.across(difference(point, bore.start)) / reach }
+        });
+        let is_served = |cell: usize| lengths_along(patch.shapes[cell].centre()) <= SHARED_LENGTH;
+        let to_ring = flow.well_pressure() - flow.mean_pressure(bore.ring());
+        let is_usable = patch.reach == 1.0 || patch.reach * reach > LEAST_REACH * flow.core;
+        let Some(problem) = is_usable.then(|| PatchProblem::new(&patch, &flow, bore, &seed.medium)).flatten()
+        else {
+            let served = (0..patch.cells.len()).filter(|&cell| is_served(cell));
+            return Drops {
+                by_cell: served.map(|cell| (patch.cells[cell], to_ring)).collect(),
+                to_ring,
+                offset_fraction: 1.0,
+            };
+        };
+
+        let mut drops = Drops { by_cell: HashMap::new(), to_ring, offset_fraction: 1.0 };
+        for fraction in OFFSET_FRACTIONS {
+            let (mut deficit, mut total) = (0.0, 0.0);
+            for (cell, share, drop) in problem.drops(fraction).filter(|own| is_served(own.0)) {
+                (deficit, total) = (deficit - share * drop.min(0.0), total + share);
+                drops.by_cell.insert(patch.cells[cell], drop);
+            }
+            drops.offset_fraction = fraction;
+            if deficit <= TOLERATED_DEFICIT * flow.variation(diameter) * total {
+                break;
+            }
+        }
+        drops
     }
 
     /// Adds the images in the nearest side along each axis, if that is a wall within `reach`. A side that cuts the ring gets them
@@ -88,87 +147,80 @@ impl Surroundings<'_> {
     }
 }
 
-/// The exact and the discrete flow from a well, in the medium of one of its cells.
-struct PatchSolution<'a> {
-    flow: RadialFlow<'a>,
-    /// That cell's centre and its length along the well.
-    centre: Point,
-    length: f64,
-    /// The patch, and p_w − λ for each of its faces; `None` if the cells resolve the ring.
-    drops: Option<(Patch, Vec<f64>)>,
+/// The differences p_w − P for a well of unit rate, with μ = 1.
+struct Drops {
+    /// For the cells that one patch serves.
+    by_cell: HashMap<CellIndex, f64>,
+    /// If P were the exact pressure on the ring.
+    to_ring: f64,
+    /// The one of the [`OFFSET_FRACTIONS`] that they are for.
+    offset_fraction: f64,
 }
 
-impl<'a> PatchSolution<'a> {
-    fn new(surroundings: &Surroundings<'_>, bore: &'a Bore, seed: &OpenCell) -> Self {
-        let (mut flow, shape) =
-            (RadialFlow::new(bore, &seed.medium.permeability), surroundings.cells.shape(seed.index));
-        let (centre, edges) = (shape.centre(), &shape.polytope.edges[..bore.dimension]);
-        let diameter = edges.iter().map(|&edge| flow.across(edge).powi(2)).sum::<f64>().sqrt();
-        let length = edges.iter().map(|&edge| flow.along(edge).abs()).sum::<f64>().max(f64::MIN_POSITIVE);
-        let reach = flow.core + REACH_ACROSS * diameter;
-        surroundings.add_images(&mut flow, bore, reach);
+/// The discrete flow on a patch, with the exact flux through its boundary.
+struct PatchProblem<'a> {
+    patch: &'a Patch,
+    elements: Vec<Rt0Element>,
+    factor: PatchFactor,
+    /// The cells that the endless well is open in, by position.
+    openings: Vec<(usize, Opening)>,
+    /// The faces on the boundary, each with its exact pressure and outflow.
+    exact: Vec<(usize, [f64; 2])>,
+    well_pressure: f64,
+}
 
-        // If the well runs along the grid, the flow is the same in every layer of cells, and one of them is enough.
-        let is_along_grid = matches!(surroundings.cells, CellGraph::Grid(_))
-            && (0..3).filter(|&axis| bore.along[axis] != 0.0).count() == 1
-            && edges.iter().filter(|&&edge| flow.along(edge) != 0.0).count() == 1;
-        let reach_along = length * if is_along_grid { SHARED_LENGTH } else { REACH_ALONG };
-        let patch = Patch::grow(surroundings.cells, seed.index, |point| {
-            let along = flow.along(difference(point, centre)).abs() / reach_along;
-            if along > 1.0 { along } else { flow.across(difference(point, bore.start)) / reach }
-        });
-        let is_usable = patch.reach == 1.0 || patch.reach * reach > LEAST_REACH * flow.core;
-        let drops = is_usable
-            .then(|| pressure_drops(&patch, &flow, bore, &seed.medium))
-            .flatten()
-            .map(|drops| (patch, drops));
-        Self { flow, centre, length, drops }
+impl<'a> PatchProblem<'a> {
+    /// `None` if the well lies outside a mesh, and only grazes it.
+    fn new(patch: &'a Patch, flow: &RadialFlow<'_>, bore: &Bore, medium: &Medium) -> Option<Self> {
+        let shapes = patch.shapes.iter();
+        let openings = Vec::from_iter(
+            shapes.clone().enumerate().filter_map(|(cell, shape)| Some((cell, bore.endless_opening(shape)?))),
+        );
+        let mut exact = Vec::from_iter(patch.boundary().map(|(cell, slot)| {
+            let shape = &patch.shapes[cell];
+            (patch.faces[cell][slot] as usize, flow.on_face(&shape.face(slot), shape.normals[slot]))
+        }));
+        // The exact flow is scaled to the part of the ring that is in the block.
+        let injected: f64 = openings.iter().map(|(_, opening)| opening.share).sum();
+        let total: f64 = exact.iter().map(|(_, [_, outflow])| outflow).sum();
+        let scale = (total > 0.1 * injected).then_some(injected / total)?;
+        exact.iter_mut().for_each(|(_, values)| *values = values.map(|value| scale * value));
+        let elements = Vec::from_iter(shapes.map(|shape| medium.element(shape)));
+        Some(Self {
+            patch,
+            factor: patch.factor(&elements),
+            elements,
+            openings,
+            exact,
+            well_pressure: scale * flow.well_pressure(),
+        })
     }
 
-    /// R/μ for a cell of the same medium; `None` if it is too far along the well.
-    fn resistance(&self, bore: &Bore, cells: CellGraph<'_>, cell: &OpenCell) -> Option<f64> {
-        let shape = cells.shape(cell.index);
-        if self.flow.along(difference(shape.centre(), self.centre)).abs() > SHARED_LENGTH * self.length {
-            return None;
-        }
-        let element = cell.medium.element(&shape);
-        let drop = match &self.drops {
-            Some((patch, drops)) => {
-                let faces = &patch.faces[*patch.positions.get(&cell.index)?][..shape.face_count()];
-                let weights =
-                    element.point_weights(bore.endless_opening(&shape).unwrap_or(cell.opening).offset);
-                faces.iter().zip(weights).map(|(&face, weight)| weight * drops[face as usize]).sum()
-            }
-            None => self.flow.well_pressure() - self.flow.mean_pressure(bore.ring()),
+    /// Each open cell's position, its share and p_w − P, with this `fraction` of the offsets.
+    fn drops(&self, fraction: f64) -> impl Iterator<Item = (usize, f64, f64)> {
+        let terms = move |cell: usize, opening: Opening| {
+            let weights = self.elements[cell].point_weights(opening.offset.map(|own| fraction * own));
+            self.patch.faces[cell][..self.patch.shapes[cell].face_count()]
+                .iter()
+                .map(|&face| face as usize)
+                .zip(weights)
         };
-        Some((drop / cell.opening.share).max(LEAST_RESISTANCE * element.source_resistance()))
-    }
-}
-
-/// p_w − λ for each face of a patch, where λ is the discrete solution and p_w the exact pressure in the well.
-/// `None` if the well lies outside a mesh, and only grazes it.
-fn pressure_drops(patch: &Patch, flow: &RadialFlow<'_>, bore: &Bore, medium: &Medium) -> Option<Vec<f64>> {
-    let elements = Vec::from_iter(patch.shapes.iter().map(|shape| medium.element(shape)));
-    let (mut inflows, mut injected) = (vec![0.0; patch.face_count()], 0.0);
-    for ((shape, element), faces) in patch.shapes.iter().zip(&elements).zip(&patch.faces) {
-        let Some(Opening { share, offset }) = bore.endless_opening(shape) else { continue };
-        injected += share;
-        for (&face, weight) in faces[..shape.face_count()].iter().zip(element.point_weights(offset)) {
-            inflows[face as usize] += share * weight;
+        let mut inflows = vec![0.0; self.patch.face_count()];
+        for &(cell, opening) in &self.openings {
+            terms(cell, opening).for_each(|(face, weight)| inflows[face] += opening.share * weight);
         }
+        self.exact.iter().for_each(|&(face, [_, outflow])| inflows[face] -= outflow);
+        let pressures = self.factor.solve(&inflows);
+        let errors =
+            self.exact.iter().map(|&(face, [pressure, outflow])| outflow * (pressures[face] - pressure));
+        let well_pressure =
+            self.well_pressure + errors.sum::<f64>() / self.exact.iter().map(|own| own.1[1]).sum::<f64>();
+        self.openings.iter().map(move |&(cell, opening)| {
+            (
+                cell,
+                opening.share,
+                terms(cell, opening).map(|(face, weight)| weight * (well_pressure - pressures[face])).sum(),
+            )
+        })
     }
-    let exact = Vec::from_iter(patch.boundary().map(|(cell, slot)| {
-        let shape = &patch.shapes[cell];
-        (patch.faces[cell][slot] as usize, flow.on_face(&shape.face(slot), shape.normals[slot]))
-    }));
-    // The exact flow is scaled to the part of the ring that is in the block.
-    let total: f64 = exact.iter().map(|(_, [_, outflow])| outflow).sum();
-    let scale = (total > 0.1 * injected).then_some(injected / total)?;
-    exact.iter().for_each(|&(face, [_, outflow])| inflows[face] -= scale * outflow);
-    let pressures = patch.solve(&elements, &inflows);
-    let errors = exact
-        .iter()
-        .map(|&(face, [pressure, outflow])| outflow / total * (pressures[face] - scale * pressure));
-    let well_pressure = scale * flow.well_pressure() + errors.sum::<f64>();
-    Some(pressures.into_iter().map(|pressure| well_pressure - pressure).collect())
 }

@@ -5,7 +5,7 @@ use std::collections::{BinaryHeap, HashMap, HashSet};
 
 use riverbed_geometry::{CellIndex, Grid, Point, Side};
 use riverbed_linalg::ordering::dissect_cells;
-use riverbed_linalg::{RowSums, Symbolic, compress_rows, factor_partially};
+use riverbed_linalg::{Factor, RowSums, Symbolic, compress_rows, factor_partially};
 use riverbed_mesh::Submesh;
 
 use crate::cells::CellShape;
@@ -43,9 +43,11 @@ impl CellGraph<'_> {
     }
 }
 
+#[derive(Default)]
 pub struct Patch {
-    /// Each cell's position in the other lists.
-    pub positions: HashMap<CellIndex, usize>,
+    pub cells: Vec<CellIndex>,
+    /// Each cell's position in the lists.
+    positions: HashMap<CellIndex, usize>,
     pub shapes: Vec<CellShape>,
     /// Per cell and slot, the face's number.
     pub faces: Vec<[u32; 6]>,
@@ -58,13 +60,7 @@ pub struct Patch {
 impl Patch {
     /// The cells that are joined to a `seed` by cells whose centres have a `distance` of at most 1.
     pub fn grow(graph: CellGraph<'_>, seed: CellIndex, distance: impl Fn(Point) -> f64) -> Self {
-        let mut patch = Self {
-            positions: HashMap::new(),
-            shapes: Vec::new(),
-            faces: Vec::new(),
-            face_cells: Vec::new(),
-            reach: 1.0,
-        };
+        let mut patch = Self { reach: 1.0, ..Self::default() };
         // The bits of numbers that are not negative are in the same order as the numbers.
         let (mut queue, mut seen) = (BinaryHeap::from([Reverse((0, seed))]), HashSet::from([seed]));
         while let Some(Reverse((bits, cell))) = queue.pop() {
@@ -99,6 +95,7 @@ impl Patch {
             }
         }
         self.positions.insert(cell, position);
+        self.cells.push(cell);
         self.shapes.push(shape);
         self.faces.push(faces);
         shape.face_count()
@@ -115,8 +112,8 @@ impl Patch {
         slots.filter(|&(cell, slot)| self.face_cells[self.faces[cell][slot] as usize] == [cell as u32; 2])
     }
 
-    /// The faces' pressures, up to a constant, for `inflows` at the faces that sum to zero.
-    pub fn solve(&self, elements: &[Rt0Element], inflows: &[f64]) -> Vec<f64> {
+    /// Factors the matrix of the faces' pressures.
+    pub fn factor(&self, elements: &[Rt0Element]) -> PatchFactor {
         let centres = Vec::from_iter(self.shapes.iter().map(CellShape::centre));
         let order = dissect_cells(&centres, &Vec::from_iter((0..).zip(self.face_cells.iter().copied())));
         let (count, mut unknowns) = (order.len(), vec![0; order.len()]);
@@ -134,8 +131,26 @@ impl Patch {
         // The last unknown is not eliminated, and so stays at 0.
         let matrix = upper_triangle.transpose_into();
         let symbolic = Symbolic::new(matrix.indptr().raw_storage(), matrix.indices(), count - 1, 1);
-        let mut values = Vec::from_iter(order.iter().map(|&face| inflows[face as usize]));
-        factor_partially(&symbolic, &matrix, &[], RowSums::none(count)).factor.solve(&mut [&mut values]);
-        unknowns.into_iter().map(|unknown| values[unknown as usize]).collect()
+        PatchFactor {
+            factor: factor_partially(&symbolic, &matrix, &[], RowSums::none(count)).factor,
+            order,
+            unknowns,
+        }
+    }
+}
+
+pub struct PatchFactor {
+    factor: Factor,
+    /// The faces in their order of elimination, and each face's position in that.
+    order: Vec<u32>,
+    unknowns: Vec<u32>,
+}
+
+impl PatchFactor {
+    /// The faces' pressures, up to a constant, for `inflows` at the faces that sum to zero.
+    pub fn solve(&self, inflows: &[f64]) -> Vec<f64> {
+        let mut values = Vec::from_iter(self.order.iter().map(|&face| inflows[face as usize]));
+        self.factor.solve(&mut [&mut values]);
+        self.unknowns.iter().map(|&unknown| values[unknown as usize]).collect()
     }
 }

@@ -92,6 +92,11 @@ impl<'a> RadialFlow<'a> {
         self.sources.iter().flat_map(of_source).sum::<f64>() / points.len() as f64
     }
 
+    /// s |dp/ds|: the size of the pressure's changes at a distance s.
+    pub fn variation(&self, s: f64) -> f64 {
+        -s * self.profile(s).1
+    }
+
     /// The mean pressure on a face, and the flux through it. `normal` is its outward normal times its area.
     pub fn on_face(&self, face: &Polytope, normal: Point) -> [f64; 2] {
         let mut boxes = Subdivision::new(|subbox: &Subbox| {
