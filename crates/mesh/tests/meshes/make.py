@@ -57,7 +57,7 @@ def cube() -> None:
 
 
 def hybrid() -> None:
-    """(0, 3) x (0, 1)²: a hexahedron, then tetrahedra on its pyramid, then two prisms. The ends have names."""
+    """(0, 3) x (0, 1)²: a hexahedron, tetrahedra with a pyramid, and two prisms. The ends have names."""
     occ, mesh = gmsh.model.occ, gmsh.model.mesh
     occ.fragment([(3, occ.addBox(x, 0, 0, 1, 1, 1)) for x in (0, 1)], [])
     occ.synchronize()
