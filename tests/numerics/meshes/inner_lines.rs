@@ -85,3 +85,30 @@ fn a_name_that_is_partly_inside_holds_on_the_boundary_and_says_so() {
     assert_relative(number(&run.summary(), "blocks.rock.outflow.xmax"), 0.5, 1e-10);
     assert_says(&run.log(), &["warning", "a part of \"banks\" is an inner line, as at (1, 0.5)"]);
 }
+
+/// Each side has a resistance of 1, and the lining adds 1/3.
+#[test]
+fn a_ditch_takes_a_conductance_or_a_flow_rate() {
+    let file = in_project("tests/numerics/cases/meshes/inner-line.msh");
+    for (ditch, far_pressure, flows) in [
+        (json!({ "pressure": 1, "conductance": 3 }), 0, [0.75, 0.75]),
+        (json!({ "flow_rate": -3 }), 1, [2.0, 1.0]),
+    ] {
+        let sides =
+            json!({ "ditch": ditch, "xmin": { "pressure": 0 }, "xmax": { "pressure": far_pressure } });
+        let solution = solve(&on_mesh(&file, sides));
+        for (side, flow) in ["xmin", "xmax"].into_iter().zip(flows) {
+            assert_relative(solution.outflow("rock", side).unwrap(), flow, 1e-9);
+        }
+    }
+}
+
+#[test]
+fn a_condition_on_a_part_of_an_inner_line_says_that_the_rest_is_closed() {
+    let folder = TempDir::new().unwrap();
+    let ditch = json!([{ "pressure": 1, "where": "y < 1" }]);
+    let case = with(along_x(&field(&[0.0, 1.0]).save(&folder)), [("blocks.0.boundary.ditch", ditch)]);
+    let run = Run::of(&case, 1, &[]);
+    run.summary();
+    assert_says(&run.log(), &["warning", "opened along all of \"ditch\""]);
+}

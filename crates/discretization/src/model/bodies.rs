@@ -68,7 +68,7 @@ pub(super) fn build_bodies(case: &Case, meshes: Vec<MeshBody>) -> (Vec<Body>, Ve
         }
         BlockShape::Mesh { path, .. } => {
             let mesh = meshes.next().expect("the meshes have been read for this case");
-            warnings.extend(mesh_warnings(case, path, &mesh.remarks));
+            warnings.extend(mesh_warnings(case, block, path, &mesh.remarks));
             Body::Mesh(mesh)
         }
     });

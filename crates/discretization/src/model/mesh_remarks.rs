@@ -41,13 +41,21 @@ pub(super) fn check_against_case(case: &Case, block: usize, mesh: &Outline) -> R
     Ok(())
 }
 
-pub(super) fn mesh_warnings(case: &Case, path: &Path, remarks: &Remarks) -> Vec<ModelWarning> {
+pub(super) fn mesh_warnings(case: &Case, block: &Block, path: &Path, remarks: &Remarks) -> Vec<ModelWarning> {
     let periodic = (remarks.is_periodic && !case.periodic.contains(&true)).then(|| {
         "the section $Periodic is not read, so the sides that it pairs are not joined; to join the two ends of the domain \
          along an axis, give the case the key \"periodic\""
             .to_owned()
     });
-    let messages = remarks.warnings.iter().cloned().chain(periodic);
+    let holds_throughout =
+        |name: &String| block.boundary.iter().any(|part| part.side == *name && part.region.is_none());
+    let partial = remarks.opened_names.iter().filter(|name| !holds_throughout(name)).map(|name| {
+        format!(
+            "the mesh is opened along all of {name:?}, so no water crosses it even outside the \"where\" of its conditions; \
+             to let water cross there, give the part that has a condition a physical name of its own"
+        )
+    });
+    let messages = remarks.warnings.iter().cloned().chain(periodic).chain(partial);
     messages.map(|message| ModelWarning::Mesh { path: path.to_owned(), message }).collect()
 }
 

@@ -108,6 +108,7 @@ impl FaceNames {
                     "{name:?} is an inner {kind}, as at {place}. The mesh is opened along it, and its condition holds \
                      on both sides"
                 ));
+                remarks.opened_names.push(name.clone());
                 wholly_inside.push(group);
             }
         }

@@ -45,6 +45,8 @@ pub struct Remarks {
     pub notes: Vec<String>,
     /// Names that look like boundaries but cannot take a condition, each with the reason.
     pub unusable_names: Vec<(String, String)>,
+    /// The names along which the mesh has been opened.
+    pub opened_names: Vec<String>,
     /// Whether the file pairs periodic boundaries. The pairs are not read.
     pub is_periodic: bool,
     /// Whether the file has a 2D mesh whose z has become y.
