@@ -28,14 +28,23 @@ pub struct Resume<'a> {
 }
 
 impl<'a> Resume<'a> {
-    /// Reads the header of the checkpoint in a folder, and checks it against the model. It is collective.
-    pub fn open(comm: &Communicator, model: &Model, folder: &'a Path) -> Result<Self, Error> {
+    /// Reads the header of the checkpoint in a folder, and checks it against the model. `None` if version 0.1 wrote it for
+    /// this case, but read the case's fields as other ones. It is collective.
+    pub fn open(comm: &Communicator, model: &Model, folder: &'a Path) -> Result<Option<Self>, Error> {
         let open = || StoredCheckpoint::open(folder).map_err(|error| refusal(folder, error));
         let file = agree(comm, if comm.is_root() { open() } else { Ok(None) })?;
         let header =
             share_header(comm, file.as_ref()).ok_or_else(|| refusal(folder, "it holds no checkpoint"))?;
+        if header.version == 1 && header.fingerprint == model.case.fingerprint && model.case.has_altered_field
+        {
+            log::warn!(
+                "version 0.1 wrote the checkpoint, and did not apply all that this case's field files say; as that was \
+                 another problem, the solve starts afresh"
+            );
+            return Ok(None);
+        }
         match agree(comm, saved_strategy(model, &header).map_err(|reason| refusal(folder, reason))) {
-            Ok(saved) => Ok(Self { folder, header, saved, file }),
+            Ok(saved) => Ok(Some(Self { folder, header, saved, file })),
             Err(mismatch) => {
                 // Damage can look like a mismatch where the header has no checksum of its own.
                 let unverified = file.filter(|_| !header.is_by_subdomain());

@@ -40,7 +40,7 @@ pub fn run(options: &Options, launch: &Launch) -> Result<(), Error> {
     let signals = Signals::listen();
     let mut model = options.input.load(launch)?;
     let pool = &options.resources.pool(launch);
-    let resume = options.resume.then(|| Resume::open(comm, &model, &folder)).transpose()?;
+    let resume = options.resume.then(|| Resume::open(comm, &model, &folder)).transpose()?.flatten();
     let machine = launch.machine(pool);
     let kept = resume.as_ref().and_then(|resume| resume.strategy(&mut model));
     let strategy = options.resources.strategy(machine, &model, kept)?;

@@ -17,6 +17,7 @@ mod few_subdomains;
 mod field_files;
 mod gravity;
 mod hard;
+mod heads;
 mod inclusions;
 mod iterations;
 mod layouts;

@@ -51,7 +51,7 @@ fn a_source_of_any_size_and_place_has_its_total() {
 
 #[test]
 fn an_inlet_narrower_than_a_face_has_its_total() {
-    for centre in [0.33, 0.3, 0.35, 0.318] {
+    for centre in [0.33, 0.3, 0.35, 0.287] {
         let tank = json!({ "viscosity": 1, "blocks": [{
             "name": "tank", "physics": "stokes", "box": [[0, 0], [1, 1]], "cells": [10, 10],
             "boundary": { "ymax": { "velocity": [0, format!("if(abs(x - {centre}) < 0.02, -1, 0)")] }, "ymin": { "pressure": 0 } }

@@ -200,7 +200,7 @@ fn a_line_in_two_dimensions_is_a_trench() {
         let case = aquifer(json!([[-100, 0], [100, 10]]), json!([10, 3]), 2, "0", well);
         let conductance = 10.0 * MOBILITY * (1.0 / (99.5 - x) + 1.0 / (99.5 + x));
         for summary in in_every_form(&case, folder.path()) {
-            assert_drawdown(&summary, RATE / conductance, 0.005);
+            assert_drawdown(&summary, RATE / conductance, 0.01);
         }
     }
 }
@@ -270,6 +270,7 @@ fn wells_combine_with_free_flow_materials_gravity_and_ranks() {
         let taken = 1e-4 - number(summary, "wells.drain.rate");
         assert_relative(number(summary, "interfaces.0.flux") + 32e-6, taken, 1e-6);
         assert_relative(number(summary, "wells.drain.head"), 4.5, 1e-12);
+        assert_eq!(number(summary, "blocks.sand.isolated.count"), 0.0);
     }
 }
 

@@ -42,6 +42,9 @@ pub struct Case {
     /// A hash of the discrete problem, by which a checkpoint is matched to its case. It covers the data
     /// files' contents, and all keys but those that cannot change the solution, such as `solver` and `split`.
     pub fingerprint: u128,
+    /// Whether a field is more than its file's numbers on equal cells, which is how version 0.1 read it. The same fingerprint
+    /// stood for another problem there.
+    pub has_altered_field: bool,
     /// Where the document came from, for [`Case::place`].
     pub origin: Origin,
 }

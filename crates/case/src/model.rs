@@ -38,6 +38,8 @@ pub struct Material {
     pub name: String,
     /// The equations that hold.
     pub physics: Physics,
+    /// The key that gives its K, for messages.
+    pub permeability_key: &'static str,
     /// The fraction of its volume that the fluid fills: 1 in free flow, and 0 in a solid or if the case does not say.
     pub porosity: f64,
     /// The body force. It includes the weight along periodic axes.

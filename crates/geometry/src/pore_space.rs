@@ -55,12 +55,14 @@ struct Pore {
 
 impl PoreSpace {
     /// `is_solid` has an entry for each material. For each range of the grid's [boundary](Grid::boundary) through which
-    /// fluid can pass, `opening` gives a number, which is the same for all ranges of one opening.
+    /// fluid can pass, `opening` gives a number, which is the same for all ranges of one opening. `wells` has further
+    /// openings within the grid, each as a cell and its number.
     pub fn new(
         grid: &Grid,
         map: Arc<MaterialMap>,
         is_solid: &[bool],
         opening: impl Fn(usize) -> Option<usize>,
+        wells: &[(CellIndex, usize)],
     ) -> Self {
         let phases: Vec<_> = is_solid.iter().map(|&is_solid| (!is_solid).then_some(Phase::Free)).collect();
         let clusters = Clusters::new(map, &phases, [false; 3]);
@@ -69,9 +71,16 @@ impl PoreSpace {
         for run in all_runs(clusters.map()) {
             pore_of(run.number).into_iter().for_each(|pore| pores[pore].add(grid, &run));
         }
-        for (position, &FaceRange { cells: [low, high], .. }) in grid.boundary().iter().enumerate() {
-            let Some(opening) = opening(position) else { continue };
-            for pore in cells_in(low, high).filter_map(|cell| pore_of(clusters.map().run_of(cell))) {
+        let ranges = grid
+            .boundary()
+            .iter()
+            .enumerate()
+            .filter_map(|(position, range)| Some((range, opening(position)?)));
+        let on_boundary = ranges.flat_map(|(&FaceRange { cells: [low, high], .. }, opening)| {
+            cells_in(low, high).map(move |cell| (cell, opening))
+        });
+        for (cell, opening) in on_boundary.chain(wells.iter().copied()) {
+            if let Some(pore) = pore_of(clusters.map().run_of(cell)) {
                 let pore = &mut pores[pore];
                 pore.has_second_opening |= *pore.opening.get_or_insert(opening) != opening;
             }
@@ -188,7 +197,7 @@ mod tests {
         let opening = |range: usize| {
             Some(grid.boundary()[range].side).filter(|side| side.axis == 0).map(|side| side.number())
         };
-        PoreSpace::new(&grid, Arc::new(map), &[true, false], opening)
+        PoreSpace::new(&grid, Arc::new(map), &[true, false], opening, &[])
     }
 
     #[test]

@@ -4,7 +4,7 @@ use super::field_words::Format::{Channels, Esri, Grdecl, Grid, Gslib, Npy, Spe10
 use super::field_words::{AVERAGES, DECIMAL_MARKS, FILE_FORMATS, Format, LOGARITHMS};
 use super::form::{AnyOf, Choice, Corners, Count, Flag, List, Name, Number, list, per_axis};
 use super::key::{Key, Object, key, object};
-use super::words::{AXIS_NAMES, UNITS};
+use super::words::{AXIS_NAMES, UNITS, Unit};
 use crate::limits;
 use crate::permeability::field::Average;
 
@@ -54,7 +54,7 @@ object!(field {
     /// A factor for all values.
     SCALE: Number = key("scale", Number::Positive).default("1");
     /// The file's unit, which is converted to square metres.
-    UNIT: Choice<f64> = key("unit", UNITS);
+    UNIT: Choice<Unit> = key("unit", UNITS);
     /// Values from zero up to this one are raised to it. It is in the file's unit.
     MINIMUM: Number = key("minimum", Number::Positive);
     /// The mean that a cell gets if it covers several cells of the field: geometric, or directional if these are uneven.

@@ -58,6 +58,7 @@ const BLOCK: Object = Object {
         &[block::MESH.name],
         &[block::IMAGE.name, "!cells"],
         &[block::PERMEABILITY.name, "!box", "!mesh", "!image"],
+        &[block::HYDRAULIC_CONDUCTIVITY.name, "!box", "!mesh", "!image"],
     ],
     ..block::OBJECT
 };
@@ -93,6 +94,8 @@ object!(block {
     SCHEME: Choice<Scheme> = key("scheme", SCHEMES).default("rt0").physics(&[Darcy]);
     /// The permeability K.
     PERMEABILITY: AnyOf = key("permeability", AnyOf(&[&TENSOR, &regions::OBJECT])).physics(PERMEABLE);
+    /// In place of K, the hydraulic conductivity Kρg/μ.
+    HYDRAULIC_CONDUCTIVITY: AnyOf = key("hydraulic_conductivity", AnyOf(&[&TENSOR, &regions::OBJECT])).physics(PERMEABLE);
     /// The fraction of the volume that the fluid fills.
     POROSITY: Number = key("porosity", Number::Share).physics(PERMEABLE);
     /// Other equations or data for some of the cells. A later material wins.
@@ -138,6 +141,8 @@ object!(material {
     SCHEME: Choice<Scheme> = key("scheme", SCHEMES).physics(&[Darcy]);
     /// The permeability K.
     PERMEABILITY: Named<AnyOf> = key("permeability", TENSOR).physics(PERMEABLE);
+    /// In place of K, the hydraulic conductivity Kρg/μ.
+    HYDRAULIC_CONDUCTIVITY: Named<AnyOf> = key("hydraulic_conductivity", TENSOR).physics(PERMEABLE);
     /// The fraction of the volume that the fluid fills.
     POROSITY: Number = key("porosity", Number::Share).physics(PERMEABLE);
 });

@@ -36,6 +36,15 @@ pub enum Scheme {
     Rt0Lumped,
 }
 
+/// The unit of a field.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Unit {
+    /// Of permeability, with its size in m².
+    Area(f64),
+    /// Of hydraulic conductivity, with its size in m/s.
+    Speed(f64),
+}
+
 /// Where an image's values come from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ImageFormat {
@@ -84,6 +93,13 @@ pub const VALUE_TYPES: Choice<(Kind, usize)> = Choice(&[
 ]);
 /// Whether the most significant byte comes first.
 pub const BYTE_ORDERS: Choice<bool> = Choice(&[("little", false), ("big", true)]);
-/// Units of permeability, each with its size in m².
-pub const UNITS: Choice<f64> = Choice(&[("m2", 1.0), ("D", 9.869233e-13), ("mD", 9.869233e-16)]);
+pub const UNITS: Choice<Unit> = Choice(&[
+    ("m2", Unit::Area(1.0)),
+    ("D", Unit::Area(9.869233e-13)),
+    ("mD", Unit::Area(9.869233e-16)),
+    ("m/s", Unit::Speed(1.0)),
+    ("cm/s", Unit::Speed(0.01)),
+    ("m/d", Unit::Speed(1.0 / 86_400.0)),
+    ("ft/d", Unit::Speed(0.3048 / 86_400.0)),
+]);
 pub const AXIS_NAMES: Choice<usize> = Choice(&[(AXES[0], 0), (AXES[1], 1), (AXES[2], 2)]);

@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 
 use super::node::ReadContext;
-use crate::description::keys::block;
 use crate::expression::Expression;
 use crate::model::{Block, BlockShape, Material, Physics};
 use crate::paint::ClosedScan;
@@ -27,19 +26,18 @@ pub fn material(block: &Block, taken: &HashSet<String>) -> Material {
     Material { name, physics: Physics::Solid, porosity: 0.0, source, ..block.materials[0].clone() }
 }
 
-/// Says what a scan has closed. `path` is that of its material.
+/// Says what a scan has closed. `path` is that of its field.
 pub fn report(scan: &ClosedScan, path: &str, context: &ReadContext) {
-    let path = format!("{path}.{}", block::PERMEABILITY.name);
     if scan.closed > 0 {
         let cells = if scan.closed == 1 { "cell is" } else { "cells are" };
         context.note(
-            &path,
+            path,
             format!("{} {cells} closed, and so solid, where the field holds no water", scan.closed),
         );
     }
     if scan.mixed > 0 {
         context.warn(
-            &path,
+            path,
             format!(
                 "the field's closed cells fill only a part of {} of the grid's cells. Such a cell is solid if more than half \
                  of it is closed, and otherwise wholly open; grid lines on those of the field avoid that error",

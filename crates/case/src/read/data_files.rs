@@ -120,6 +120,8 @@ pub struct DataFiles {
     pub fields: HashMap<String, Option<Arc<Field>>>,
     /// The cells of those fields.
     pub field_cells: usize,
+    /// See [`Self::mark_altered_field`].
+    pub has_altered_field: bool,
 }
 
 impl DataFiles {
@@ -159,10 +161,9 @@ impl DataFiles {
         })
     }
 
-    /// Enters in the fingerprint that a field is not just its file's numbers on equal cells. Version 0.1 read every field
-    /// as that, so its checkpoint of the same case is one of another problem.
+    /// Records that a field is not just its file's numbers on equal cells, as version 0.1 took every field to be.
     pub fn mark_altered_field(&mut self) {
-        self.folder.hashes.push(xxh3_128(b"altered field"));
+        self.has_altered_field = true;
     }
 
     pub fn array(&mut self, name: &str) -> Shared<Array> {

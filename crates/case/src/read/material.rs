@@ -30,7 +30,14 @@ impl<'a> MaterialReader<'a> {
         let physics = self.read_physics(node, kind, false);
         let porosity = read_porosity(node, kind);
         let (force, source) = (self.force.clone()?, self.source.clone()?);
-        Some(Material { name: name?, physics: physics?, porosity: porosity?, force, source })
+        Some(Material {
+            name: name?,
+            physics: physics?,
+            permeability_key: permeability::key(node).name,
+            porosity: porosity?,
+            force,
+            source,
+        })
     }
 
     /// An entry of `materials`.
@@ -42,6 +49,7 @@ impl<'a> MaterialReader<'a> {
         Some(Material {
             name: name?,
             physics: physics?,
+            permeability_key: permeability::key(node).name,
             porosity: porosity?,
             force: force?.or_else(|| self.force.clone())?,
             source: source?.or_else(|| self.source.clone())?,
@@ -49,19 +57,17 @@ impl<'a> MaterialReader<'a> {
     }
 
     fn read_physics(&mut self, node: Node, kind: PhysicsKind, is_listed: bool) -> Option<Physics> {
-        let mut read_permeability = |node: Node| permeability::read(node, self.geometry, self.files);
         match kind {
             PhysicsKind::Stokes => Some(Physics::Stokes),
             PhysicsKind::Solid => Some(Physics::Solid),
-            PhysicsKind::Brinkman => {
-                node.read_with(block::PERMEABILITY, |node| match read_permeability(node)? {
-                    permeability if permeability.is_diagonal() => Some(Physics::Brinkman { permeability }),
-                    _ => node
-                        .refuse("\"brinkman\" needs a diagonal permeability; a full tensor takes \"darcy\""),
-                })
-            }
+            PhysicsKind::Brinkman => match permeability::read(node, self.geometry, self.files)? {
+                permeability if permeability.is_diagonal() => Some(Physics::Brinkman { permeability }),
+                _ => node
+                    .get(permeability::key(node))?
+                    .refuse("\"brinkman\" needs a diagonal permeability; a full tensor takes \"darcy\""),
+            },
             PhysicsKind::Darcy => {
-                let permeability = node.read_with(block::PERMEABILITY, read_permeability);
+                let permeability = permeability::read(node, self.geometry, self.files);
                 let lumped = if is_listed && !node.has(material::SCHEME) {
                     permeability.as_ref().map(Permeability::is_diagonal)
                 } else {

@@ -73,7 +73,8 @@ pub fn case(
     let notes = context.notes.take().into_iter().map(|note| placed(note).to_string()).collect();
     document::refine(&mut document, &case.blocks, refine);
     let fingerprint = document::fingerprint(&document, files.hashes());
-    Ok(Case { warnings, notes, resolved: document, fingerprint, origin, ..case })
+    let has_altered_field = files.has_altered_field;
+    Ok(Case { warnings, notes, resolved: document, fingerprint, has_altered_field, origin, ..case })
 }
 
 /// The dimension of the first box.
@@ -102,7 +103,7 @@ fn fill_in_extents(document: &mut Value, dimension: Option<usize>, files: &mut D
     context.dimension
 }
 
-/// Reads the top level. The caller fills in the material maps, `warnings`, `resolved`, `fingerprint` and `origin`.
+/// Reads the top level. The caller fills in the material maps, the messages, and all that describes the document.
 fn read_root(node: Node, files: &mut DataFiles, refine: u32) -> Option<(Case, Vec<Regions>)> {
     // The keys of another version would only give misleading messages.
     node.read(root::FORMAT)?;
@@ -146,6 +147,7 @@ fn read_root(node: Node, files: &mut DataFiles, refine: u32) -> Option<(Case, Ve
         notes: Vec::new(),
         resolved: Value::Null,
         fingerprint: 0,
+        has_altered_field: false,
         origin: Origin::default(),
     };
     move_periodic_weight_to_forces(&mut case);

@@ -50,6 +50,13 @@ pub struct Fluid {
     pub has_heads: bool,
 }
 
+impl Fluid {
+    /// μ/(ρg).
+    pub fn permeability_per_conductivity(self) -> f64 {
+        self.viscosity / self.heads.specific_weight
+    }
+}
+
 impl ReadContext {
     /// Records a mistake at a key path, where the node is no longer at hand.
     pub fn report(&self, path: &str, message: impl Display) {

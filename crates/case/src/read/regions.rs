@@ -130,7 +130,8 @@ impl Regions {
         for scan in &scans {
             let listed =
                 usize::from(scan.material).checked_sub(1).map(|rule| &self.rules[rule].material_path);
-            closed_cells::report(scan, listed.unwrap_or(&self.path), context);
+            let key = block.materials[usize::from(scan.material)].permeability_key;
+            closed_cells::report(scan, &format!("{}.{key}", listed.unwrap_or(&self.path)), context);
         }
         Some((map, scans.iter().any(|scan| scan.closed > 0)))
     }

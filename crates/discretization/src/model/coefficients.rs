@@ -111,7 +111,7 @@ impl Model {
         cells: &dyn Cells,
     ) -> Result<Vec<Tensor>, DataError> {
         cells.permeabilities(k).map_err(|cause| DataError::UnreadableField {
-            place: self.place_in_material(block, material, "permeability"),
+            place: self.place_in_material(block, material, self.material(block, material).permeability_key),
             cause: cause.to_string(),
         })
     }
@@ -124,7 +124,11 @@ impl Model {
         cell: usize,
     ) -> Result<(), DataError> {
         check_tensor(k, self.dimension).map_err(|fault| DataError::InvalidPermeability {
-            place: self.place_in_material(block, cells.material(cell), "permeability"),
+            place: self.place_in_material(
+                block,
+                cells.material(cell),
+                self.material(block, cells.material(cell)).permeability_key,
+            ),
             cell: cells.label(cell),
             centre: Coordinates::new(cells.shape(cell).centre(), self.dimension),
             fault: Box::new(fault),

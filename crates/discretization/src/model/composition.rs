@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use riverbed_case::{Block, CUT_OUT, Material, MaterialMap, Physics, Tensor};
-use riverbed_geometry::{Clusters, Grid, Phase, PoreSpace, all_runs, cells_in, for_each_common_faces};
+use riverbed_geometry::{
+    CellIndex, Clusters, Grid, Phase, PoreSpace, all_runs, cells_in, for_each_common_faces,
+};
 
 /// A material of a case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -63,8 +65,15 @@ pub(crate) fn phase_of(material: &Material) -> Option<Phase> {
 }
 
 impl Composition {
-    /// `openings` has an entry for each range of the grid's boundary: its side slot, if fluid can pass there.
-    pub(super) fn new(block: &Block, map: &Arc<MaterialMap>, grid: Grid, openings: &[Option<usize>]) -> Self {
+    /// `openings` has an entry for each range of the grid's boundary: its side slot, if fluid can pass there. `wells` has the
+    /// cells that wells pass through, each with a number that is beyond those slots and tells the wells apart.
+    pub(super) fn new(
+        block: &Block,
+        map: &Arc<MaterialMap>,
+        grid: Grid,
+        openings: &[Option<usize>],
+        wells: &[(CellIndex, usize)],
+    ) -> Self {
         let phases: Vec<_> = block.materials.iter().map(phase_of).collect();
         let (mut cells, mut volumes) = (vec![0; phases.len()], vec![0.0; phases.len()]);
         for run in all_runs(map).filter(|run| run.material != CUT_OUT) {
@@ -80,7 +89,7 @@ impl Composition {
         Self {
             contacts: contacts(map, &phases, grid.periodic),
             porosity: fluid / volumes.iter().sum::<f64>(),
-            pore_space: PoreSpace::new(&grid, map.clone(), &is_solid, |range| openings[range]),
+            pore_space: PoreSpace::new(&grid, map.clone(), &is_solid, |range| openings[range], wells),
             clusters: Arc::new(clusters),
             uniform_permeabilities: block.materials.iter().map(uniform).collect(),
             grid,

@@ -81,7 +81,7 @@ impl Model {
             return Vec::new();
         };
         let error = |name: &str| ModelError::UnknownRegion {
-            place: self.place(block, &format!("permeability.regions.{name}")),
+            place: self.place(block, &format!("{}.regions.{name}", self.material(block, 0).permeability_key)),
             names: mesh.region_names.clone(),
         };
         let is_unknown = |name: &&str| !mesh.region_names.iter().any(|known| known == name);

@@ -3,20 +3,17 @@
 
 use std::collections::BTreeSet;
 
-use riverbed_case::{Condition, Physics, Well};
-use riverbed_geometry::{BlockId, Body, CellIndex, Grid, Point, Side};
+use riverbed_case::{Condition, Physics};
+use riverbed_geometry::{BlockId, Body, Side};
 use riverbed_mesh::Submesh;
 use riverbed_parallel::Communicator;
 
 use super::definition::{BlockComponent, Model, Perforation};
-use crate::cells::{Cells, GridCells, MeshCells};
+use crate::cells::{CellShape, Cells, GridCells, MeshCells};
 use crate::error::{DataError, ModelError};
-use crate::vector::{add_scaled, difference, dot, on_axis};
+use crate::vector::{difference, dot};
 use crate::wells::{Bore, CellGraph, Medium, OpenCell, Surroundings};
 
-/// A well without a radius gets this fraction of the domain's least extent. Its rate is then divided almost in proportion to
-/// the length in each cell times K.
-const NOMINAL_RADIUS: f64 = 1e-5;
 /// A mesh's cell is needed if it is within this many of its diameters from a well.
 const MESH_MARGIN: f64 = 3.0;
 
@@ -29,7 +26,9 @@ impl Model {
         if self.case.wells.is_empty() {
             return Vec::new();
         }
-        let bores = Vec::from_iter(self.case.wells.iter().map(|well| self.bores(well)));
+        let bores = Vec::from_iter(
+            self.case.wells.iter().map(|well| Bore::with_copies(well, &self.period, self.dimension)),
+        );
         let mut own: Vec<Result<Vec<Found>, DataError>> = Vec::new();
         for block in self.block_ids().filter(|&block| !self.is_free(block)) {
             let near_wells = self.cells_near(comm, block, &bores);
@@ -63,25 +62,6 @@ impl Model {
         errors
     }
 
-    /// A well's bore, and its copies one period away along the periodic axes.
-    fn bores(&self, well: &Well) -> Vec<Bore> {
-        let extents = difference(self.period.bounds[1], self.period.bounds[0]);
-        let least = extents[..self.dimension].iter().copied().fold(f64::INFINITY, f64::min);
-        let mut ends = vec![well.ends.map(|[x, y, z]| [x, y, if self.dimension == 2 { 0.0 } else { z }])];
-        for axis in (0..self.dimension).filter(|&axis| self.period.axes[axis]) {
-            let shifted = |ends: [Point; 2], periods: f64| {
-                ends.map(|end| add_scaled(end, periods, on_axis(axis, extents[axis])))
-            };
-            ends = ends
-                .into_iter()
-                .flat_map(|own| [0.0, -1.0, 1.0].map(|periods| shifted(own, periods)))
-                .collect();
-        }
-        ends.into_iter()
-            .map(|ends| Bore::new(ends, well.radius.unwrap_or(NOMINAL_RADIUS * least), self.dimension))
-            .collect()
-    }
-
     /// The cells of a mesh that the wells' patches may need. It is collective.
     fn cells_near(&self, comm: &Communicator, block: BlockId, bores: &[Vec<Bore>]) -> Option<Submesh> {
         let Body::Mesh(mesh) = &self.bodies[block] else { return None };
@@ -101,25 +81,22 @@ impl Model {
         well: usize,
         bore: &Bore,
     ) -> Result<Vec<Found>, DataError> {
-        let (body, mut candidates) = (&self.bodies[block], Vec::new());
-        let graph =
-            match (body, near_wells) {
-                (Body::Grid(grid), _) => {
-                    find_cells_near(grid, bore, [[0; 3], grid.counts()], &mut candidates);
-                    CellGraph::Grid(grid)
-                }
-                (Body::Mesh(_), Some(cells)) => {
-                    let all = (0..cells.mesh().cell_count()).map(|cell| [cell, 0, 0]);
-                    candidates.extend(all.filter(|&cell| {
-                        bore.is_near(CellGraph::Mesh(cells).shape(cell).polytope.bounds(), 0.0)
-                    }));
-                    CellGraph::Mesh(cells)
-                }
-                (Body::Mesh(_), None) => return Ok(Vec::new()),
-            };
+        let body = &self.bodies[block];
+        let (graph, openings) = match (body, near_wells) {
+            (Body::Grid(grid), _) => (CellGraph::Grid(grid), Vec::from_iter(bore.openings_in(grid))),
+            (Body::Mesh(_), Some(cells)) => {
+                let shapes = (0..cells.mesh().cell_count())
+                    .map(|cell| ([cell, 0, 0], CellShape::of_mesh(cells.mesh(), cell)));
+                let near = shapes.filter(|(_, shape)| bore.is_near(shape.polytope.bounds(), 0.0));
+                (
+                    CellGraph::Mesh(cells),
+                    near.filter_map(|(index, shape)| Some((index, bore.opening(&shape)?))).collect(),
+                )
+            }
+            (Body::Mesh(_), None) => return Ok(Vec::new()),
+        };
         let (mut open, mut places) = (Vec::new(), Vec::new());
-        for index in candidates {
-            let Some(opening) = bore.opening(&graph.shape(index)) else { continue };
+        for (index, opening) in openings {
             let (component, (cell, medium)) = match graph {
                 CellGraph::Grid(grid) => {
                     let Some(component) = grid.component(index) else { continue };
@@ -171,18 +148,4 @@ impl Model {
             && exposed.all(|part| !part.has_pressure && !part.condition.is_some_and(has_flow_rate))
             && boundary.patches.iter().all(|&patch| self.patch(patch).boundaries[patch.end].side != side)
     }
-}
-
-/// Adds the cells of a half-open box that a well may meet, by recursive bisection.
-fn find_cells_near(grid: &Grid, bore: &Bore, [low, high]: [CellIndex; 2], found: &mut Vec<CellIndex>) {
-    if !bore.is_near([grid.corner(low), grid.corner(high)], 0.0) {
-        return;
-    }
-    let axis = (0..3).max_by_key(|&axis| high[axis] - low[axis]).unwrap_or(0);
-    if high[axis] - low[axis] == 1 {
-        return found.push(low);
-    }
-    let (mut lower, mut upper, middle) = ([low, high], [low, high], low[axis].midpoint(high[axis]));
-    (lower[1][axis], upper[0][axis]) = (middle, middle);
-    [lower, upper].into_iter().for_each(|half| find_cells_near(grid, bore, half, found));
 }

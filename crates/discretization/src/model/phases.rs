@@ -11,6 +11,7 @@ use super::definition::{SIDE_SLOTS, place, side_slot};
 use super::layout::{Layout, SideAreas};
 use crate::error::{AxisNames, Coordinates, ModelError, ModelWarning};
 use crate::mortar::Part;
+use crate::wells::Bore;
 
 /// The model's blocks.
 #[derive(Default)]
@@ -90,8 +91,19 @@ impl Phases {
         }
         let slots = layout.planar[block].iter().map(|boundary| layout.slot(block, boundary));
         let openings: Vec<_> = slots.map(|slot| is_open[slot].then_some(slot)).collect();
-        let composition = Composition::new(data, map, grid.clone(), &openings);
-        self.warnings.extend(pore_warnings(place(case, block.0, "materials"), data, &composition, is_open));
+        let bores = case.wells.iter().zip(SIDE_SLOTS..).flat_map(|(well, number)| {
+            Bore::with_copies(well, &layout.period, layout.dimension)
+                .into_iter()
+                .map(move |bore| (bore, number))
+        });
+        let wells = Vec::from_iter(
+            bores.flat_map(|(bore, number)| bore.openings_in(grid).map(move |(cell, _)| (cell, number))),
+        );
+        let composition = Composition::new(data, map, grid.clone(), &openings, &wells);
+        // A field may close cells in a block that lists no materials.
+        let lists_materials = !case.resolved["blocks"][block.0]["materials"].is_null();
+        let key = if lists_materials { "materials" } else { data.materials[0].permeability_key };
+        self.warnings.extend(pore_warnings(place(case, block.0, key), data, &composition, is_open));
         Some(Box::new(composition))
     }
 

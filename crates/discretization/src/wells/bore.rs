@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use riverbed_geometry::Point;
+use riverbed_case::Well;
+use riverbed_geometry::{CellIndex, Grid, Period, Point};
 
 use crate::cells::CellShape;
 use crate::vector::{add_scaled, cross, difference, dot, on_axis};
@@ -11,6 +12,9 @@ use crate::vector::{add_scaled, cross, difference, dot, on_axis};
 const SPREAD: f64 = 1.5;
 /// The points on that ring. With a multiple of 16, none lies along an axis or a diagonal.
 const RING_POINTS: usize = 32;
+/// A well without a radius gets this fraction of the domain's least extent. Its rate is then divided almost in proportion to
+/// the length in each cell times K.
+const NOMINAL_RADIUS: f64 = 1e-5;
 /// A cell with a smaller share of the well is only grazed.
 const LEAST_SHARE: f64 = 1e-9;
 
@@ -36,7 +40,27 @@ pub struct Opening {
 }
 
 impl Bore {
-    pub fn new([start, end]: [Point; 2], radius: f64, dimension: usize) -> Self {
+    /// A well's bore, and those of its copies along the periodic axes that may reach the domain.
+    pub fn with_copies(well: &Well, period: &Period, dimension: usize) -> Vec<Self> {
+        let extents = difference(period.bounds[1], period.bounds[0]);
+        let least = extents[..dimension].iter().copied().fold(f64::INFINITY, f64::min);
+        let mut all = vec![well.ends.map(|[x, y, z]| [x, y, if dimension == 2 { 0.0 } else { z }])];
+        for axis in (0..dimension).filter(|&axis| period.axes[axis]) {
+            let shifted = |ends: [Point; 2], periods: f64| {
+                ends.map(|end| add_scaled(end, periods, on_axis(axis, extents[axis])))
+            };
+            all = all
+                .into_iter()
+                .flat_map(|ends| [0.0, -1.0, 1.0].map(|periods| shifted(ends, periods)))
+                .collect();
+        }
+        let bores = all
+            .into_iter()
+            .map(|ends| Self::new(ends, well.radius.unwrap_or(NOMINAL_RADIUS * least), dimension));
+        bores.filter(|bore| bore.is_near(period.bounds, 0.0)).collect()
+    }
+
+    fn new([start, end]: [Point; 2], radius: f64, dimension: usize) -> Self {
         let mut bore = Self { start, along: difference(end, start), radius, dimension, ring: Vec::new() };
         bore.ring = bore.wall(RING_POINTS).into_iter().map(|point| point.map(|own| SPREAD * own)).collect();
         bore
@@ -98,6 +122,24 @@ impl Bore {
             [(step, high[axis] + reach - start), (-step, start - low[axis] + reach)]
         });
         clip([0.0, 1.0], limits).is_some()
+    }
+
+    /// Its parts in the cells of a grid's box, whatever their materials. They are found by recursive bisection.
+    pub fn openings_in(&self, grid: &Grid) -> impl Iterator<Item = (CellIndex, Opening)> + use<> {
+        let (mut boxes, mut found) = (vec![[[0; 3], grid.counts()]], Vec::new());
+        while let Some([low, high]) = boxes.pop() {
+            let axis = (0..3).max_by_key(|&axis| high[axis] - low[axis]).unwrap_or(0);
+            if !self.is_near([grid.corner(low), grid.corner(high)], 0.0) {
+                continue;
+            } else if high[axis] - low[axis] == 1 {
+                found.extend(self.opening(&CellShape::of_grid(grid, low)).map(|opening| (low, opening)));
+                continue;
+            }
+            let (mut lower, mut upper, middle) = ([low, high], [low, high], low[axis].midpoint(high[axis]));
+            (lower[1][axis], upper[0][axis]) = (middle, middle);
+            boxes.extend([upper, lower]);
+        }
+        found.into_iter()
     }
 
     /// Its part in a cell.

@@ -113,6 +113,7 @@ mod tests {
 
     fn written_piece() -> (BlockPiece, Vec<u8>) {
         let piece = BlockPiece {
+            head: vec![3.5, -2.0],
             cells: VtkCells {
                 points: vec![[0., 0., 0.], [1., 0., 0.], [1., 1., 0.], [0., 1., 0.], [2., 0.5, 0.]],
                 shapes: vec![VtkCellType::Quadrilateral, VtkCellType::Triangle],

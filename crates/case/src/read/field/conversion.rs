@@ -5,6 +5,7 @@ use riverbed_formats::window::{Window, window_shape};
 
 use super::values::RawField;
 use crate::description::field_keys::field;
+use crate::description::words::Unit;
 use crate::permeability::FieldError;
 use crate::read::node::{Node, Read};
 use crate::wording;
@@ -19,14 +20,19 @@ pub struct Conversion {
 }
 
 impl Conversion {
-    pub fn read(node: Node) -> Option<Self> {
+    /// `conductivity_factor` is given if the field's key says that its values are hydraulic conductivities.
+    pub fn read(node: Node, conductivity_factor: Option<f64>) -> Option<Self> {
         let scale = node.read(field::SCALE);
-        let unit = node.optional_with(field::UNIT, |node| match node.as_str() {
-            Some(unit) if unit.contains('/') => node.refuse(
-                "that is a unit of hydraulic conductivity; turn it into K with \"scale\": μ/(ρg), \
-                 which is 1.02e-7 for water and m/s",
-            ),
-            _ => field::UNIT.form.read(node),
+        let unit = node.optional_with(field::UNIT, |node| {
+            match (field::UNIT.form.read(node)?, conductivity_factor) {
+                (Unit::Area(size), None) => Some(size),
+                (Unit::Area(_), Some(_)) => {
+                    node.refuse("that is a unit of permeability; give this field as \"permeability\"")
+                }
+                (Unit::Speed(size), _) => {
+                    Some(size * node.fluid_for_heads()?.permeability_per_conductivity())
+                }
+            }
         });
         let (no_data, power, minimum) =
             (node.optional(field::NO_DATA), node.optional(field::LOG), node.optional(field::MINIMUM));
@@ -35,7 +41,7 @@ impl Conversion {
             power: power?,
             minimum: minimum?,
             scale: scale?,
-            unit: unit?.unwrap_or(1.0),
+            unit: unit?.or(conductivity_factor).unwrap_or(1.0),
         })
     }
 

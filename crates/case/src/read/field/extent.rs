@@ -14,13 +14,12 @@ use crate::read::node::{Node, ReadContext};
 pub fn fill_in(block: &mut Value, context: &mut ReadContext, files: &mut DataFiles) {
     let has_shape =
         [block::BOX.name, block::MESH.name, block::IMAGE.name].iter().any(|key| !block[key].is_null());
-    if has_shape || !block[block::PERMEABILITY.name].is_object() {
-        return;
-    }
+    let mut keys = [block::PERMEABILITY.name, block::HYDRAULIC_CONDUCTIVITY.name].into_iter();
+    let Some(key) = keys.find(|&key| block[key].is_object() && !has_shape) else { return };
     context.dimension = context
         .dimension
         .or(block[block::CELLS.name].as_array().map(Vec::len).filter(|axes| (2..=3).contains(axes)));
-    let Some(axes) = grid_lines(&block[block::PERMEABILITY.name], context, files) else { return };
+    let Some(axes) = grid_lines(&block[key], context, files) else { return };
     let [low, high] =
         [Vec::from_iter(axes.iter().map(|axis| axis.low)), Vec::from_iter(axes.iter().map(|axis| axis.high))];
     block[block::BOX.name] = json!([low, high]);

@@ -32,13 +32,19 @@ pub use extent::fill_in as fill_in_extent;
 /// Fields are held in memory, whatever the [`FieldStorage`], until they have this many cells together.
 const SMALL_FIELD_CELLS: usize = 1 << 17;
 
-/// `block_box` is `None` for a mesh, or if the block's box is faulty.
-pub fn read(node: Node, block_box: Option<[Point; 2]>, files: &mut DataFiles) -> Option<PlacedField> {
+/// `block_box` is `None` for a mesh, or if the block's box is faulty. `conductivity_factor` is μ/(ρg) if the values are
+/// hydraulic conductivities.
+pub fn read(
+    node: Node,
+    block_box: Option<[Point; 2]>,
+    conductivity_factor: Option<f64>,
+    files: &mut DataFiles,
+) -> Option<PlacedField> {
     node.object(field::OBJECT)?;
     // Fields that differ only in their placement share their values.
-    let identity = node.text_without(&[field::BOX, field::AVERAGE]);
+    let identity = format!("{}{conductivity_factor:?}", node.text_without(&[field::BOX, field::AVERAGE]));
     let values = files.fields.get(&identity).cloned().unwrap_or_else(|| {
-        let values = read_values(node, files).map(Arc::new);
+        let values = read_values(node, conductivity_factor, files).map(Arc::new);
         files.fields.insert(identity, values.clone());
         values
     });
@@ -52,8 +58,8 @@ pub fn read(node: Node, block_box: Option<[Point; 2]>, files: &mut DataFiles) ->
     Some(placed)
 }
 
-fn read_values(node: Node, files: &mut DataFiles) -> Option<Field> {
-    let conversion = Conversion::read(node);
+fn read_values(node: Node, conductivity_factor: Option<f64>, files: &mut DataFiles) -> Option<Field> {
+    let conversion = Conversion::read(node, conductivity_factor);
     let raw = source::read(node, files)?;
     raw.metadata.notes.iter().for_each(|note| node.note(note));
     raw.metadata.warnings.iter().for_each(|warning| node.warn(warning));
@@ -78,7 +84,7 @@ fn read_values(node: Node, files: &mut DataFiles) -> Option<Field> {
     let reader = Arc::new(move |window: &Window| conversion.values(&raw, &components, window));
     let storage = if files.field_cells <= SMALL_FIELD_CELLS { FieldStorage::InMemory } else { files.storage };
     let store = node.accept(Store::new(tiling, reader, storage, may_be_closed))?;
-    let has_unit = node.has(field::UNIT);
+    let has_unit = node.has(field::UNIT) || conductivity_factor.is_some();
     Some(Field { shape: selection.shape(), is_isotropic, has_unit, spacings, length_unit, selection, store })
 }
 
