@@ -18,10 +18,11 @@ macro_rules! embed {
 }
 
 /// The examples, in the order in which they are listed.
-const EXAMPLES: [Example; 15] = [
+const EXAMPLES: [Example; 16] = [
     Example(embed!["channels.json"]),
     Example(embed!["seepage-si.json"]),
     Example(embed!["river-bed.json", "river-bed.msh"]),
+    Example(embed!["well-field.json"]),
     Example(embed!["many-blocks.json"]),
     Example(embed!["pleated-filter.json"]),
     Example(embed!["conduit.json"]),
