@@ -22,9 +22,12 @@ impl<'a> Job<'a> {
         });
         if model.components.iter().any(|component| component.closed) {
             let totals = self.compatibility_totals(&subdomains)?;
-            for (component, total) in model.components.iter().zip(&totals) {
-                self.check_compatibility(component, total)?;
-            }
+            let (cut_off, others): (Vec<_>, Vec<_>) = (model.components.iter().zip(&totals))
+                .partition(|(component, total)| is_unbalanced(total) && self.is_cut_off(component));
+            others
+                .into_iter()
+                .try_for_each(|(component, total)| self.check_compatibility(component, total))?;
+            self.warn_of_cut_off(&cut_off);
             for subdomain in &mut subdomains {
                 subdomain.remove_imbalance(&totals[subdomain.domain_component()]);
             }
@@ -51,11 +54,31 @@ impl<'a> Job<'a> {
             .collect())
     }
 
+    /// Whether the closed cells of a field may be what separates a component from the case's pressure conditions, as they
+    /// do the stray cells at the edge of a map.
+    fn is_cut_off(self, component: &DomainComponent) -> bool {
+        let model = self.model;
+        model.case.blocks[model.case_block(component.representative.block)].has_closed_cells()
+            && model.components.iter().any(|other| !other.closed)
+    }
+
+    fn warn_of_cut_off(self, components: &[(&DomainComponent, &Compatibility)]) {
+        let Some((first, _)) = components.first() else { return };
+        let at = self.model.place_in_pores(first).map_or(String::new(), |point| format!(", as at {point}"));
+        log::warn!(
+            "{}: closed cells cut a part of the domain off from every prescribed pressure{at}. Its sources and prescribed \
+             flows do not balance, so their excess is left out. Such parts: {}; flow left out: {:.3e}",
+            self.model.place(first.representative.block, "boundary"),
+            components.len(),
+            components.iter().map(|(_, total)| total.net.abs()).sum::<f64>()
+        );
+    }
+
     /// Refuses an imbalance that the quadrature error cannot explain, and logs one that it can.
     fn check_compatibility(self, component: &DomainComponent, total: &Compatibility) -> Result<(), Error> {
-        let &Compatibility { net, gross, accurate, uncertainty } = total;
+        let &Compatibility { net, gross, accurate, .. } = total;
         let place = || self.model.place(component.representative.block, "boundary");
-        if accurate.abs() > uncertainty + INPUT_PRECISION * gross {
+        if is_unbalanced(total) {
             let (more, less) = if accurate > 0.0 { ("leaves", "enters") } else { ("enters", "leaves") };
             let amount: f64 = format!("{:.5e}", accurate.abs()).parse().unwrap_or(accurate);
             let amount = if amount < 1e-4 { format!("{amount:e}") } else { amount.to_string() };
@@ -81,4 +104,9 @@ impl<'a> Job<'a> {
         }
         Ok(())
     }
+}
+
+/// Whether the data of a component miss their balance by more than quadrature and rounding explain.
+fn is_unbalanced(total: &Compatibility) -> bool {
+    total.accurate.abs() > total.uncertainty + INPUT_PRECISION * total.gross
 }

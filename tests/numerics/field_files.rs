@@ -4,7 +4,7 @@
 use serde_json::{Value, json};
 use tempfile::TempDir;
 
-use crate::common::{assert_relative, triangulate, with};
+use crate::common::{assert_relative, blocks, triangulate, with};
 use crate::support::{Run, data, has_multigrid, number};
 
 const MILLIDARCY: f64 = 9.869233e-16;
@@ -139,4 +139,38 @@ fn millidarcy_is_not_suggested_where_a_unit_is_set() {
     let (without, with) = (log(json!(null)), log(json!("mD")));
     assert!(without.contains("pores far wider") && without.contains("millidarcy"), "{without}");
     assert!(with.contains("pores far wider") && !with.contains("millidarcy"), "{with}");
+}
+
+#[test]
+fn a_cell_that_closed_cells_cut_off_loses_its_source_with_a_warning() {
+    let k = "ncols 3\nnrows 3\nNODATA_value 0\n0 5 0\n0 0 0\n1 1 1";
+    let recharged = [("blocks.0.cells", json!([3, 3])), ("blocks.0.source", json!(3e-4))];
+    let run = run(&with(aquifer(json!({ "shape": [3, 3], "minimum": 1e-3 })), recharged), k, 1, &[]);
+    // The southern row has an area of 20,000, and the stray cell a third of that.
+    assert_relative(outflow(&run) + number(&run.summary(), "blocks.rock.outflow.xmin"), 6.0, 1e-9);
+    let log = run.log();
+    assert!(log.contains("pressure, as at (150, 166.6666667)") && log.contains("left out: 2.000e0"), "{log}");
+}
+
+#[test]
+fn a_mortar_may_be_chosen_for_an_interface_that_is_closed() {
+    let mut case = aquifer(json!({ "format": "grdecl" }));
+    let cover = json!({ "name": "cover", "physics": "darcy", "box": [[0, 200], [300, 300]], "cells": [2, 1], "permeability": 1 });
+    blocks(&mut case).push(cover);
+    case["interfaces"] = json!([{ "between": ["rock", "cover"], "degree": 0 }]);
+    let run = run(&case, "DIMENS\n1 2 1 /\nPORO\n0.2 0 /\nPERMX\n2*6 /", 1, &[]);
+    assert_relative(outflow(&run), 2.0, 1e-9);
+    assert!(run.log().contains("no open cells that touch"), "{}", run.log());
+}
+
+#[test]
+fn a_mesh_within_a_larger_map_is_told_the_box_that_places_it() {
+    let k = "ncols 2\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 300\n1 1\n6 1";
+    let (mut case, folder) = (aquifer(json!({})), TempDir::new().unwrap());
+    triangulate(&mut case["blocks"][0], folder.path());
+    let log = run(&case, k, 1, &[]).log();
+    assert!(log.contains("stretched") && log.contains("\"box\": [[0, 0], [600, 600]]"), "{log}");
+    let placed = run(&with(case, [("blocks.0.permeability.box", json!([[0, 0], [600, 600]]))]), k, 1, &[]);
+    assert_relative(outflow(&placed), 4.0, 1e-9);
+    assert!(!placed.log().contains("stretched"), "{}", placed.log());
 }

@@ -31,6 +31,14 @@ pub struct Block {
     pub exact: Option<Exact>,
 }
 
+impl Block {
+    /// Whether one of its permeability fields has cells that hold no water.
+    pub fn has_closed_cells(&self) -> bool {
+        let mut permeabilities = self.materials.iter().filter_map(|material| material.physics.permeability());
+        permeabilities.any(|k| k.field_with_closed_cells().is_some())
+    }
+}
+
 /// The equations and the data of some of a block's cells.
 #[derive(Clone, Debug)]
 pub struct Material {

@@ -100,6 +100,10 @@ impl ModelError {
 pub enum ModelWarning {
     #[error("{}: {message}", .path.display())]
     Mesh { path: PathBuf, message: String },
+    #[error("{place}: {message}")]
+    Field { place: String, message: String },
+    #[error("{place}: blocks {:?} and {:?} have no open cells that touch, so this entry has no effect", .blocks[0], .blocks[1])]
+    ClosedInterface { place: String, blocks: [String; 2] },
     #[error("{place}: a gap of {width:.3e} separates it from block {other:?}, so no water crosses there")]
     Gap { place: String, other: String, width: f64 },
     #[error(

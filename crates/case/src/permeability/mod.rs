@@ -3,6 +3,7 @@
 pub(crate) mod channels;
 mod closed;
 mod error;
+pub(crate) mod extent;
 pub(crate) mod field;
 mod field_axis;
 pub(crate) mod selection;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 use crate::axes::Point;
 use crate::expression::Expression;
 pub use error::FieldError;
+use extent::Difference;
 use field::PlacedField;
 pub(crate) use store::FieldStorage;
 pub use tensor::{Tensor, TensorError, TensorFault, check_tensor};
@@ -102,6 +104,23 @@ impl Permeability {
                 let chosen = own.map(|(_, k)| k).or(default.as_ref());
                 chosen.map_or(Ok(UNDEFINED), |k| k.in_mesh_cell(centre, region_names, mesh_bounds, dimension))
             }
+        }
+    }
+
+    /// A warning for each field that is stretched over `mesh_bounds`, although its file states another extent.
+    pub fn warnings_on_mesh(&self, mesh_bounds: [Point; 2], dimension: usize) -> Vec<String> {
+        match &*self.0 {
+            Definition::Field(PlacedField { field, bounds: None, .. }) => {
+                match extent::compare(field, mesh_bounds, dimension) {
+                    Some(Difference::Stretched(message)) => vec![message],
+                    _ => Vec::new(),
+                }
+            }
+            Definition::Regions { named, default } => {
+                let all = named.iter().map(|(_, k)| k).chain(default);
+                all.flat_map(|k| k.warnings_on_mesh(mesh_bounds, dimension)).collect()
+            }
+            _ => Vec::new(),
         }
     }
 

@@ -51,8 +51,9 @@ pub fn paint_all(blocks: &mut [Block], all: Vec<Regions>, context: &ReadContext)
     }
     if !has_fluid {
         // A refused case has no warnings, but the first probably gives the cause.
-        let cause =
-            context.warnings.borrow().first().map(|(path, message)| format!(". At {path}: {message}"));
+        let (warnings, notes) = (context.warnings.borrow(), context.notes.borrow());
+        let closing = notes.last().filter(|_| blocks.iter().any(Block::has_closed_cells));
+        let cause = closing.or(warnings.first()).map(|(path, message)| format!(". At {path}: {message}"));
         context.report(
             root::BLOCKS.name,
             format!("every cell is solid, so nothing can flow{}", cause.unwrap_or_default()),

@@ -98,6 +98,8 @@ fn a_factor_in_the_header_applies_once() {
     };
     assert_eq!(entry(0, &case(0.25)), [2.0, 3.0]);
     assert_said(&case(0.25).warnings, &["scale", "only once"]);
+    let raised = json!({ "shape": [2, 1], "scale": 0.25, "minimum": 4 });
+    assert_eq!(entry(0, &on_unit_square("INTERNAL FACTOR 0.25\n0 12", &[2, 1], raised)), [1.0, 3.0]);
     assert_eq!(entry(0, &case(2.0)), [4.0, 6.0]);
     assert_said(&case(2.0).notes, &["multiplied by 0.25"]);
     let rows =
@@ -126,7 +128,7 @@ fn logarithms_are_raised_before_the_minimum_and_the_unit() {
         assert_said(&warnings(title, json!(null)), &[title, "logarithms"]);
         assert!(warnings(title, json!("e")).is_empty());
     }
-    assert!(warnings("From the well log of the geology", json!(null)).is_empty());
+    assert!(warnings("From the well log K of the geology", json!(null)).is_empty());
 }
 
 #[test]

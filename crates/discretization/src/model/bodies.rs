@@ -9,7 +9,7 @@ use riverbed_mesh::{MAX_CELLS, MeshError, MeshSlice};
 use riverbed_parallel::Communicator;
 
 use super::definition::{Model, place};
-use super::mesh_remarks::{check_against_case, condition_names, mesh_warnings};
+use super::mesh_remarks::{check_against_case, condition_names, field_warnings, mesh_warnings};
 use crate::error::{ModelError, ModelWarning};
 
 /// Reads each rank's slice of the mesh in a file, given the names that have a condition. The caller supplies it, so that this
@@ -62,13 +62,14 @@ fn read_body(
 /// The grid or mesh of each of the case's blocks, and the warnings about the meshes. `meshes` are those of [`read_meshes`].
 pub(super) fn build_bodies(case: &Case, meshes: Vec<MeshBody>) -> (Vec<Body>, Vec<ModelWarning>) {
     let (mut meshes, mut warnings) = (meshes.into_iter(), Vec::new());
-    let bodies = case.blocks.iter().map(|block| match &block.shape {
+    let bodies = case.blocks.iter().enumerate().map(|(index, block)| match &block.shape {
         BlockShape::Grid { lines, exclude } => {
             Body::Grid(Grid::new(case.dimension.unwrap_or(3), lines.clone(), exclude, [false; 3]))
         }
         BlockShape::Mesh { path, .. } => {
             let mesh = meshes.next().expect("the meshes have been read for this case");
             warnings.extend(mesh_warnings(case, block, path, &mesh.remarks));
+            warnings.extend(field_warnings(case, index, &mesh));
             Body::Mesh(mesh)
         }
     });

@@ -11,7 +11,7 @@ use super::bodies::{MeshReader, read_meshes};
 use super::definition::{BlockBoundary, Model};
 use super::layout::{Layout, fail_if_any};
 use super::phases::Phases;
-use crate::error::ModelError;
+use crate::error::{ModelError, ModelWarning};
 use crate::mortar::{self, Defaults, PatchSide};
 
 impl Model {
@@ -22,6 +22,7 @@ impl Model {
         let (mut model, mut errors) = Self::with_blocks(case, layout);
         model.index_patches();
         model.mortars = mortar::choose(model.blocks(), Defaults::Current, &mut errors);
+        errors.retain(|error| !model.warn_of_closed_interface(error));
         errors.extend((0..model.case.blocks.len()).flat_map(|block| model.assign_conditions(comm, block)));
         fail_if_any(errors)?;
 
@@ -57,6 +58,18 @@ impl Model {
             wells: Vec::new(),
         };
         (model, errors)
+    }
+
+    /// A mortar that the case chooses is no mistake if a field may have closed its interface. Returns whether that is so.
+    fn warn_of_closed_interface(&mut self, error: &ModelError) -> bool {
+        let ModelError::NoSuchInterface { place, blocks } = error else { return false };
+        let is_closed =
+            self.case.blocks.iter().any(|own| blocks.contains(&own.name) && own.has_closed_cells());
+        if is_closed {
+            self.warnings
+                .push(ModelWarning::ClosedInterface { place: place.clone(), blocks: blocks.clone() });
+        }
+        is_closed
     }
 
     /// Gives each block the list and the index of its patches.

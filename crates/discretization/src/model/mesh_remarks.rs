@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use riverbed_case::{Block, BlockShape, Case};
-use riverbed_geometry::{Body, Side};
+use riverbed_geometry::{Body, MeshBody, Side};
 use riverbed_mesh::{Outline, Remarks};
 
 use super::definition::{Model, place};
@@ -57,6 +57,15 @@ pub(super) fn mesh_warnings(case: &Case, block: &Block, path: &Path, remarks: &R
     });
     let messages = remarks.warnings.iter().cloned().chain(periodic).chain(partial);
     messages.map(|message| ModelWarning::Mesh { path: path.to_owned(), message }).collect()
+}
+
+/// A field without a `box` is stretched over the mesh's bounding box, which its file may contradict.
+pub(super) fn field_warnings(case: &Case, block: usize, mesh: &MeshBody) -> Vec<ModelWarning> {
+    let material = &case.blocks[block].materials[0];
+    let messages = material.physics.permeability().map(|k| k.warnings_on_mesh(mesh.bounds, mesh.dimension));
+    let warning =
+        |message| ModelWarning::Field { place: place(case, block, material.permeability_key), message };
+    messages.into_iter().flatten().map(warning).collect()
 }
 
 impl Model {

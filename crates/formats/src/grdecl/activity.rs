@@ -6,6 +6,8 @@ use super::geometry::Grid;
 use super::steps::{Plan, Step, Values};
 use crate::window::Window;
 
+/// By default, only ACTNUM counts.
+#[derive(Default)]
 pub struct Activity {
     /// The grid, if the cells' volumes matter, and the factor that takes those to the unit of PORV.
     pub volumes: Option<(Grid, f64)>,

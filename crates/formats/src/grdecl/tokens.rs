@@ -78,6 +78,12 @@ impl<'a> Tokens<'a> {
         &self.passage[self.rest.clone()]
     }
 
+    /// The words of the line after the current one, if it is in the same passage.
+    pub fn peek_line(&self) -> impl Iterator<Item = &str> {
+        let line = self.passage.get(self.next..).and_then(|rest| rest.lines().next());
+        words(line.unwrap_or_default(), Commas::Separate)
+    }
+
     pub fn drop_rest(&mut self) {
         self.rest.start = self.rest.end;
     }

@@ -58,6 +58,8 @@ impl From<SourceError> for TextGridError {
 pub enum NoGrid {
     #[error("the coordinates form no grid: {rows} rows have at least {} different values along the axes", cells(.distinct))]
     Scattered { rows: usize, distinct: [usize; 3] },
+    #[error("the coordinates have {} different values along the axes, but the shape that was given is {}", cells(.distinct), cells(.given))]
+    OtherShape { distinct: [usize; 3], given: [usize; 3] },
     #[error("the coordinates form no grid: row {row} of the values has those of an earlier row")]
     Repeated { row: usize },
     #[error("the coordinates form no grid: one is {0}")]

@@ -6,7 +6,7 @@
 
 use super::error::TextGridError;
 use super::grid::{NoData, Places, TextGrid};
-use super::head::{Head, as_count, separates, starts_with_number, words};
+use super::head::{Head, as_count, data, separates, starts_with_number, words};
 use super::header::{Fit, Header};
 use super::remark::Remark;
 use super::request::{Reading, Request};
@@ -31,7 +31,12 @@ fn header_at(head: &Head, index: usize) -> Option<Header> {
     let count = as_count(stated[0])?;
     let (names, rest) = head.0[index + 1..].split_at_checked(count)?;
     let is_row = |line: &str| words(line).all(|word| number::parse(word).is_some());
-    if *position == 0 || names.iter().any(|(_, name)| is_row(name)) || !starts_with_number(&rest.first()?.1) {
+    let are_comments = names.iter().all(|(_, name)| data(name).is_empty());
+    if *position == 0
+        || are_comments
+        || names.iter().any(|(_, name)| is_row(name))
+        || !starts_with_number(&rest.first()?.1)
+    {
         return None;
     }
     let mut header = Header {

@@ -20,6 +20,7 @@ mod raster;
 mod remark;
 mod request;
 mod table;
+mod ticks;
 
 use std::sync::Arc;
 

@@ -9,15 +9,14 @@ use super::coordinates::Coordinates;
 use super::error::{NoGrid, TextGridError};
 use super::grid::{Axis, Places};
 use super::header::Fit;
-use super::request::{Reading, Request};
+use super::request::Reading;
+use super::ticks::{self, Ticks, cell_count};
 use crate::limits;
 use crate::number_grid::{self, NumberGrid};
 use crate::window::Order;
 
 /// Coordinates that differ by less than this share of their range are one.
 const ROUNDING: f64 = 1e-7;
-/// Without a given shape, points with more cells than this each are scattered and not a grid with gaps.
-const CELLS_PER_ROW: usize = 10;
 /// The search for distinct values ends once they span this many times the largest grid, which leaves room for rounding.
 const MOST_UNROUNDED: usize = 100;
 
@@ -44,10 +43,17 @@ pub fn place(
     let columns = Vec::from_iter(coordinates.columns.into_iter().flatten());
     let points =
         Points { numbers: number_grid::read_columns(table, &columns, reading.retention)?, coordinates };
-    let (ticks, fit) =
-        choose_ticks(points.distinct()?, coordinates.are_indices, table.count, reading.request)?;
+    let assign = |distinct: Ticks| {
+        let (ticks, fit) = ticks::choose(distinct, coordinates.are_indices, table.count, reading.request)?;
+        points.cells(&ticks).map(|cells| (ticks, fit, cells))
+    };
+    let distinct = points.distinct()?;
+    // Close ticks may also be those of thin cells, whose rows would then fall together.
+    let merged = Some(ticks::without_noise(&distinct))
+        .filter(|merged| *merged != distinct && !coordinates.are_indices);
+    let (ticks, fit, (cells, sorting)) =
+        merged.and_then(|merged| assign(merged).ok()).map_or_else(|| assign(distinct), Ok)?;
     let shape = ticks.each_ref().map(Vec::len);
-    let (cells, sorting) = points.cells(&ticks)?;
     let is_descending = sorting.map_or([false; 3], |sorting| sorting.is_descending);
     let is_complete = cells.len() == shape.iter().product();
     let rows = match sorting {
@@ -75,48 +81,6 @@ pub fn place(
         Axis { places, is_descending: is_descending[axis] }
     });
     Ok(Placement { axes: fit.arrange(&axes), fit, rows, is_complete })
-}
-
-/// The increasing coordinates of the cells along each axis.
-type Ticks = [Vec<f64>; 3];
-
-/// A gap in the `distinct` values is a slice of cells without rows if they are indices, or if the given shape has it.
-fn choose_ticks(
-    distinct: Ticks,
-    are_indices: bool,
-    rows: usize,
-    request: &Request,
-) -> Result<(Ticks, Fit), TextGridError> {
-    let counts = |ticks: &Ticks| ticks.each_ref().map(Vec::len);
-    let filled = distinct.each_ref().map(|ticks| filled(ticks, rows).unwrap_or_else(|| ticks.clone()));
-    let ticks = if are_indices || (request.shape.is_some() && Fit::new(counts(&distinct), request).is_err()) {
-        Some(filled).filter(|filled| Fit::new(counts(filled), request).is_ok()).unwrap_or(distinct)
-    } else {
-        distinct
-    };
-    let shape = counts(&ticks);
-    let cells = cell_count(shape);
-    let is_scattered = cells > rows
-        && (cells / CELLS_PER_ROW > rows || shape.iter().all(|&count| count == rows || count == 1));
-    match Fit::new(shape, request) {
-        Ok(fit) if !is_scattered || (request.shape.is_some() && fit.remark.is_none()) => Ok((ticks, fit)),
-        Err(error) if !is_scattered => Err(error),
-        _ => Err(NoGrid::Scattered { rows, distinct: shape }.into()),
-    }
-}
-
-fn cell_count(shape: [usize; 3]) -> usize {
-    shape.into_iter().fold(1, usize::saturating_mul)
-}
-
-/// Evenly spaced ticks among which all these are, if there are not too many for the `rows`.
-fn filled(ticks: &[f64], rows: usize) -> Option<Vec<f64>> {
-    let least = ticks.windows(2).map(|pair| pair[1] - pair[0]).min_by(f64::total_cmp)?;
-    let (first, range) = (ticks[0], ticks[ticks.len() - 1] - ticks[0]);
-    let steps = (range / least).round();
-    let is_near = |tick: &f64| ((tick - first) / range * steps + 0.01).fract() <= 0.02;
-    let fits = steps <= (CELLS_PER_ROW * rows).min(limits::FIELD_CELLS) as f64 && ticks.iter().all(is_near);
-    fits.then(|| (0..=steps as usize).map(|step| first + range * step as f64 / steps).collect())
 }
 
 /// The coordinates of all rows.

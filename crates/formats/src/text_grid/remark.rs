@@ -14,6 +14,7 @@ pub enum Remark {
     ShapeReplaced { stated: [usize; 3], given: [usize; 3] },
     RowsUnlikeShape { rows: usize, width: usize, shape: [usize; 3] },
     RowLabels,
+    MissingRows { rows: usize, cells: usize },
     FirstRealisation(usize),
     ModflowOrder,
 }
@@ -48,6 +49,9 @@ impl fmt::Display for Remark {
             ),
             Self::RowLabels => {
                 write!(formatter, "each row starts with a label or its number, which is skipped")
+            }
+            Self::MissingRows { rows, cells } => {
+                write!(formatter, "only {rows} of the {cells} cells have a row, so the others hold no water")
             }
             Self::FirstRealisation(count) => {
                 write!(formatter, "the file has {count} realisations, and the first is used")

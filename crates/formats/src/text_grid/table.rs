@@ -73,11 +73,10 @@ fn best_placement(
 ) -> Option<Result<Placement, TextGridError>> {
     let mut best: Option<Result<Placement, TextGridError>> = None;
     for &set in sets {
-        // Indices of another shape may be the row and the column of a matrix.
-        let request = Request {
-            keeps_shape: reading.request.keeps_shape || set.are_indices,
-            ..reading.request.clone()
-        };
+        // Indices of another shape may be the row and the column of a matrix, and a single column may be no coordinate.
+        let is_doubtful = set.are_indices || set.columns.iter().flatten().count() == 1;
+        let request =
+            Request { keeps_shape: reading.request.keeps_shape || is_doubtful, ..reading.request.clone() };
         match place(Reading { request: &request, ..reading }, table, set) {
             Ok(placement) if placement.is_complete => return Some(Ok(placement)),
             outcome if best.as_ref().is_none_or(|best| best.is_err() && outcome.is_ok()) => {
@@ -104,17 +103,18 @@ fn is_reordered(placement: &Placement, order: Order) -> bool {
 
 fn placed(table: NumberGrid, placement: Placement, request: &Request) -> Result<TextGrid, TextGridError> {
     let shape = placement.fit.shape;
+    let (rows, cells) = (table.count, shape.iter().product());
     let is_reordered = placement.fit.remark.is_some()
         || is_reordered(&placement, Order::of_grid(shape, request.is_transposed()));
     let grid = match placement.rows {
         Rows::Ordered(order) => TextGrid::in_file(shape, table, order),
-        Rows::Listed(cells) => {
-            let mut components = vec![vec![f64::NAN; shape.iter().product()]; table.components()];
+        Rows::Listed(cell_of_row) => {
+            let mut components = vec![vec![f64::NAN; cells]; table.components()];
             let mut first = 0;
             for chunk in table.chunks() {
                 let chunk = chunk?;
                 for (component, values) in components.iter_mut().zip(&chunk) {
-                    cells[first..]
+                    cell_of_row[first..]
                         .iter()
                         .zip(values)
                         .for_each(|(&cell, &value)| component[cell as usize] = value);
@@ -124,5 +124,7 @@ fn placed(table: NumberGrid, placement: Placement, request: &Request) -> Result<
             TextGrid { titles: table.titles, ..TextGrid::new(shape, Values::Held(components)) }
         }
     };
-    Ok(TextGrid { axes: placement.axes, is_reordered, remarks: Vec::from_iter(placement.fit.remark), ..grid })
+    let missing = (rows < cells).then_some(Remark::MissingRows { rows, cells });
+    let remarks = placement.fit.remark.into_iter().chain(missing).collect();
+    Ok(TextGrid { axes: placement.axes, is_reordered, remarks, ..grid })
 }

@@ -295,3 +295,9 @@ proptest! {
         prop_assert_eq!(along(0, &read(&format!("PERMX{gap}{}/", runs.join(gap))).unwrap()), values);
     }
 }
+
+#[test]
+fn a_report_without_its_slash_does_not_swallow_an_array() {
+    assert_gives("RPTGRID\nPERMX\n6*7 /", [7.0; 6]);
+    assert_gives("RPTGRID\nPERMX\nPORO\n/", [1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
+}

@@ -48,6 +48,7 @@ fn a_missing_row_is_a_cell_without_data_but_a_faulty_one_is_named() {
     for shape in [None, Some([2, 2, 1])] {
         let grid = text_grid("x y k\n0 0 1\n1 0 2\n1 1 4", &named_k(shape)).unwrap();
         assert_eq!(from_low_corner(&grid), [1.0, 2.0, 0.0, 4.0]);
+        assert_eq!(grid.remarks, [Remark::MissingRows { rows: 3, cells: 4 }]);
         assert_refused(text_grid("x y k\n0 1 n/a\n0 0 1\n1 0 2\n1 1 4", &named_k(shape)), &["line 2", "n/a"]);
     }
     for (header, column) in [("x,y,k\n", Column::Name("k".into())), ("\n", Column::Number(3))] {
@@ -66,6 +67,28 @@ fn points_that_form_no_grid_are_refused_unless_they_fill_the_given_shape() {
         assert_eq!(from_low_corner(&grid), ONE_TO_FOUR);
         assert!(matches!(grid.remarks[..], [Remark::CoordinatesNotApplied(_)]));
     }
+}
+
+#[test]
+fn coordinates_that_differ_in_their_last_digits_are_one_but_thin_cells_are_not() {
+    for shape in [None, Some([2, 2, 1])] {
+        let grid =
+            text_grid("x y k\n0.8334 0.75 4\n0.1667 0.25 1\n0.1666 0.7501 3\n0.8333 0.25 2", &named_k(shape))
+                .unwrap();
+        assert_eq!(
+            (grid.shape, from_low_corner(&grid), grid.remarks),
+            ([2, 2, 1], ONE_TO_FOUR.into(), Vec::new())
+        );
+    }
+    let thin = text_grid("x y k\n0 0 1\n0.001 0 2\n1 0 3\n0 1 4\n0.001 1 5", &named_k(None)).unwrap();
+    assert_eq!(from_low_corner(&thin), [1.0, 2.0, 3.0, 4.0, 5.0, 0.0]);
+}
+
+#[test]
+fn a_single_coordinate_does_not_replace_the_given_shape() {
+    let grid = text_grid("x k\n0 1\n1 2\n2 3\n3 4", &named_k(Some([2, 2, 1]))).unwrap();
+    assert_eq!((grid.shape, from_low_corner(&grid)), ([2, 2, 1], ONE_TO_FOUR.into()));
+    assert!(grid.remarks[0].to_string().contains("have 4 x 1 different values"), "{:?}", grid.remarks);
 }
 
 #[test]

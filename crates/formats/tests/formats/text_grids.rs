@@ -217,3 +217,11 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn titles_and_comments_that_resemble_a_header_change_nothing() {
+    for text in ["Internal 2024\n1\n2\n3", "12 3 (free text)\n1\n2\n3", "# K\n1\n# the next row\n2\n3"] {
+        let grid = text_grid(text, &with_shape([1, 3, 1])).unwrap();
+        assert_eq!((from_low_corner(&grid), grid.remarks), (vec![1.0, 2.0, 3.0], Vec::new()), "{text}");
+    }
+}

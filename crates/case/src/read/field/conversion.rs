@@ -50,7 +50,8 @@ impl Conversion {
         let (factor, Some(node)) = (raw.factor(0, 0), node.get(field::SCALE)) else { return };
         let factor_text = wording::number(factor);
         if factor != 1.0 && self.scale == factor {
-            self.scale = 1.0;
+            // `minimum` comes before `scale`, but after the header's factor.
+            (self.scale, self.minimum) = (1.0, self.minimum.map(|minimum| minimum * factor));
             node.warn(format!(
                 "the file's header has the same factor of {factor_text}, which is applied only once"
             ));

@@ -34,6 +34,7 @@ fn names_a_logarithm(text: &str) -> bool {
             (position.checked_sub(1).map(|before| words[before]), words.get(position + 1).copied());
         match word {
             "ln" => true,
+            "log" if before == Some("well") => false,
             "log" => before.into_iter().chain(after).any(is_quantity) || after == Some("10"),
             _ if word.starts_with("log10") || word.starts_with("logarithm") => true,
             _ => word.strip_prefix("log").or(word.strip_prefix("ln")).is_some_and(is_quantity),

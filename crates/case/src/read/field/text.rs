@@ -147,7 +147,7 @@ fn describe(node: Node, name: &str, grid: &TextGrid, metadata: &mut Metadata) {
                 "; check \"shape\", or say \"transpose\": false if the lines are merely wrapped"
             }
             Remark::FirstRealisation(_) => "; choose one with \"realisation\"",
-            Remark::HeaderNotApplied(_) | Remark::ShapeReplaced { .. } => "",
+            Remark::HeaderNotApplied(_) | Remark::ShapeReplaced { .. } | Remark::MissingRows { .. } => "",
         };
         metadata.warnings.push(format!("{name}: {remark}{advice}"));
     }

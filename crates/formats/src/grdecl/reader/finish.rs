@@ -11,6 +11,8 @@ use crate::grdecl::operation::Operation;
 use crate::grdecl::steps::{Operand, Step, slabs};
 use crate::limits::DECK_AXIS;
 
+const NO_PORE_VOLUME: &str = "PORO and the other keywords of the pore volume would leave no cell that holds water, so they are not applied";
+
 pub fn deck(mut state: State, settings: &Settings) -> Result<Deck, GrdeclError> {
     let (Some(shape), true) = (state.shape, state.is_given[Array::PermX]) else {
         return Err(GrdeclError::NoPermx);
@@ -29,8 +31,14 @@ pub fn deck(mut state: State, settings: &Settings) -> Result<Deck, GrdeclError> 
         ..geometry.unwrap_or_default()
     };
 
-    let activity = activity(&state, settings, surveyed, &geometry, &mut warnings);
-    let activity = closes_any(&activity, &state.steps, shape)?.then_some(activity);
+    let mut activity = activity(&state, settings, surveyed, &geometry, &mut warnings);
+    if !has_cell(true, &activity, &state.steps, shape)? {
+        activity = Activity::default();
+        if has_cell(true, &activity, &state.steps, shape)? {
+            warnings.push(NO_PORE_VOLUME.into());
+        }
+    }
+    let activity = has_cell(false, &activity, &state.steps, shape)?.then_some(activity);
     let given = PERMEABILITIES.map(|array| state.is_given[array]);
     let is_permx_alone = given == [true, false, false];
     let mut deck = Deck {
@@ -120,15 +128,21 @@ fn activity(
     Activity { volumes, least_pore_volume, uses_minpvv, uses_pore_volume: state.is_usable(Array::PorV) }
 }
 
-fn closes_any(activity: &Activity, steps: &[Step], shape: [usize; 3]) -> Result<bool, Unreadable> {
+/// Whether any cell holds water, or whether any holds none.
+fn has_cell(
+    holds_water: bool,
+    activity: &Activity,
+    steps: &[Step],
+    shape: [usize; 3],
+) -> Result<bool, Unreadable> {
     // Only the step that defines PORV is there if the deck holds nothing but K.
     let others = steps.iter().filter(|step| !step.target.is_permeability() && !step.target.is_geometry());
     if activity.volumes.is_none() && others.count() <= 1 {
-        return Ok(false);
+        return Ok(holds_water);
     }
     let test = activity.test(steps);
     for slab in slabs(&shape.map(|count| 0..count)) {
-        if test(&slab)?.contains(&false) {
+        if test(&slab)?.contains(&holds_water) {
             return Ok(true);
         }
     }

@@ -38,9 +38,16 @@ pub fn is_name(keyword: Keyword, tokens: &Tokens) -> bool {
         && tokens.current_line().trim_start().starts_with('\'')
 }
 
-/// Passes over a record of any length.
-pub fn skip_record(tokens: &mut Tokens) {
-    while let Ok(Some(_)) = tokens.word(Commas::Stay) {}
+/// Passes over a report's record, of any length. It lacks its `/` if it runs into a keyword that stands alone above its data,
+/// which is then left to be read next.
+pub fn skip_report(tokens: &mut Tokens) {
+    while let Ok(Some((word, _))) = tokens.word(Commas::Stay) {
+        let changes_flow = Keyword::named(word).is_some_and(Keyword::changes_flow);
+        let is_alone = changes_flow && words(tokens.current_line(), Commas::Stay).count() == 1;
+        if is_alone && tokens.peek_line().any(is_value) {
+            return tokens.unread_line();
+        }
+    }
 }
 
 /// Passes over records that open with a name, up to an empty one. A word that stands alone on its line without quotes

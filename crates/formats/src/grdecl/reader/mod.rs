@@ -182,7 +182,7 @@ impl<'a, 'opener> Reader<'a, 'opener> {
             }
             Keyword::End => self.has_ended = true,
             Keyword::Title => input.tokens.next_line().unwrap_or_default(),
-            Keyword::Report => layout::skip_record(input.tokens),
+            Keyword::Report => layout::skip_report(input.tokens),
             Keyword::Named(consequence) | Keyword::NotApplied(consequence) => {
                 state.warnings.add(input, format!("it is not applied: {consequence}"));
                 if matches!(keyword, Keyword::Named(_)) {

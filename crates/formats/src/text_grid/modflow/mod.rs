@@ -21,7 +21,10 @@ pub fn read(reading: Reading, head: &Head) -> Result<TextGrid, TextGridError> {
     let varies = |values: &Vec<f64>| values.iter().any(|value| value.to_bits() != values[0].to_bits());
     let is_uniform = matches!(&grid.values, Values::Held(components) if !components.iter().any(varies))
         && !varies(&grid.factors);
-    grid.remarks.extend((!is_uniform && grid.shape[1] * grid.shape[2] > 1).then_some(Remark::ModflowOrder));
+    let is_array = !grid.remarks.iter().any(|remark| matches!(remark, Remark::HeaderNotApplied(_)));
+    if is_array && !is_uniform && grid.shape[1] * grid.shape[2] > 1 {
+        grid.remarks.push(Remark::ModflowOrder);
+    }
     Ok(grid)
 }
 

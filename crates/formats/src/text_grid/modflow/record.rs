@@ -35,11 +35,14 @@ impl Record {
         if !first.starts_with(char::is_alphabetic) && !line.contains('(') {
             return None;
         }
+        let has_capitals = !first.contains(char::is_lowercase);
         let line = line.to_ascii_uppercase();
         let (start, format) = line
             .split_once('(')
             .map_or((&line[..], None), |(start, format)| (start.trim_end_matches('\''), Some(format)));
         let fields = format.and_then(Fields::parse);
+        let has_format = fields.is_some()
+            || format.is_some_and(|format| ["FREE)", "BINARY)"].iter().any(|word| format.starts_with(word)));
         let internal = |factor: f64| {
             // MODFLOW takes a factor of 0 as 1.
             Some(Self::Internal { factor: if factor == 0.0 { 1.0 } else { factor }, fields })
@@ -56,12 +59,13 @@ impl Record {
             ["INTERNAL", "FACTOR", ..] | ["INTERNAL", "IPRN", _, "FACTOR", ..] => internal(after("FACTOR")?),
             ["INTERNAL", "IPRN", ..] => internal(1.0),
             // A title may start with the word and a number too.
+            ["INTERNAL", ..] if !has_capitals && format.is_none() => None,
             ["INTERNAL", ref rest @ ..] => {
                 internal(after("INTERNAL").filter(|_| rest.iter().all(|word| number::parse(word).is_some()))?)
             }
             ["OPEN/CLOSE", ..] => Some(Self::External),
             ["EXTERNAL", unit, ..] => unit.parse::<i32>().ok().map(|_| Self::External),
-            _ if fields.is_none() && !format?.starts_with("FREE") && !format?.starts_with("BINARY") => None,
+            _ if !has_format => None,
             _ => match numbers(start, 2).or_else(|| {
                 Some(vec![number::parse(start.get(..10)?.trim())?, number::parse(start.get(10..)?.trim())?])
             })?[..]

@@ -56,3 +56,15 @@ fn a_closed_cell_needs_no_k() {
     let k = along(0, &small("ACTNUM\n4*1 2*0 /\nEQUALS\nPERMX 5 4* 1 2 /\n/"));
     assert!(k[..4] == [5.0; 4] && k[4..].iter().all(|k| k.is_nan()));
 }
+
+#[test]
+fn a_pore_volume_that_would_close_every_cell_is_not_applied() {
+    for keywords in ["PORO\n6*0 /", "MULTPV\n6*0 /", &format!("{BLOCKS}MINPV\n100 /")] {
+        let deck = small(&format!("{PERMX}ACTNUM\n0 5*1 /\n{keywords}\n"));
+        assert!(
+            along(0, &deck)[0].is_nan() && along(0, &deck)[1..] == [2.0, 3.0, 4.0, 5.0, 6.0],
+            "{keywords}"
+        );
+        assert_warns(&deck, &["no cell that holds water"]);
+    }
+}
