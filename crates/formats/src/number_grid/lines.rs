@@ -30,7 +30,7 @@ fn without_comment(line: &str) -> &str {
         [b'%', ..] => at == 0 || bytes[at - 1].is_ascii_whitespace(),
         [b'#', ..] => !SPREADSHEET_ERRORS.iter().any(|error| line[at..].starts_with(error)),
         [b'/', b'/', ..] | [b'-', b'-', ..] => true,
-        [b'!', ..] => true,
+        [b'!', ..] => !SPREADSHEET_ERRORS.iter().any(|error| line[..at].ends_with(error)),
         _ => false,
     };
     let may_open_comment = |&at: &usize| matches!(bytes[at], b'%' | b'#' | b'/' | b'-' | b'!');

@@ -109,8 +109,12 @@ pub fn only_other_column(names: &[String]) -> Option<usize> {
     if others.is_empty() {
         others.extend(names.iter().rposition(|name| is_named(name, "k")));
     }
-    let has_two = |set: &Coordinates| set.columns.iter().flatten().count() >= 2;
-    (others.len() == 1 && by_name(names, &others).iter().any(has_two)).then(|| others[0])
+    (others.len() == 1 && names_two_axes(names, &others)).then(|| others[0])
+}
+
+/// Whether two or more of the columns other than those of the `values` are coordinates.
+pub fn names_two_axes(names: &[String], values: &[usize]) -> bool {
+    by_name(names, values).iter().any(|set| set.columns.iter().flatten().count() >= 2)
 }
 
 /// A column's position from 0. A name matches a whole one of the `names`, or else its first word.

@@ -46,6 +46,12 @@ pub enum TextGridError {
     ArrayCount { arrays: usize, layers: usize },
 }
 
+impl TextGridError {
+    pub(super) fn several_variables(names: &[String]) -> Self {
+        Self::SeveralVariables(names.iter().map(|name| wording::quoted(name)).collect())
+    }
+}
+
 impl From<SourceError> for TextGridError {
     fn from(error: SourceError) -> Self {
         Self::Numbers(error.into())

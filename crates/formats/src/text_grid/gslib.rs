@@ -11,9 +11,9 @@ use super::header::{Fit, Header};
 use super::remark::Remark;
 use super::request::{Reading, Request};
 use super::{coordinates, table};
+use crate::number;
 use crate::number_grid::{Column, Layout};
 use crate::window::Order;
-use crate::{number, wording};
 
 /// SGeMS has its own mark of missing values, and GSLIB trims those beyond ±10²¹.
 const MISSING: NoData = NoData { value: Some(-9_966_699.0), from: Some(1e21) };
@@ -97,9 +97,7 @@ fn chosen_variables(request: &Request, names: &[String]) -> Result<Vec<usize>, T
         return request.columns.iter().map(|column| coordinates::position(column, names)).collect();
     }
     let only = if names.len() == 1 { Some(0) } else { coordinates::only_other_column(names) };
-    let several =
-        || TextGridError::SeveralVariables(names.iter().map(|name| wording::quoted(name)).collect());
-    Ok(vec![only.ok_or_else(several)?])
+    Ok(vec![only.ok_or_else(|| TextGridError::several_variables(names))?])
 }
 
 fn read_realisation(reading: Reading, header: &Header, layout: Layout) -> Result<TextGrid, TextGridError> {

@@ -49,20 +49,32 @@ pub fn read(reading: Reading, layout: &Layout, names: &[String]) -> Result<TextG
     Ok(TextGrid { descriptions, ..grid })
 }
 
-/// Reads a table whose header names coordinates and one other column. It is `None` for any other file.
+/// Reads a table whose header names coordinates and one other column, and refuses one that has several others. It is `None` for
+/// any other file.
 pub fn read_only_column(reading: Reading, head: &Head) -> Option<Result<TextGrid, TextGridError>> {
     let name = |(_, line): (usize, &str)| {
-        let (line, mut entries) = (line.trim_start_matches(['#', '%']), Vec::new());
-        lines::split(
-            line,
-            [';', '\t', ',', '|'].into_iter().find(|&separator| line.contains(separator)),
-            &mut entries,
-        );
-        let mut names = Vec::from_iter(entries.into_iter().map(String::from));
+        let mut names = entries(line);
         coordinates::only_other_column(&names).map(|column| names.swap_remove(column))
     };
-    let columns = vec![Column::Name(head.above_numbers().find_map(name)?)];
-    Some(read(reading, &Layout { columns, ..reading.layout() }, &[]))
+    if let Some(name) = head.above_numbers().find_map(name) {
+        return Some(read(reading, &Layout { columns: vec![Column::Name(name)], ..reading.layout() }, &[]));
+    }
+    head.above_numbers().zip(head.lines().skip(1)).find_map(|((_, line), (_, below))| {
+        let names = entries(line);
+        let is_header = coordinates::names_two_axes(&names, &[]) && names.len() == entries(below).len();
+        is_header.then(|| Err(TextGridError::several_variables(&names)))
+    })
+}
+
+/// Those of a line that may be a header, or a header in a comment.
+fn entries(line: &str) -> Vec<String> {
+    let (line, mut entries) = (line.trim_start_matches(['#', '%']), Vec::new());
+    lines::split(
+        line,
+        [';', '\t', ',', '|'].into_iter().find(|&separator| line.contains(separator)),
+        &mut entries,
+    );
+    entries.into_iter().map(String::from).collect()
 }
 
 /// The first that gives every cell a row, or else the first that works, or else the first error.

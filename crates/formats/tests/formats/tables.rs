@@ -85,6 +85,26 @@ fn coordinates_that_differ_in_their_last_digits_are_one_but_thin_cells_are_not()
 }
 
 #[test]
+fn a_table_with_several_other_columns_lists_them() {
+    for text in ["x,y,kx,ky\n0,0,1,2\n1,0,1,2", "x y kx ky\n0 0 1 none\n1 0 1 none"] {
+        for shape in [None, Some([2, 1, 1])] {
+            assert_refused(
+                text_grid(text, &Request { shape, ..Request::default() }),
+                &["variables", "\"kx\", \"ky\""],
+            );
+        }
+    }
+}
+
+#[test]
+fn a_spreadsheets_error_in_the_first_row_is_named() {
+    assert_refused(
+        text_grid("x,y,k\n#DIV/0!,0,1\n1,0,2\n0,1,3\n1,1,4", &named_k(None)),
+        &["line 2", "#DIV/0!"],
+    );
+}
+
+#[test]
 fn a_single_coordinate_does_not_replace_the_given_shape() {
     let grid = text_grid("x k\n0 1\n1 2\n2 3\n3 4", &named_k(Some([2, 2, 1]))).unwrap();
     assert_eq!((grid.shape, from_low_corner(&grid)), ([2, 2, 1], ONE_TO_FOUR.into()));
