@@ -98,10 +98,13 @@ fn by_name(names: &[String], values: &[usize]) -> Vec<Coordinates> {
     sets
 }
 
-/// The column that is left besides two or more coordinates, if there is just one. K itself may be called k.
+/// The column that is left besides two or more coordinates, if there is just one. A column k is K itself, unless it stands
+/// beside i, j and another column.
 pub fn only_other_column(names: &[String]) -> Option<usize> {
+    let k_may_be_index = ["i", "j"].iter().all(|known| names.iter().any(|name| is_named(name, known)));
     let is_coordinate = |column: usize| {
-        LENGTHS.iter().chain(&INDICES).copied().flatten().any(|known| is_named(&names[column], known))
+        let mut all = LENGTHS.iter().chain(&INDICES).copied().flatten();
+        all.any(|&known| is_named(&names[column], known) && (known != "k" || k_may_be_index))
     };
     let mut others = Vec::from_iter(
         (0..names.len()).filter(|&column| !is_coordinate(column) && !names[column].is_empty()),

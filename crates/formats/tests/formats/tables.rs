@@ -86,6 +86,9 @@ fn coordinates_that_differ_in_their_last_digits_are_one_but_thin_cells_are_not()
 
 #[test]
 fn a_table_with_several_other_columns_lists_them() {
+    assert_refused(text_grid("x,y,k,poro\n0,0,1,0.2\n1,0,1,0.2", &Request::default()), &["\"k\", \"poro\""]);
+    let indexed = text_grid("i,j,k,perm\n1,1,1,5\n1,1,2,6", &Request::default()).unwrap();
+    assert_eq!((indexed.shape, from_low_corner(&indexed)), ([1, 1, 2], vec![5.0, 6.0]));
     for text in ["x,y,kx,ky\n0,0,1,2\n1,0,1,2", "x y kx ky\n0 0 1 none\n1 0 1 none"] {
         for shape in [None, Some([2, 1, 1])] {
             assert_refused(
