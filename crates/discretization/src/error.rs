@@ -73,10 +73,12 @@ pub enum ModelError {
     #[error("{place}: the mesh has a boundary with this condition's \"name\"; choose another")]
     ConditionNameTaken { place: String },
     #[error(
-        "{place}: the well meets no porous cell: it lies outside the blocks, in a solid or in free flow. To feed free flow, \
+        "{place}: the well meets no porous cell: its wall lies outside the blocks, in a solid or in free flow. To feed free flow, \
          give it a \"source\", or cut out a box and give \"other\" a \"flow_rate\""
     )]
     DryWell { place: String },
+    #[error("{place}: a radius below {least:.1e} is lost in the rounding of the domain's coordinates")]
+    TinyRadius { place: String, least: f64 },
     #[error(transparent)]
     Data(DataError),
     #[error("{place}: the meshes are 2D, so z cannot be periodic")]
@@ -120,6 +122,16 @@ pub enum ModelWarning {
          put grid lines at its ends, or prescribe the total with \"flow_rate\""
     )]
     UnresolvedRegion { place: String, faces: f64, region: f64 },
+    #[error(
+        "{place}: the cells around the well resist its flow more than the rock does, so its rate is too low; grade the grid \
+         more gently there, or make the cells at the well several times wider or narrower than it"
+    )]
+    CoarseAroundWell { place: String },
+    #[error(
+        "{place}: the well shares a cell with {other:?}, so the drawdown that each causes at the other is too small; refine the \
+         grid until a few cells lie between them"
+    )]
+    WellsInOneCell { place: String, other: String },
     #[error("{place}: nothing percolates{axes}: solids block every path from one open side to another")]
     NothingPercolates { place: String, axes: AxisNames },
     #[error(

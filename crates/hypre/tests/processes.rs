@@ -131,7 +131,7 @@ fn threads_with_their_own_communicators_do_not_deadlock() {
 
 #[test]
 fn the_limits_of_the_calling_programs_mpi_are_errors() {
-    in_processes(&format!(r#"{} "$@""#, launcher(1)), || {
+    in_processes(&format!(r#"export RIVERBED_MPI_THREAD_LEVEL=funneled; {} "$@""#, launcher(1)), || {
         let session = MpiSession::start().unwrap();
         let outlives_mpi = serial_set_up().unwrap();
         let on_other_thread = std::thread::spawn(|| serial_set_up().err()).join().unwrap();

@@ -50,6 +50,8 @@ pub enum NormalCondition {
     Outflow(f64),
     /// The mean piezometric pressure is prescribed.
     Pressure(f64),
+    /// Its pressure is the mortar unknown of a flow rate, of which it has this part.
+    FlowRate(MortarId, f64),
     /// Its normal velocity is this mortar unknown.
     SharedVelocity(MortarId),
     /// The face is coupled to the mortar.
@@ -59,7 +61,7 @@ pub enum NormalCondition {
         /// The prescribed pressure on the uncovered part. Its weight is 1 less the sum of the mortar pressures'
         /// weights.
         pressure: f64,
-        /// The prescribed flux through the uncovered part, or the face's part of a flow rate.
+        /// The prescribed flux through the uncovered part.
         outflow: f64,
     },
 }
@@ -178,9 +180,7 @@ impl Context<'_> {
                 Prescribed::Pressure(pressure) if uncovered == 1.0 => {
                     return Ok(NormalCondition::Pressure(pressure));
                 }
-                Prescribed::FlowRate { id, outflow } => {
-                    return Ok(NormalCondition::Mortar { terms: vec![(id, 1.0)], pressure: 0.0, outflow });
-                }
+                Prescribed::FlowRate { id, outflow } => return Ok(NormalCondition::FlowRate(id, outflow)),
                 Prescribed::Leakage { .. } => unreachable!("a face with a conductance is a split face"),
                 Prescribed::Outflow(outflow) => (1.0, 0.0, outflow),
                 Prescribed::Pressure(pressure) => (1.0 - uncovered, pressure, 0.0),

@@ -213,7 +213,7 @@ impl<'a> Context<'a> {
     /// a term of the load: the true rate follows from the pressures.
     pub fn prescribed_rate(&self, perforation: &Perforation) -> f64 {
         let WellControl::Rate(rate) = self.model.case.wells[perforation.well].control else { return 0.0 };
-        (rate + self.imbalance * rate.abs()) * perforation.share / self.model.open_fraction(perforation.well)
+        (rate + self.imbalance * rate.abs()) * perforation.weight
     }
 
     /// The error for a material's `key` whose value at a point is infinite or NaN.

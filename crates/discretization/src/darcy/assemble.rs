@@ -42,6 +42,7 @@ impl Darcy<'_> {
             }
         }
         self.add_wells(&mut problem)?;
+        self.merge_flow_rate_faces(&mut problem);
         Ok(problem)
     }
 
@@ -78,6 +79,7 @@ impl Darcy<'_> {
                 return Ok(());
             }
             NormalCondition::Outflow(outflow) => (roles::PRESSURE, 0.0, outflow),
+            NormalCondition::FlowRate(_, outflow) => (roles::ELIMINATED_PRESSURE, 0.0, outflow),
             NormalCondition::Pressure(pressure) => (roles::DIRICHLET_PRESSURE, pressure, 0.0),
             NormalCondition::Mortar { terms, pressure, outflow } => {
                 couple_to_mortar(problem, unknown, &terms);

@@ -13,7 +13,7 @@
 //! The face of a solid has no flux, and is eliminated too. So is the pressure on a face that
 //! [shares its velocity](crate::assembly::PhaseFace) u with free flow: u takes its number, and gets the half cell's resistance.
 //!
-//! The cells' pressures are numbered after all other unknowns but the wells'. An eliminated face keeps its number.
+//! The cells' pressures are numbered after all other unknowns but the shared pressures. An eliminated face keeps its number.
 
 use riverbed_geometry::{Point, Side};
 use riverbed_solver::{FluxDensity, LocalProblem, LocalSolution};

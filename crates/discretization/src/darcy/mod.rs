@@ -7,7 +7,7 @@
 //!
 //! The unknowns are numbered in this order: the faces' pressures, the fixed cell pressure of a closed component
 //! if the subdomain has it, and those that the split faces add. For multigrid, a grid with a diagonal K is assembled
-//! with its cells' pressures too ([`cell_centred`]). The pressures in the [`wells`] come last.
+//! with its cells' pressures too ([`cell_centred`]). The [`shared_pressures`] come last.
 
 mod assemble;
 mod cell_centred;
@@ -15,7 +15,7 @@ mod interface;
 mod ordering;
 mod recover;
 mod scheme;
-mod wells;
+mod shared_pressures;
 
 pub use self::interface::{cell_response, mean_gradient, neighbour_resistance};
 pub use self::scheme::Darcy;

@@ -21,6 +21,8 @@ pub struct Flow<'a> {
     pub pressures: Vec<f64>,
     /// Per cell and slot, ∫ u·n.
     pub(super) outflows: Vec<PerFace>,
+    /// Per perforation, its rate and the well's piezometric pressure.
+    pub(super) well_flows: Vec<[f64; 2]>,
     pub(super) scheme: Discretization<'a>,
     /// Its mortar pressures are the physical λ, and not the shifted unknowns of the Robin coupling.
     pub(super) solution: LocalSolution,
@@ -32,6 +34,11 @@ impl Subdomain<'_> {
     /// The pressures and fluxes of a solution.
     pub fn flow(&self, mut solution: LocalSolution) -> Result<Flow<'_>, DataError> {
         let (scheme, model) = (self.scheme()?, self.context.model);
+        let mut well_flows = Vec::new();
+        if let Discretization::Darcy(darcy) = scheme {
+            darcy.restore_flow_rate_faces(&mut solution);
+            well_flows = darcy.well_flows(&solution)?;
+        }
         let (mut pressures, mut outflows) = scheme.recover(&solution)?;
         for face in scheme.split_faces() {
             // The subfaces' fluxes are accurate relative to the seepage, even beside a free flow that is far
@@ -44,7 +51,7 @@ impl Subdomain<'_> {
                 *pressure += model.hydrostatic(self.cells().shape(cell).centre());
             }
         }
-        Ok(Flow { subdomain: self, pressures, outflows, scheme, solution, pressure_offset: 0.0 })
+        Ok(Flow { subdomain: self, pressures, outflows, well_flows, scheme, solution, pressure_offset: 0.0 })
     }
 }
 

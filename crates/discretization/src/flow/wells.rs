@@ -1,8 +1,9 @@
 //! The rates and the pressures of the wells.
 
+use riverbed_case::{Well, WellControl};
+
 use super::fields::Flow;
 use crate::model::Perforation;
-use crate::subdomain::Discretization;
 
 /// One perforation's terms in the figures of its well.
 #[derive(Clone, Copy, Debug)]
@@ -11,30 +12,28 @@ pub struct WellSums {
     pub well: usize,
     /// What it injects.
     pub rate: f64,
-    /// The pressure at the well's first end, times the perforation's fraction of the open section.
+    /// Its term of the pressure at the well's first end.
     pub pressure: f64,
 }
 
 impl Flow<'_> {
     /// One for each perforation in the subdomain.
     pub fn well_sums(&self) -> impl Iterator<Item = WellSums> {
-        self.perforation_flows().map(|(_, &Perforation { well, share, .. }, [rate, piezometric])| {
-            let model = self.model();
-            let pressure =
-                piezometric + self.pressure_offset + model.hydrostatic(model.case.wells[well].ends[0]);
-            WellSums { well, rate, pressure: pressure * (share / model.open_fraction(well)) }
+        self.perforation_flows().map(|(_, &Perforation { well, weight, excess, .. }, [rate, piezometric])| {
+            let Well { ends, control, .. } = self.model().case.wells[well];
+            let pressure = piezometric + self.pressure_offset + self.model().hydrostatic(ends[0]);
+            let correction = if matches!(control, WellControl::Rate(_)) { excess * rate } else { 0.0 };
+            WellSums { well, rate, pressure: weight * pressure - correction }
         })
     }
 
     /// Each perforation with its cell, its rate and its piezometric pressure.
     pub(super) fn perforation_flows(&self) -> impl Iterator<Item = (usize, &Perforation, [f64; 2])> {
-        let darcy = if let Discretization::Darcy(darcy) = self.scheme { Some(darcy) } else { None };
-        let flows = darcy.into_iter().flat_map(|darcy| darcy.well_flows(&self.solution));
         self.subdomain
             .context
             .perforations
             .iter()
-            .zip(flows)
-            .map(|(&(cell, perforation), flow)| (cell, perforation, flow))
+            .zip(&self.well_flows)
+            .map(|(&(cell, perforation), &flow)| (cell, perforation, flow))
     }
 }

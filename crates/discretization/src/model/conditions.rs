@@ -88,7 +88,7 @@ impl Model {
         permeability.region_names().into_iter().filter(is_unknown).map(error).collect()
     }
 
-    /// The components that have faces with a condition, and the area of these.
+    /// The components that have faces with a condition, and the area of those in the first of these blocks.
     fn faces_of(&self, case_block: usize, part: usize) -> (BTreeSet<BlockComponent>, f64) {
         let (mut members, mut total) = (BTreeSet::new(), 0.0);
         for block in self.parts_of(case_block) {
@@ -96,7 +96,11 @@ impl Model {
                 self.boundaries[block].exposed.iter().filter(|own| own.0.condition == Some(part))
             {
                 members.insert(BlockComponent { block, component: exposed.component });
-                total += area;
+                total += if members.first().is_some_and(|first: &BlockComponent| first.block == block) {
+                    *area
+                } else {
+                    0.0
+                };
             }
         }
         (members, total)

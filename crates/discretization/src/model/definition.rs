@@ -69,7 +69,7 @@ pub struct Model {
 pub(super) struct SharedPressure {
     /// The components that it joins, sorted. There is at least one.
     pub members: Vec<BlockComponent>,
-    /// The faces' area, or the fraction of the well that is open.
+    /// The area of the faces in the first member's block, or the fraction of the well that is open.
     pub size: f64,
     /// Where the pressure is unknown, it is this mortar unknown.
     pub id: MortarId,
@@ -86,8 +86,10 @@ pub(crate) struct Perforation {
     pub offset: Point,
     /// R.
     pub resistance: f64,
-    /// The fraction of the well that lies in the cell.
-    pub share: f64,
+    /// The well's true pressure is p_w − Σ excess × q, where R has been raised to be positive.
+    pub excess: f64,
+    /// Its part of the well's Σ 1/R.
+    pub weight: f64,
 }
 
 /// The planar boundaries of blocks with materials that face one block. A face there is a wall where it meets a solid.
@@ -237,10 +239,11 @@ impl Model {
         self.wells[well].id
     }
 
-    /// The unknown pressure of a condition with a flow rate, and the area of its faces.
+    /// The unknown pressure of a condition with a flow rate, and the area of the block's faces over which that rate is spread in the
+    /// load. It is infinite for porous faces if there are free ones, whose rounding errors would swamp the seepage.
     pub(crate) fn flow_rate(&self, block: BlockId, part: usize) -> (MortarId, f64) {
         let shared = &self.flow_rates[&[self.case_block(block), part]];
-        (shared.id, shared.size)
+        (shared.id, if shared.members[0].block == block { shared.size } else { f64::INFINITY })
     }
 
     pub(super) fn shared_pressures(&self) -> impl Iterator<Item = &SharedPressure> {

@@ -11,7 +11,7 @@
 //! | [`coefficients`] | Evaluates and checks the case's data in a subdomain's cells |
 //! | [`exterior`] | What lies outside a boundary face: other blocks, or a boundary condition |
 //! | [`exposure`] | The parts of a block's boundary on which each condition acts |
-//! | [`perforations`] | The cells that each well is open in |
+//! | [`rock`], [`perforations`] | The cells that each well is open in |
 //! | [`conditions`] | Matches the names of the boundary conditions to sides and faces |
 //! | [`components`] | The connected components, and whether their conditions determine a flow |
 //! | [`bodies`], [`layout`] | The case's blocks as whole shapes, and where they touch |
@@ -32,6 +32,7 @@ mod layout;
 mod mesh_remarks;
 mod perforations;
 mod phases;
+mod rock;
 
 pub use self::bodies::MeshReader;
 pub use self::composition::{Composition, MaterialContact, MaterialId};

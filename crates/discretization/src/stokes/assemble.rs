@@ -1,9 +1,10 @@
 //! The matrix and the load of a subdomain of free flow.
 
 use std::cell::LazyCell;
+use std::collections::HashMap;
 
 use riverbed_geometry::{Side, plane_axes};
-use riverbed_solver::LocalProblem;
+use riverbed_solver::{LocalProblem, MortarId};
 
 use super::interface::conductances;
 use super::scheme::Stokes;
@@ -39,10 +40,11 @@ impl Stokes<'_> {
             penalties.extend(ShearPenalty::of_edge(edge, self.context.viscosity()));
         })?;
         penalties.iter().for_each(|penalty| penalty.assemble(&mut problem));
+        let mut flow_rates = HashMap::new();
         for (face, _) in
             with_split_faces(&self.context.boundary, self.split_faces).filter(|(_, split)| split.is_none())
         {
-            self.apply_condition(face, &mut problem)?;
+            self.apply_condition(face, &mut flow_rates, &mut problem)?;
         }
         self.add_jump_compliances(&mut problem);
         if self.context.is_compact() {
@@ -132,7 +134,14 @@ impl Stokes<'_> {
 
     /// Gives a boundary face a Dirichlet velocity, or adds an unknown for the normal stress on it, which is
     /// prescribed or coupled to the mortar. In the compact formulation, a velocity on an internal interface is shared instead.
-    fn apply_condition(self, face: &BoundaryFace<'_>, problem: &mut LocalProblem) -> Result<(), DataError> {
+    ///
+    /// All faces of a flow rate have one trace, which `flow_rates` records. Its conductance is then not found by cancellation.
+    fn apply_condition(
+        self,
+        face: &BoundaryFace<'_>,
+        flow_rates: &mut HashMap<MortarId, u32>,
+        problem: &mut LocalProblem,
+    ) -> Result<(), DataError> {
         let (velocity, area) = self.outward(face.cell, face.slot);
         if let Outside::Solid(_) = face.outside {
             problem.matrix.roles[velocity as usize] = roles::ELIMINATED_VELOCITY;
@@ -152,10 +161,19 @@ impl Stokes<'_> {
             NormalCondition::Pressure(pressure) => {
                 (problem.add_unknowns(roles::DIRICHLET_PRESSURE, 1), pressure)
             }
+            NormalCondition::FlowRate(id, outflow) => {
+                let trace = *flow_rates.entry(id).or_insert_with(|| {
+                    let trace = problem.add_unknowns(roles::PRESSURE_TRACE, 1);
+                    couple_to_mortar(problem, trace, &[(id, 1.0)]);
+                    trace
+                });
+                problem.load.add_exactly(trace, -outflow);
+                problem.load.prescribed_flow += outflow.abs();
+                (trace, 0.0)
+            }
             NormalCondition::Mortar { terms, pressure, outflow } => {
                 let trace = problem.add_unknowns(roles::PRESSURE_TRACE, 1);
                 problem.load.rhs[trace as usize] = -outflow;
-                problem.load.prescribed_flow += outflow.abs();
                 couple_to_mortar(problem, trace, &terms);
                 (trace, pressure)
             }

@@ -8,10 +8,10 @@ use riverbed_geometry::{CellIndex, Grid, Period, Point};
 use crate::cells::CellShape;
 use crate::vector::{add_scaled, cross, difference, dot, on_axis};
 
-/// The radius of the ring over which the flux is spread, as a multiple of the well's.
-const SPREAD: f64 = 1.5;
-/// The points on that ring. With a multiple of 16, none lies along an axis or a diagonal.
+/// The least number of points on the ring. With a multiple of 16, none lies along an axis or a diagonal.
 const RING_POINTS: usize = 32;
+/// The most on a circle, and on each circle of a sphere.
+const MOST_RING_POINTS: [usize; 2] = [1024, 128];
 /// A well without a radius gets this fraction of the domain's least extent. Its rate is then divided almost in proportion to
 /// the length in each cell times K.
 const NOMINAL_RADIUS: f64 = 1e-5;
@@ -26,6 +26,9 @@ pub struct Bore {
     pub along: Point,
     pub radius: f64,
     pub dimension: usize,
+    /// The flux enters on a ring, which has this multiple of the radius and this many points on a circle.
+    spread: f64,
+    ring_points: usize,
     /// The ring's points, relative to the axis. Each is the start of a line that is parallel to it.
     ring: Vec<Point>,
 }
@@ -37,6 +40,8 @@ pub struct Opening {
     pub share: f64,
     /// From the cell's centre to its centroid.
     pub offset: Point,
+    /// Where it begins and ends, from 0 at the well's start to 1 at its end.
+    pub range: [f64; 2],
 }
 
 impl Bore {
@@ -61,9 +66,33 @@ impl Bore {
     }
 
     fn new([start, end]: [Point; 2], radius: f64, dimension: usize) -> Self {
-        let mut bore = Self { start, along: difference(end, start), radius, dimension, ring: Vec::new() };
-        bore.ring = bore.wall(RING_POINTS).into_iter().map(|point| point.map(|own| SPREAD * own)).collect();
-        bore
+        let along = difference(end, start);
+        Self { start, along, radius, dimension, spread: 1.0, ring_points: 0, ring: Vec::new() }
+            .with_ring(1.0, RING_POINTS)
+    }
+
+    fn with_ring(&self, spread: f64, ring_points: usize) -> Self {
+        let ring = self.wall(ring_points).into_iter().map(|point| point.map(|own| spread * own)).collect();
+        Self { spread, ring_points, ring, ..*self }
+    }
+
+    /// The same with a ring whose radius is this multiple of the well's.
+    pub fn spread(&self, spread: f64) -> Self {
+        self.with_ring(spread, self.ring_points)
+    }
+
+    /// The same with enough points on the ring for cells of this width.
+    pub fn resolved_for(&self, width: f64) -> Self {
+        let most = MOST_RING_POINTS[usize::from(self.codimension() == 3)];
+        let wanted = ((2.0 * TAU * self.radius / width) as usize).clamp(RING_POINTS, most);
+        self.with_ring(self.spread, wanted.next_multiple_of(16))
+    }
+
+    /// A bore that goes on from its start (`end` 0) or its end for this `length`, and the ratio of that to its own.
+    pub fn extension(&self, end: usize, length: f64) -> (Self, f64) {
+        let ratio = length / dot(self.along, self.along).sqrt();
+        let start = add_scaled(self.start, end as f64, self.along);
+        (Self { start, along: self.along.map(|own| own * [-ratio, ratio][end]), ..self.clone() }, ratio)
     }
 
     pub fn is_point(&self) -> bool {
@@ -80,7 +109,7 @@ impl Bore {
     }
 
     pub fn ring_radius(&self) -> f64 {
-        SPREAD * self.radius
+        self.spread * self.radius
     }
 
     /// Points of equal weight on the wall, relative to the axis: `count` of them on each circle.
@@ -159,16 +188,20 @@ impl Bore {
         // A face's distance from the centre, times its area, is the same for all faces.
         let height = self.dimension as f64 * shape.volume / shape.face_count() as f64;
         let (axis, mut share, mut moment) = (difference(self.start, shape.centre()), 0.0, [0.0; 3]);
+        let mut met = [f64::INFINITY, f64::NEG_INFINITY];
         for start in self.ring.iter().map(|&point| add_scaled(axis, 1.0, point)) {
             let normals = shape.normals[..shape.face_count()].iter();
             let limits = normals.map(|&normal| (dot(normal, self.along), height - dot(normal, start)));
             if let Some([from, to]) = clip(range, limits) {
-                share += to - from;
+                (share, met) = (share + (to - from), [met[0].min(from), met[1].max(to)]);
                 moment = add_scaled(moment, to - from, add_scaled(start, 0.5 * (from + to), self.along));
             }
         }
-        let opening =
-            Opening { share: share / self.ring.len() as f64, offset: moment.map(|own| own / share) };
+        let opening = Opening {
+            share: share / self.ring.len() as f64,
+            offset: moment.map(|own| own / share),
+            range: met,
+        };
         (opening.share > LEAST_SHARE).then_some(opening)
     }
 }

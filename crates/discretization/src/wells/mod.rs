@@ -14,23 +14,28 @@
 //! solved on the cells around the well, with the fluxes of the exact solution through their boundary. That holds for both schemes,
 //! graded grids and meshes, a full tensor K, and a well at any place and angle.
 //!
-//! The flux is spread over a ring around the well, which is a little wider than the well itself. R then stays positive, even if
-//! the cells are smaller than the well.
-//!
 //! | File | Job |
 //! |---|---|
 //! | [`bore`] | The geometry of a well, and its part in each cell |
-//! | [`radial_flow`] | The exact solution |
-//! | [`patch`] | The cells around a perforation, and the discrete solution on them |
+//! | [`patch`] | The cells around a perforation |
+//! | [`rock`] | What must be known of the block |
+//! | [`radial_flow`], [`patch_flow`] | The exact and the discrete solution |
 //! | [`index`] | R, from the two |
+//! | [`penetration`] | Its correction for a short screen |
+//! | [`completion`] | The whole sequence |
 //!
 //! D. W. Peaceman, "Interpretation of well-block pressures in numerical reservoir simulation", SPE Journal 18 (1978), 183–194.
 
 mod bore;
+mod completion;
 mod index;
 mod patch;
+mod patch_flow;
+mod penetration;
 mod radial_flow;
+mod rock;
 
-pub use self::bore::Bore;
-pub use self::index::{Medium, OpenCell, Surroundings};
+pub use self::bore::{Bore, Opening};
+pub use self::completion::{Connection, complete};
 pub use self::patch::CellGraph;
+pub use self::rock::{Border, BorderKind, Medium, OpenCell, Rock};

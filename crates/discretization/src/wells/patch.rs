@@ -1,4 +1,4 @@
-//! A connected set of cells around a perforation, and the discrete solution of a Neumann problem on it.
+//! A connected set of cells around a perforation, and the factors of its matrix.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap, HashSet};
@@ -112,13 +112,16 @@ impl Patch {
         slots.filter(|&(cell, slot)| self.face_cells[self.faces[cell][slot] as usize] == [cell as u32; 2])
     }
 
-    /// Factors the matrix of the faces' pressures.
-    pub fn factor(&self, elements: &[Rt0Element]) -> PatchFactor {
+    /// Factors the matrix of the faces' pressures. Some faces are `grounded`, each by a conductance.
+    pub fn factor(&self, elements: &[Rt0Element], grounded: &[(u32, f64)]) -> PatchFactor {
         let centres = Vec::from_iter(self.shapes.iter().map(CellShape::centre));
         let order = dissect_cells(&centres, &Vec::from_iter((0..).zip(self.face_cells.iter().copied())));
         let (count, mut unknowns) = (order.len(), vec![0; order.len()]);
         order.iter().zip(0..).for_each(|(&face, unknown)| unknowns[face as usize] = unknown);
         let upper_triangle = compress_rows((count, count), |sink| {
+            grounded.iter().for_each(|&(face, conductance)| {
+                sink(unknowns[face as usize], unknowns[face as usize], conductance)
+            });
             for (element, faces) in elements.iter().zip(&self.faces) {
                 element.couplings(false, |i, j, value| {
                     let [i, j]: [u32; 2] = [i, j].map(|slot| unknowns[faces[slot] as usize]);
@@ -128,9 +131,8 @@ impl Patch {
                 });
             }
         });
-        // The last unknown is not eliminated, and so stays at 0.
         let matrix = upper_triangle.transpose_into();
-        let symbolic = Symbolic::new(matrix.indptr().raw_storage(), matrix.indices(), count - 1, 1);
+        let symbolic = Symbolic::new(matrix.indptr().raw_storage(), matrix.indices(), count, 0);
         PatchFactor {
             factor: factor_partially(&symbolic, &matrix, &[], RowSums::none(count)).factor,
             order,
@@ -147,7 +149,7 @@ pub struct PatchFactor {
 }
 
 impl PatchFactor {
-    /// The faces' pressures, up to a constant, for `inflows` at the faces that sum to zero.
+    /// The faces' pressures for these `inflows` at the faces.
     pub fn solve(&self, inflows: &[f64]) -> Vec<f64> {
         let mut values = Vec::from_iter(self.order.iter().map(|&face| inflows[face as usize]));
         self.factor.solve(&mut [&mut values]);

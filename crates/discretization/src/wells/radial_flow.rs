@@ -6,7 +6,7 @@
 //! p = g(s) / (ℓ √det K),      g = −s/2,  −ln(s) / 2π,  or  1 / (4πs),
 //! ```
 //!
-//! as the flow spreads in one, two or three dimensions. A point has ℓ = 1. Mirror images of the well account for walls.
+//! as the flow spreads in one, two or three dimensions. A point has ℓ = 1. Mirror images of the well account for walls and for prescribed pressures.
 
 use std::f64::consts::{PI, TAU};
 
@@ -14,6 +14,8 @@ use riverbed_case::Tensor;
 use riverbed_geometry::Point;
 
 use super::bore::Bore;
+use super::rock::{Border, BorderKind};
+use crate::cells::CellShape;
 use crate::quadrature::{Polytope, Subbox, Subdivision};
 use crate::vector::{add_scaled, apply, difference, dot, inverse, on_axis};
 
@@ -28,12 +30,14 @@ pub struct RadialFlow<'a> {
     inverse: Tensor,
     /// K⁻¹a / (a·K⁻¹a) for the vector a along the well, and zero for a point.
     axial: Point,
+    /// ℓ.
+    pub length: f64,
     /// 1 / (ℓ √det K).
-    strength: f64,
+    pub strength: f64,
     /// The greatest s on the ring. Within it, the flux through a face is that of a uniform source, which is bounded.
     pub core: f64,
-    /// The start of the well and of each image.
-    sources: Vec<Point>,
+    /// The start of the well and of each image, with its sign.
+    sources: Vec<(Point, f64)>,
 }
 
 impl<'a> RadialFlow<'a> {
@@ -50,16 +54,36 @@ impl<'a> RadialFlow<'a> {
             inverse,
             axial: apply(&inverse, bore.along).map(|own| own / square_length),
             strength: (square_length * determinant).sqrt().recip(),
-            sources: vec![bore.start],
+            length: square_length.sqrt(),
+            sources: vec![(bore.start, 1.0)],
         };
         Self { core: bore.ring().iter().map(|&point| flow.across(point)).fold(0.0, f64::max), ..flow }
     }
 
-    /// Adds the images that let nothing flow through a plane that is normal to an axis, and parallel to the well.
-    pub fn mirror(&mut self, axis: usize, position: f64) {
+    /// Adds the images in one or two borders that are normal to the same axis, and parallel to the well. Starting with each, the
+    /// sources are reflected `count` times, in one border after the other.
+    pub fn mirror(&mut self, borders: &[Border], count: usize) {
+        let (axis, originals) = (borders[0].side.axis, self.sources.clone());
         let conormal = apply(&self.k, on_axis(axis, self.k[axis][axis].recip()));
-        let image = |&source: &Point| add_scaled(source, 2.0 * (position - source[axis]), conormal);
-        self.sources.extend(Vec::from_iter(self.sources.iter().map(image)));
+        for first in 0..borders.len() {
+            let mut images = originals.clone();
+            for border in borders.iter().cycle().skip(first).take(count) {
+                for (source, sign) in &mut images {
+                    *source = add_scaled(*source, 2.0 * (border.position - source[axis]), conormal);
+                    *sign *= if border.kind == BorderKind::Pressure { -1.0 } else { 1.0 };
+                }
+                self.sources.extend(&images);
+            }
+        }
+    }
+
+    /// A cell's size across the well.
+    pub fn diameter(&self, shape: &CellShape) -> f64 {
+        shape.polytope.edges[..self.bore.dimension]
+            .iter()
+            .map(|&edge| self.across(edge).powi(2))
+            .sum::<f64>()
+            .sqrt()
     }
 
     /// A vector's component along the well, as a fraction of the well's length.
@@ -85,9 +109,9 @@ impl<'a> RadialFlow<'a> {
 
     /// The mean pressure at some points, which are relative to the well's axis.
     pub fn mean_pressure(&self, points: &[Point]) -> f64 {
-        let of_source = |&source: &Point| {
+        let of_source = |&(source, sign): &(Point, f64)| {
             let axis = difference(self.bore.start, source);
-            points.iter().map(move |&point| self.profile(self.across(add_scaled(axis, 1.0, point))).0)
+            points.iter().map(move |&point| sign * self.profile(self.across(add_scaled(axis, 1.0, point))).0)
         };
         self.sources.iter().flat_map(of_source).sum::<f64>() / points.len() as f64
     }
@@ -101,8 +125,8 @@ impl<'a> RadialFlow<'a> {
     pub fn on_face(&self, face: &Polytope, normal: Point) -> [f64; 2] {
         let mut boxes = Subdivision::new(|subbox: &Subbox| {
             let centre = subbox.at(face, [0.5; 3]);
-            let distances = self.sources.iter().map(|&source| self.across(difference(centre, source)));
-            let distance = distances.fold(f64::INFINITY, f64::min).max(0.5 * self.core);
+            // No image is nearer than the well itself.
+            let distance = self.across(difference(centre, self.bore.start)).max(0.5 * self.core);
             let to_side = |edge: usize| {
                 difference(subbox.at(face, add_scaled([0.5; 3], 1.0, on_axis(edge, 0.5))), centre)
             };
@@ -113,9 +137,8 @@ impl<'a> RadialFlow<'a> {
         for (point, weight) in
             boxes.resolved.iter().copied().chain(boxes.unresolved()).flat_map(|own| own.rule(face, 2))
         {
-            for (radial, distance) in
-                self.sources.iter().map(|&source| self.radial(difference(point, source)))
-            {
+            for &(source, sign) in &self.sources {
+                let ((radial, distance), weight) = (self.radial(difference(point, source)), sign * weight);
                 let distance = distance.max(self.core);
                 let (pressure, slope) = self.profile(distance);
                 sums =

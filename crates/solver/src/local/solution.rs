@@ -17,6 +17,8 @@ pub struct LocalSolution {
     values: Vec<TripleDouble>,
     /// Per trace and Dirichlet unknown, its entry of b − M x.
     outflows: Vec<f64>,
+    /// See [`Self::restore_merged`]. Sorted.
+    merged: Vec<(u32, u32)>,
 }
 
 impl LocalSolution {
@@ -28,13 +30,23 @@ impl LocalSolution {
         mut mortar: Vec<(MortarId, f64)>,
     ) -> Self {
         mortar.sort_unstable_by_key(|entry| entry.0);
-        Self { mortar, numbering, values, outflows: outflows.iter().map(|outflow| outflow.high).collect() }
+        let outflows = outflows.iter().map(|outflow| outflow.high).collect();
+        Self { mortar, numbering, values, outflows, merged: Vec::new() }
     }
 
-    /// The value of an unknown; 0 if it is [eliminated](crate::Status::Eliminated).
+    /// Gives the first unknown of each pair the value of the second, into which it has been [merged](crate::LocalProblem::merge_potentials).
+    pub fn restore_merged(&mut self, mut pairs: Vec<(u32, u32)>) {
+        pairs.sort_unstable();
+        self.merged = pairs;
+    }
+
+    /// The value of an unknown; 0 if it is [eliminated](crate::Status::Eliminated) and has not been restored.
     #[inline]
     pub fn value(&self, unknown: u32) -> TripleDouble {
-        self.values.get(self.numbering.new_index[unknown as usize] as usize).copied().unwrap_or(0.0.into())
+        let own =
+            |unknown: u32| self.values.get(self.numbering.new_index[unknown as usize] as usize).copied();
+        let merged = || own(self.merged[self.merged.binary_search_by_key(&unknown, |pair| pair.0).ok()?].1);
+        own(unknown).or_else(merged).unwrap_or(0.0.into())
     }
 
     /// The value of a mortar unknown, if the subdomain is coupled to it.

@@ -167,4 +167,34 @@ impl LocalProblem {
         load.dirichlet.resize(end, 0.0);
         first as u32
     }
+
+    /// For each pair, replaces the first potential by the second, which must have no entries yet. The first must have the status
+    /// [eliminated](Status::Eliminated), and [`LocalSolution::restore_merged`](crate::LocalSolution::restore_merged) gives it its value.
+    pub fn merge_potentials(&mut self, pairs: &[(u32, u32)]) {
+        let Self { matrix, load } = self;
+        if pairs.is_empty() {
+            return;
+        }
+        let (mut new, mut is_merged) =
+            (Vec::from_iter(0..matrix.roles.len() as u32), vec![false; matrix.roles.len()]);
+        for &(from, into) in pairs {
+            (new[from as usize], is_merged[into as usize], matrix.diagonal[from as usize]) =
+                (into, true, 0.0);
+            let error = load.rhs_errors.get_mut(from as usize).map_or(0.0, std::mem::take);
+            for term in [std::mem::take(&mut load.rhs[from as usize]), error] {
+                load.add_exactly(into, term);
+            }
+        }
+        matrix.off_diagonal.retain_mut(|Entry { coordinates, value }| {
+            *coordinates = coordinates.map(|unknown| new[unknown as usize]);
+            let [i, j] = coordinates.map(|unknown| unknown as usize);
+            // A constant is a null vector, which gives the diagonal without cancellation.
+            for (row, column) in [(i, j), (j, i)] {
+                if i != j && is_merged[row] && matrix.roles[column].is_potential() {
+                    matrix.diagonal[row] -= *value;
+                }
+            }
+            i != j
+        });
+    }
 }
