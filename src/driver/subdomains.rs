@@ -11,6 +11,9 @@ use crate::error::Error;
 const INPUT_PRECISION: f64 = 1e-6;
 /// An imbalance below this fraction of the data is a rounding error, and is removed without a message.
 const ROUNDING: f64 = 1e-13;
+/// Rough data draw a warning if the bound on their error exceeds this fraction of their total. The true error is far below the
+/// bound until a feature is thinner than the smallest boxes.
+const TOLERATED_UNCERTAINTY: f64 = 0.5;
 
 impl<'a> Job<'a> {
     /// This rank's subdomains. Fails if the prescribed fluxes and sources of a closed component do not sum to zero.
@@ -20,6 +23,7 @@ impl<'a> Job<'a> {
             let owned = &plan.owned[index];
             Subdomain::new(model, owned.block, &owned.cells, owned.is_first, Formulation::of(plan.method))
         });
+        self.warn_of_unresolved_data(&subdomains)?;
         if model.components.iter().any(|component| component.closed) {
             let totals = self.compatibility_totals(&subdomains)?;
             let (cut_off, others): (Vec<_>, Vec<_>) = (model.components.iter().zip(&totals))
@@ -35,6 +39,35 @@ impl<'a> Job<'a> {
         Ok(subdomains)
     }
 
+    /// Warns of each block in which bisection has not resolved a source or a prescribed flux, such as a thin slanted strip.
+    fn warn_of_unresolved_data(self, subdomains: &[Subdomain<'_>]) -> Result<(), Error> {
+        let model = self.model;
+        let is_rough = Vec::from_iter(model.block_ids().map(|block| model.may_have_rough_flows(block)));
+        if !is_rough.contains(&true) {
+            return Ok(());
+        }
+        let of = |subdomain: &Subdomain<'_>| {
+            if is_rough[subdomain.block()] { subdomain.data_errors() } else { Ok([0.0; 4]) }
+        };
+        let terms = self.all(self.pool.map(subdomains.len(), |index| of(&subdomains[index])))?;
+        let sums = sum_rows(self.comm, is_rough.len(), subdomains.iter().map(Subdomain::block).zip(terms));
+        for (block, sums) in model.block_ids().zip(sums) {
+            let kinds = [("source", "\"wells\""), ("boundary", "\"flow_rate\" with \"where\"")]
+                .into_iter()
+                .zip(sums.chunks(2));
+            for ((key, remedy), sums) in kinds.filter(|(_, sums)| sums[1] > TOLERATED_UNCERTAINTY * sums[0]) {
+                log::warn!(
+                    "{}: this has features that are too thin to integrate, so its total of {:.2e} may be off by {:.1e}; refine \
+                     the grid, or prescribe the total by {remedy}",
+                    model.place(block, key),
+                    sums[0],
+                    sums[1]
+                );
+            }
+        }
+        Ok(())
+    }
+
     /// Per component of the domain, the sums over all its subdomains. They are 0 if it is not closed.
     fn compatibility_totals(self, subdomains: &[Subdomain<'_>]) -> Result<Vec<Compatibility>, Error> {
         let components = &self.model.components;
@@ -42,7 +75,11 @@ impl<'a> Job<'a> {
             let is_closed = components[subdomains[index].domain_component()].closed;
             if is_closed { subdomains[index].compatibility() } else { Ok(Compatibility::default()) }
         }))?;
-        let rows = terms.iter().map(|terms| [terms.net, terms.gross, terms.accurate, terms.uncertainty]);
+        let rows = terms.iter().map(
+            |&Compatibility { net, gross, accurate, uncertainty, by_rules: [sum, error] }| {
+                [net, gross, accurate, uncertainty, sum, error]
+            },
+        );
         let sums = sum_rows(
             self.comm,
             components.len(),
@@ -50,7 +87,13 @@ impl<'a> Job<'a> {
         );
         Ok(sums
             .into_iter()
-            .map(|[net, gross, accurate, uncertainty]| Compatibility { net, gross, accurate, uncertainty })
+            .map(|[net, gross, accurate, uncertainty, by_rules @ ..]| Compatibility {
+                net,
+                gross,
+                accurate,
+                uncertainty,
+                by_rules,
+            })
             .collect())
     }
 
@@ -95,7 +138,14 @@ impl<'a> Job<'a> {
                 place()
             )));
         }
-        if net.abs() > ROUNDING * gross {
+        if accurate.abs() > total.uncertainty + INPUT_PRECISION * gross {
+            log::warn!(
+                "{}: the prescribed flows and sources of this closed part of the domain miss their balance by {:.1e} of their total. \
+                 That is within what the grid resolves, so they are scaled to balance",
+                place(),
+                net.abs() / gross
+            );
+        } else if net.abs() > ROUNDING * gross {
             log::info!(
                 "{}: removed an imbalance of {net:.3e}, left by quadrature, by changing the prescribed flows by a fraction of {:.1e}",
                 place(),
@@ -106,7 +156,8 @@ impl<'a> Job<'a> {
     }
 }
 
-/// Whether the data of a component miss their balance by more than quadrature and rounding explain.
+/// Whether the data of a component miss their balance by more than quadrature, the grid's resolution and rounding explain.
 fn is_unbalanced(total: &Compatibility) -> bool {
-    total.accurate.abs() > total.uncertainty + INPUT_PRECISION * total.gross
+    let estimates = [[total.accurate, total.uncertainty], total.by_rules];
+    estimates.into_iter().all(|[sum, error]| sum.abs() > error + INPUT_PRECISION * total.gross)
 }

@@ -274,3 +274,24 @@ fn a_condition_that_cannot_hold_is_named() {
     assert_eq!(number(&run.summary(), "blocks.rock.outflow.xmin[0]"), -0.25);
     assert!(run.log().contains("1.500e-1") && run.log().contains("flow_rate"), "{}", run.log());
 }
+
+/// The cave conducts up to 1e20 times better than the rock, so its level depends on the seepage alone.
+#[test]
+fn a_flow_rate_drains_a_cave_or_a_lens_in_tight_rock() {
+    let cave = json!({ "name": "inner", "physics": "stokes", "where": "x > 800" });
+    let lens = json!({ "name": "inner", "physics": "darcy", "permeability": 1e-6, "where": "x > 800" });
+    for (material, k) in [cave, lens].into_iter().flat_map(|own| [1e-14, 1e-18].map(|k| (own.clone(), k))) {
+        let case = json!({ "viscosity": 1e-3, "solver": { "method": "cg" }, "blocks": [{
+            "name": "rock", "physics": "darcy", "box": [[0, 0], [1000, 100]], "cells": [40, 10], "permeability": k,
+            "materials": [material], "boundary": { "xmin": { "pressure": 0 }, "xmax": { "flow_rate": 1e7 * k } }
+        }] });
+        let partly =
+            with(case.clone(), [("blocks.0.materials.0.where", json!("x > 800 and abs(y - 50) < 20"))]);
+        for split in [Value::Null, json!([1, 1]), json!([5, 2])] {
+            let [whole, part] = [&case, &partly]
+                .map(|own| solve(&with(own.clone(), [("blocks.0.split", split.clone())])).summary());
+            assert_relative(number(&whole, "blocks.rock.side_pressure.xmax"), -8e4, 1e-6);
+            assert_relative(number(&part, "blocks.rock.outflow.xmin"), -1e7 * k, 1e-6);
+        }
+    }
+}

@@ -7,7 +7,7 @@ use tempfile::TempDir;
 
 use crate::common::*;
 use crate::dice::{Dice, seeds};
-use crate::support::number;
+use crate::support::{Run, number};
 
 /// 1 km wide, with 5 cells along each axis.
 fn aquifer(dimension: usize, source: &str) -> Value {
@@ -40,11 +40,8 @@ fn a_source_of_any_size_and_place_has_its_total() {
         ] {
             let mut case = aquifer(dimension, &source);
             assert_relative(solve(&case).outflow("sand", "xmin").unwrap(), total, fraction);
-            // A tetrahedron or a triangle is bisected along all its axes, which does not resolve a long strip.
-            if dimension == 2 && !source.starts_with("abs") {
-                triangulate(&mut case["blocks"][0], folder.path());
-                assert_relative(solve(&case).outflow("sand", "xmin").unwrap(), total, fraction);
-            }
+            triangulate(&mut case["blocks"][0], folder.path());
+            assert_relative(solve(&case).outflow("sand", "xmin").unwrap(), total, fraction);
         }
     }
 }
@@ -71,4 +68,29 @@ fn narrow_data_that_balance_are_accepted_in_a_closed_domain() {
     );
     assert_relative(solve(&case).outflow("sand", "xmin").unwrap(), -0.01, 0.002);
     assert_refused(&with(case, [("blocks.0.boundary.xmin.outflow", json!(-1.1e-5))]), &["must balance"]);
+}
+
+#[test]
+fn a_thin_layer_in_tetrahedra_has_its_total_and_a_thin_slanted_strip_a_warning() {
+    let (folder, mut layer) = (TempDir::new().unwrap(), aquifer(3, "if(z > 999.5, 3, 1e-3)"));
+    triangulate(&mut layer["blocks"][0], folder.path());
+    let run = Run::of(&layer, 1, &[]);
+    assert_relative(number(&run.summary(), "blocks.sand.outflow.xmin"), 1.5e6 + 0.9995e6, 1e-5);
+    assert!(!run.log().contains("warning"), "{}", run.log());
+    let log = Run::of(&aquifer(2, "abs(x - 0.7 * y - 100) < 0.01"), 1, &[]).log();
+    assert!(log.contains("sand.source") && log.contains("\"wells\""), "{log}");
+}
+
+#[test]
+fn a_narrow_river_leaks_with_the_head_that_it_has() {
+    let river =
+        json!({ "pressure": "if(abs(x - 503) < 1, 12, 0)", "conductance": "if(abs(x - 503) < 1, 1e-18, 0)" });
+    let summary = solve(&with(aquifer(2, "0"), [("blocks.0.boundary.ymax", river)])).summary();
+    assert_relative(number(&summary, "blocks.sand.outflow.xmin"), 2.0 * 12.0 * 1e-18, 1e-5);
+}
+
+#[test]
+fn an_imbalance_that_the_grid_cannot_resolve_draws_a_warning() {
+    let run = Run::of(&with(aquifer(2, "(x < 330) - 1 / 3"), [("blocks.0.boundary", Value::Null)]), 1, &[]);
+    assert!(run.output.status.success() && run.log().contains("miss their balance"), "{}", run.log());
 }

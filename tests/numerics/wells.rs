@@ -302,3 +302,103 @@ fn a_well_that_cannot_work_is_named() {
     let free = [("blocks.0.physics", json!("stokes")), ("blocks.0.permeability", Value::Null)];
     assert_refused(&with(case, free), &["free flow"]);
 }
+
+/// The exact pressure comes from an image well, of the same sign behind a wall and of the other behind a fixed pressure.
+#[test]
+fn a_well_close_to_a_wall_or_a_fixed_pressure_feels_its_image() {
+    let folder = TempDir::new().unwrap();
+    for (gap, sign) in [1.0, 5.0, 17.0].into_iter().flat_map(|gap| [(gap, 1.0), (gap, -1.0)]) {
+        let pressure = format!("{} + {sign} * {}", thiem_around([gap, 3.0]), thiem_around([-gap, 3.0]));
+        let well = json!({ "at": [gap, 3], "rate": RATE, "radius": 0.1 });
+        let mut case = aquifer(json!([[0, -200], [300, 200]]), json!([12, 16]), 4, &pressure, well);
+        case["blocks"][0]["boundary"]["xmin"] =
+            if sign > 0.0 { Value::Null } else { json!({ "pressure": 0 }) };
+        let mut summaries = in_every_form(&case, folder.path());
+        if sign > 0.0 {
+            let solid = json!([{ "name": "rock", "physics": "solid", "where": "x < 0" }]);
+            let wider = [
+                ("blocks.0.box.0.0", json!(-50)),
+                ("blocks.0.cells.0", json!(14)),
+                ("blocks.0.materials", solid),
+            ];
+            summaries.push(solve(&with(case, wider)).summary());
+        }
+        summaries
+            .iter()
+            .for_each(|summary| assert_drawdown(summary, thiem(0.1) + sign * thiem(2.0 * gap), 0.01));
+    }
+}
+
+/// Midway in a layer of thickness b, between fixed pressures at the distance L, it has Qμ (πL/b + ln(b/2πr)) / 2πK.
+#[test]
+fn a_drain_in_a_thin_section_of_flat_cells_has_its_exact_pressure() {
+    let folder = TempDir::new().unwrap();
+    let case = aquifer(
+        json!([[-250, 0], [250, 10]]),
+        json!([5, 9]),
+        2,
+        "0",
+        json!({ "at": [0, 5], "rate": RATE, "radius": 0.1 }),
+    );
+    for summary in in_every_form(&case, folder.path()) {
+        assert_drawdown(&summary, RATE / (TAU * MOBILITY) * (25.0 * PI + (10.0 / (TAU * 0.1)).ln()), 0.002);
+    }
+}
+
+/// A screen of length ℓ at the top of a layer b thick adds Σ 2 (sin(nπℓ/b) / (nπℓ/b))² K₀(nπr/b) to Thiem's logarithm (Hantush).
+#[test]
+fn a_short_screen_in_wide_cells_has_hantushs_drawdown() {
+    let bessel =
+        |x: f64| (0..4000).map(|k| (-x * (0.005 * (f64::from(k) + 0.5)).cosh()).exp() * 0.005).sum::<f64>();
+    for (length, layers) in [(2.0, 10), (5.0, 2), (2.0, 1)] {
+        let term = |n: f64| {
+            2.0 * ((n * PI * length / 10.0).sin() / (n * PI * length / 10.0)).powi(2) * bessel(n * PI * 0.01)
+        };
+        let expected =
+            0.1 * (thiem(0.1) + RATE / (TAU * MOBILITY) * (1..300).map(f64::from).map(term).sum::<f64>());
+        let well = json!({ "from": [7, 3, 10], "to": [7, 3, 10.0 - length], "rate": RATE, "radius": 0.1 });
+        let pressure = format!("0.1 * {}", thiem_around([7.0, 3.0]));
+        let case =
+            aquifer(json!([[-250, -250, 0], [250, 250, 10]]), json!([9, 9, layers]), 4, &pressure, well);
+        assert_drawdown(&solve(&case).summary(), expected, 0.01);
+        // Over clay, the screen spans its whole layer.
+        if layers > 1 {
+            let clay = json!(format!("if(z > 10 - {length}, 1e-11, 1e-19)"));
+            let sides = [("blocks.0.permeability", clay), ("wells.0.rate", json!(RATE * length / 10.0))];
+            assert_relative(
+                number(&solve(&with(case, sides)).summary(), "wells.w.pressure"),
+                0.1 * thiem(0.1),
+                0.005,
+            );
+        }
+    }
+}
+
+#[test]
+fn a_well_draws_only_on_the_rock_that_it_touches() {
+    let at_rest = aquifer(
+        json!([[-5, -5], [5, 5]]),
+        json!([200, 200]),
+        4,
+        "0",
+        json!({ "at": [0, 0], "pressure": -1, "radius": 1 }),
+    );
+    let collar =
+        with(at_rest.clone(), [("blocks.0.permeability", json!("if(x^2 + y^2 < 1.4^2, 1e-16, 1e-11)"))]);
+    assert_relative(number(&solve(&collar).summary(), "wells.w.rate"), -TAU * 1e-13 / 1.4_f64.ln(), 0.03);
+    let liner = json!([{ "name": "liner", "physics": "solid", "where": "x^2 + y^2 < 1.4^2" }]);
+    assert_refused(&with(at_rest, [("blocks.0.materials", liner)]), &["no porous cell"]);
+}
+
+#[test]
+fn a_grid_that_cannot_serve_a_well_gives_the_right_pressure_or_a_warning() {
+    let abrupt = json!([{ "to": -2, "cells": 2 }, { "to": 2, "cells": 8 }, { "cells": 2 }]);
+    let case = plan(json!([abrupt, abrupt]), [0.1, 0.2], 0.1);
+    assert_drawdown(&solve(&case).summary(), thiem(0.1), 0.01);
+    let by_pressure = with(case.clone(), [("wells.0.rate", Value::Null), ("wells.0.pressure", json!(-1))]);
+    assert!(Run::of(&by_pressure, 1, &[]).log().contains("grade the grid"));
+    let mut pair = plan(json!([4, 4]), [10.0, 10.0], 0.1);
+    pair["wells"].as_array_mut().unwrap().push(json!({ "name": "twin", "at": [12, 10], "rate": RATE }));
+    assert!(Run::of(&pair, 1, &[]).log().contains("shares a cell with \"w\""));
+    assert_refused(&with(case, [("wells.0.radius", json!(1e-300))]), &["wells.w.radius", "rounding"]);
+}

@@ -7,7 +7,7 @@
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use super::operations::{Binary, Unary};
-use super::program::{Axes, Instruction, Program};
+use super::program::{Axes, Id, Instruction, Program};
 use crate::axes::Point;
 
 /// The least and the greatest value.
@@ -31,11 +31,10 @@ pub struct Enclosure {
 }
 
 pub fn enclose(program: &Program, [low, high]: [Point; 2]) -> Enclosure {
-    // Per register, the interval, and the axes along which its value is rough.
-    let mut registers: Vec<(Interval, Axes)> = vec![(ALL, 0); program.registers];
-    let mut result = (ALL, 0);
+    // Per step, the interval, and the axes along which its value is rough.
+    let mut found: Vec<(Interval, Axes)> = Vec::with_capacity(program.steps.len());
     for step in &program.steps {
-        let operand = |id: usize| registers[program.steps[id].register];
+        let operand = |id: usize| found[id];
         let axes_of = |id: usize| program.steps[id].axes;
         let (range, inherited, is_rough, axes) = match step.instruction {
             Instruction::Constant(bits) => ([f64::from_bits(bits); 2], 0, false, 0),
@@ -46,6 +45,11 @@ pub fn enclose(program: &Program, [low, high]: [Point; 2]) -> Enclosure {
             }
             Instruction::Binary(operation, a, b) => {
                 let (range, is_rough) = binary(operation, operand(a).0, operand(b).0);
+                let range = branches(program, step.instruction)
+                    .filter(|&[condition, ..]| operand(condition).0[0] != operand(condition).0[1])
+                    .map_or(range, |[_, then, otherwise]| {
+                        hull([then, otherwise].into_iter().flat_map(|id| operand(id).0))
+                    });
                 // A truth value that is itself rough has the axes along which it changes here.
                 let axes = match operation {
                     Binary::Gate if operand(a).1 == 0 => axes_of(a),
@@ -57,10 +61,24 @@ pub fn enclose(program: &Program, [low, high]: [Point; 2]) -> Enclosure {
             }
         };
         let range = if range[0] <= range[1] { range } else { ALL };
-        result = (range, if range[0] == range[1] { 0 } else { inherited | (axes * Axes::from(is_rough)) });
-        registers[step.register] = result;
+        found.push((range, if range[0] == range[1] { 0 } else { inherited | (axes * Axes::from(is_rough)) }));
     }
-    Enclosure { range: result.0, is_rough: [0, 1, 2].map(|axis| result.1 >> axis & 1 == 1) }
+    let (range, axes) = found[found.len() - 1];
+    Enclosure { range, is_rough: [0, 1, 2].map(|axis| axes >> axis & 1 == 1) }
+}
+
+/// If an instruction is the sum of two gates that `if` compiles to: the test for its second branch, and its two branches.
+fn branches(program: &Program, instruction: Instruction) -> Option<[Id; 3]> {
+    let operands = |instruction: Instruction, wanted: Binary| match instruction {
+        Instruction::Binary(operation, a, b) if operation == wanted => Some([a, b]),
+        _ => None,
+    };
+    let of = |id: Id, wanted: Binary| operands(program.steps[id].instruction, wanted);
+    let [first, second] = operands(instruction, Binary::Add)?;
+    let ([condition, then], [opposite, otherwise]) = (of(first, Binary::Gate)?, of(second, Binary::Gate)?);
+    let [compared, zero] = of(opposite, Binary::Equal)?;
+    (compared == condition && program.steps[zero].instruction == Instruction::Constant(0))
+        .then_some([opposite, then, otherwise])
 }
 
 fn is_logical(operation: Binary) -> bool {

@@ -77,51 +77,54 @@ impl Context<'_> {
         Ok(self.prescribed_by_rule(exterior, shape, slot, None)?.0)
     }
 
-    /// The same, by the Gauss rule with that many points per axis if `points` is given. Rough data are integrated by bisection
-    /// in any case, and the second result bounds the error that this leaves in an outflow.
+    /// The same, by the Gauss rule with that many points per axis if `points` is given. Otherwise rough data are integrated by
+    /// bisection, and the second result bounds the error that this leaves in an outflow.
     pub fn prescribed_by_rule(
         &self,
         exterior: &Exterior<'_>,
         shape: &CellShape,
         slot: usize,
         points: Option<usize>,
-    ) -> Result<(Prescribed, f64), DataError> {
+    ) -> Result<(Prescribed, Option<f64>), DataError> {
         let uncovered = exterior.uncovered();
         let Some((part, condition)) = exterior.condition.filter(|_| uncovered > 0.0) else {
-            return Ok((Prescribed::Outflow(0.0), 0.0));
+            return Ok((Prescribed::Outflow(0.0), None));
         };
         let (face, area) = (self.uncovered_part(exterior, shape.face(slot)), shape.area(slot));
         let finite = |estimate: Estimate| {
             self.check_condition(estimate.mean, part, || face.centre()).map(|()| estimate)
         };
-        let normal_component = |vector: &[Expression; 3], points: usize| {
+        let estimate = |value: &Expression, usual: usize| match points {
+            Some(points) => Estimate { mean: face.mean(points, value), uncertainty: None },
+            None => face.estimate(usual, value),
+        };
+        let normal_component = |vector: &[Expression; 3], usual: usize| {
             let axes = (0..3).filter(|&axis| shape.normals[slot][axis] != 0.0);
             finite(axes.fold(Estimate::default(), |sum, axis| {
-                let (own, cosine) = (face.estimate(points, &vector[axis]), shape.normals[slot][axis] / area);
-                Estimate {
-                    mean: sum.mean + cosine * own.mean,
-                    uncertainty: sum.uncertainty + own.uncertainty,
-                }
+                let (own, cosine) = (estimate(&vector[axis], usual), shape.normals[slot][axis] / area);
+                let uncertainty = sum.uncertainty.into_iter().chain(own.uncertainty).reduce(|a, b| a + b);
+                Estimate { mean: sum.mean + cosine * own.mean, uncertainty }
             }))
         };
-        let gauss = points.unwrap_or(GAUSS_POINTS);
-        let scalar = |value: &Expression| finite(face.estimate(gauss, value));
+        let scalar = |value: &Expression| finite(estimate(value, GAUSS_POINTS));
         let total = |speed: f64| (speed - self.imbalance * speed.abs()) * area * uncovered;
-        let outflow = |speed: Estimate| (Prescribed::Outflow(total(speed.mean)), speed.uncertainty * area);
+        let outflow = |speed: Estimate| {
+            (Prescribed::Outflow(total(speed.mean)), speed.uncertainty.map(|own| own * area))
+        };
         let piezometric = |mean: f64| mean - self.model.hydrostatic(face.centre());
         let prescribed = match condition {
             // The MAC scheme's velocities are point values at the faces' centres, so it uses the midpoint rule.
             Condition::Velocity(velocity) => {
-                return normal_component(velocity, points.unwrap_or(1)).map(outflow);
+                return normal_component(velocity, 1).map(outflow);
             }
             Condition::Outflow(speed) => return scalar(speed).map(outflow),
-            Condition::OutflowOf(velocity) => return normal_component(velocity, gauss).map(outflow),
+            Condition::OutflowOf(velocity) => return normal_component(velocity, GAUSS_POINTS).map(outflow),
             Condition::Symmetry => Prescribed::Outflow(0.0),
             Condition::Pressure(value) | Condition::ParallelFlow(value) => {
                 Prescribed::Pressure(piezometric(scalar(value)?.mean))
             }
             Condition::Traction(traction) => {
-                Prescribed::Pressure(piezometric(-normal_component(traction, gauss)?.mean))
+                Prescribed::Pressure(piezometric(-normal_component(traction, GAUSS_POINTS)?.mean))
             }
             Condition::FlowRate(rate) => {
                 let (id, all) = self.model.flow_rate(self.block, part);
@@ -130,13 +133,31 @@ impl Context<'_> {
             Condition::Leakage { pressure, conductance } => match scalar(conductance)?.mean {
                 ..0.0 => return Err(self.negative_conductance(part, face.centre())),
                 ..f64::MIN_POSITIVE => Prescribed::Outflow(0.0),
-                mean => Prescribed::Leakage {
-                    pressure: piezometric(scalar(pressure)?.mean),
-                    resistance: mean.recip(),
-                },
+                mean => {
+                    let pressure = self.leakage_pressure(face, pressure, conductance);
+                    self.check_condition(pressure, part, || face.centre())?;
+                    Prescribed::Leakage { pressure, resistance: mean.recip() }
+                }
             },
         };
-        Ok((prescribed, 0.0))
+        Ok((prescribed, None))
+    }
+
+    /// The mean piezometric pressure behind a face, weighted by the conductance, since it has no meaning where that is 0.
+    fn leakage_pressure(&self, face: Polytope, pressure: &Expression, conductance: &Expression) -> f64 {
+        let adapted = face.adapted_rule(conductance).or_else(|| face.adapted_rule(pressure));
+        let points = adapted.map_or_else(|| face.rule(GAUSS_POINTS).collect(), |rule| rule.points);
+        let weighted = points
+            .into_iter()
+            .map(|(point, weight)| (point, weight * conductance.at(point)))
+            .filter(|own| own.1 != 0.0);
+        // It is updated by differences, which keeps a constant exact.
+        let (mut mean, mut total) = (0.0, 0.0);
+        for (point, weight) in weighted {
+            total += weight;
+            mean += weight / total * (pressure.at(point) - self.model.hydrostatic(point) - mean);
+        }
+        mean
     }
 
     /// Where a face's boundary data are evaluated: over the face if no block covers any of it, and otherwise at

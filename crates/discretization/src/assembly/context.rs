@@ -12,7 +12,7 @@ use super::phase_face::PhaseFace;
 use crate::cells::{Beyond, BoundarySlot, Cells};
 use crate::error::{Coordinates, DataError};
 use crate::model::{Exterior, Model, Perforation};
-use crate::quadrature::{Estimate, is_rough_in};
+use crate::quadrature::{Estimate, GAUSS_POINTS, is_rough_in};
 
 /// A subdomain's place in the model.
 pub struct Context<'a> {
@@ -184,11 +184,18 @@ impl<'a> Context<'a> {
         })
     }
 
-    /// The source ∫ div u of each cell, by the Gauss rule with that many points per axis unless it is rough there.
-    pub fn sources(&self, cells: &dyn Cells, points: usize) -> Result<Vec<f64>, DataError> {
-        let mut sources =
-            self.finite_means(cells, ("source", |own| &own.source), |source| cells.means(source, points))?;
-        self.rough_sources(cells).iter().for_each(|&(cell, estimate)| sources[cell] = estimate.mean);
+    /// The source ∫ div u of each cell.
+    pub fn sources(&self, cells: &dyn Cells) -> Result<Vec<f64>, DataError> {
+        self.sources_by_rule(cells, None)
+    }
+
+    /// The same by the Gauss rule with that many points per axis, if `points` is given, even where the source is rough.
+    pub fn sources_by_rule(&self, cells: &dyn Cells, points: Option<usize>) -> Result<Vec<f64>, DataError> {
+        let by_rule = |source: &Expression| cells.means(source, points.unwrap_or(GAUSS_POINTS));
+        let mut sources = self.finite_means(cells, ("source", |own| &own.source), by_rule)?;
+        if points.is_none() {
+            self.rough_sources(cells).iter().for_each(|&(cell, estimate)| sources[cell] = estimate.mean);
+        }
         for (source, volume) in sources.iter_mut().zip(cells.volumes()) {
             *source = (*source + self.imbalance * source.abs()) * volume;
         }
@@ -202,9 +209,8 @@ impl<'a> Context<'a> {
             if !self.model.materials(self.block).any(|material| is_rough_in(&material.source, bounds)) {
                 return Vec::new();
             }
-            let mean = |cell: usize| {
-                cells.shape(cell).polytope.rough_mean(&self.material(cells, cell).source, |value| value)
-            };
+            let mean =
+                |cell: usize| cells.shape(cell).polytope.rough_mean(&self.material(cells, cell).source);
             (0..cells.count()).filter_map(|cell| Some((cell, mean(cell)?))).collect()
         })
     }

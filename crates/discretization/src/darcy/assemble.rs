@@ -9,7 +9,6 @@ use crate::assembly::{BoundaryFace, NormalCondition, couple_to_mortar, share_vel
 use crate::cells::Cells;
 use crate::element::CellLoad;
 use crate::error::DataError;
-use crate::quadrature::GAUSS_POINTS;
 use crate::roles;
 
 impl Darcy<'_> {
@@ -26,7 +25,7 @@ impl Darcy<'_> {
         match self.cell_centred {
             Some(cells) => {
                 let scheme = CellCentred::new(self, cells)?;
-                scheme.assemble(&self.context.sources(cells, GAUSS_POINTS)?, &mut problem);
+                scheme.assemble(&self.context.sources(cells)?, &mut problem);
                 // The split faces' blocks have their cells' numbers, and these follow.
                 let blocks = scheme.plain_faces(&problem).into_iter().zip(cells.count() as u32..);
                 problem

@@ -46,7 +46,7 @@ impl<'a> Darcy<'a> {
     pub(super) fn for_each_load(self, mut visit: impl FnMut(usize, &CellLoad)) -> Result<(), DataError> {
         let Self { context, cells, .. } = self;
         let mut constants = vec![None; context.data().materials.len()];
-        for (cell, source) in context.sources(cells, GAUSS_POINTS)?.into_iter().enumerate() {
+        for (cell, source) in context.sources(cells)?.into_iter().enumerate() {
             let (material, force) = (cells.material(cell), &context.material(cells, cell).force);
             // The modes have zero mean, so a constant force has no moments and needs no quadrature.
             let constant: Option<Point> = *constants[usize::from(material)].get_or_insert_with(|| {

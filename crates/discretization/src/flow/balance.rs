@@ -7,7 +7,6 @@ use crate::assembly::{BoundaryFace, Prescribed, SplitFace, with_split_faces};
 use crate::error::DataError;
 use crate::model::{Exterior, SIDE_SLOTS, side_slot};
 use crate::mortar::PatchSide;
-use crate::quadrature::GAUSS_POINTS;
 
 /// A subdomain's terms in its block's mass balance.
 #[derive(Clone, Debug, Default)]
@@ -52,7 +51,7 @@ impl Flow<'_> {
     pub fn balance(&self) -> Result<FluxBalance, DataError> {
         let (context, cells) = (&self.subdomain.context, self.cells());
         let mut balance = FluxBalance { named: vec![0.0; self.name_count()], ..FluxBalance::default() };
-        let mut sources = context.sources(cells, GAUSS_POINTS)?;
+        let mut sources = context.sources(cells)?;
         self.perforation_flows().for_each(|(cell, _, [rate, _])| sources[cell] += rate);
         for (outflows, source) in self.outflows.iter().zip(sources) {
             balance.source += source;

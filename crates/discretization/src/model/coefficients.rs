@@ -1,11 +1,12 @@
 //! Evaluates the data of the materials in particular cells, and checks their values.
 
-use riverbed_case::{Material, Permeability, Physics, Tensor, check_tensor};
+use riverbed_case::{Condition, Material, Permeability, Physics, Tensor, check_tensor};
 use riverbed_geometry::{BlockId, CellIndex, Grid, Point, Side};
 
 use super::definition::{Model, place};
 use crate::cells::{Cells, GridCells};
 use crate::error::{Coordinates, DataError};
+use crate::quadrature::is_rough_in;
 
 impl Model {
     /// A value for each of these cells of a block. A material may have a `constant`. Otherwise `evaluate` gives its values in all
@@ -35,6 +36,18 @@ impl Model {
             own.for_each(|((value, found), _)| *value = found);
         }
         Ok(values)
+    }
+
+    /// Whether a source or a prescribed flux of a block may jump or peak within one of its cells.
+    pub fn may_have_rough_flows(&self, block: BlockId) -> bool {
+        let conditions = (0..self.data(block).boundary.len()).filter_map(|part| self.condition(block, part));
+        let fluxes = conditions.flat_map(|condition| match condition {
+            Condition::Velocity(vector) | Condition::OutflowOf(vector) => &vector[..],
+            Condition::Outflow(speed) => std::slice::from_ref(speed),
+            _ => &[],
+        });
+        let mut all = self.materials(block).map(|material| &material.source).chain(fluxes);
+        all.any(|expression| is_rough_in(expression, self.bodies[block].bounds()))
     }
 
     /// One of the materials of a block, or of another phase of the same grid.

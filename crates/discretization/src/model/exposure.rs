@@ -130,8 +130,10 @@ impl Model {
             if value.is_nan() {
                 exposure.add_undefined(part, face.whole.centre());
             }
-            let fraction =
-                face.whole.rough_mean(region, truth).map_or(truth(value), |estimate| estimate.mean);
+            let fraction = face
+                .whole
+                .adapted_rule(region)
+                .map_or(truth(value), |rule| rule.mean_of(|point| truth(region.at(point))));
             exposure.add_region(part, [area * truth(value), area * fraction]);
         }
     }

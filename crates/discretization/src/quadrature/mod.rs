@@ -4,8 +4,10 @@
 //! |---|---|
 //! | [`gauss`] | The fixed rules |
 //! | [`subdivision`] | Adaptive bisection, for an integrand that they cannot resolve |
+//! | [`clipping`] | The part of a mesh's cell within one box of that bisection |
 //! | [`rough_data`] | The means of data that jump or peak within a cell or a face |
 
+mod clipping;
 mod gauss;
 mod rough_data;
 mod subdivision;

@@ -2,14 +2,15 @@
 //!
 //! A fixed rule gives a source that is narrower than a cell anything from none to many times its true total, depending on
 //! whether a Gauss point falls inside. [Interval arithmetic](Expression::enclose) finds such a feature however small it is, and
-//! bisection then closes in on it. The result depends on the one cell alone, and so not on the subdomains.
+//! bisection of the cell's bounding box then closes in on it. The result depends on the one cell alone, and so not on the subdomains.
 
-use riverbed_case::Expression;
-use riverbed_geometry::{Point, cells_in};
+use riverbed_case::{Enclosure, Expression};
+use riverbed_geometry::Point;
 
+use super::clipping::clip;
 use super::gauss::Polytope;
 use super::subdivision::{Subbox, Subdivision};
-use crate::vector::add_scaled;
+use crate::vector::{add_scaled, difference, on_axis};
 
 /// The unresolved boxes that are allowed for a feature that extends over many cells, in which the errors average out.
 const BROAD_BUDGET: usize = 8;
@@ -20,11 +21,26 @@ const BROAD_REACH: f64 = 3.0;
 /// A box is shrunk by this fraction before it is tested, so that a jump on its boundary is not taken to be inside.
 const INSET: f64 = 1e-7;
 
-/// A mean, and a bound on its error.
+/// A mean.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Estimate {
     pub mean: f64,
-    pub uncertainty: f64,
+    /// A bound on its error, if the data are rough.
+    pub uncertainty: Option<f64>,
+}
+
+/// A rule that is adapted to one expression.
+pub struct AdaptedRule {
+    /// With their weights, which sum to 1.
+    pub points: Vec<(Point, f64)>,
+    /// A bound on the error of that expression's mean.
+    uncertainty: f64,
+}
+
+impl AdaptedRule {
+    pub fn mean_of(&self, function: impl Fn(Point) -> f64) -> f64 {
+        self.points.iter().map(|&(point, weight)| weight * function(point)).sum()
+    }
 }
 
 /// Whether an expression may be rough anywhere in a box.
@@ -35,51 +51,85 @@ pub fn is_rough_in(expression: &Expression, bounds: [Point; 2]) -> bool {
 impl Polytope {
     /// An expression's mean by bisection if it is rough here, and otherwise by the Gauss rule with that many points per axis.
     pub fn estimate(self, points: usize, expression: &Expression) -> Estimate {
-        let by_rule = || Estimate { mean: self.mean(points, expression), uncertainty: 0.0 };
-        self.rough_mean(expression, |value| value).unwrap_or_else(by_rule)
+        self.rough_mean(expression)
+            .unwrap_or_else(|| Estimate { mean: self.mean(points, expression), uncertainty: None })
     }
 
-    /// The mean of a `function` of an expression's value. `None` if the expression is smooth here, or not finite at a point
-    /// that only the bisection finds.
-    pub fn rough_mean(self, expression: &Expression, function: impl Fn(f64) -> f64) -> Option<Estimate> {
-        if !is_rough_in(expression, self.bounds()) {
+    /// `None` if the expression is smooth here, or not finite at a point that only the bisection finds.
+    pub fn rough_mean(self, expression: &Expression) -> Option<Estimate> {
+        let rule = self.adapted_rule(expression)?;
+        let mean = rule.mean_of(|point| expression.at(point));
+        mean.is_finite().then_some(Estimate { mean, uncertainty: Some(rule.uncertainty) })
+    }
+
+    /// `None` if the expression is smooth here.
+    pub fn adapted_rule(self, expression: &Expression) -> Option<AdaptedRule> {
+        if self.dimension == 0 || !is_rough_in(expression, self.bounds()) {
             return None;
         }
-        let mut boxes = Subdivision::new(|subbox: &Subbox| self.rough_axes(subbox, expression));
+        let hull = self.hull();
+        let pieces = |subbox: &Subbox| self.pieces(&hull, subbox);
+        let enclose = |subbox: &Subbox| enclose(&pieces(subbox), expression);
+        let mut boxes = Subdivision::new(|subbox: &Subbox| {
+            let is_rough = enclose(subbox).map_or([false; 3], |enclosure| enclosure.is_rough);
+            [0, 1, 2].map(|edge| {
+                edge < hull.dimension && (0..3).any(|axis| is_rough[axis] && hull.edges[edge][axis] != 0.0)
+            })
+        });
         boxes.unresolved().next()?;
-        let value = |point: Point| function(expression.at(point));
         boxes.refine(BROAD_BUDGET);
-        let within =
-            spread(boxes.unresolved().flat_map(|own| own.rule(&self, 2)).map(|(point, _)| value(point)));
-        if !(within > 0.0 && 2.0 * spread(self.distant_points().map(value)) >= within) {
+        let width =
+            |subbox: Subbox| enclose(&subbox).map_or(0.0, |Enclosure { range: [low, high], .. }| high - low);
+        let far = spread(self.distant_points().map(|point| expression.at(point)));
+        if boxes.unresolved().any(|subbox| width(subbox) > 2.0 * far) {
             boxes.refine(NARROW_BUDGET);
         }
 
-        let resolved = boxes.resolved.iter().flat_map(|own| own.rule(&self, 3));
-        let mut estimate =
-            Estimate { mean: resolved.map(|(point, weight)| weight * value(point)).sum(), uncertainty: 0.0 };
+        // A simplex that is cut into many pieces has enough points with one in each.
+        let rule = |subbox: &Subbox, points: usize| {
+            let points = if self.is_aligned_box() { points } else { points - 1 };
+            let of_piece = move |(piece, share): (Polytope, f64)| {
+                piece.rule(points).map(move |(point, weight)| (point, share * weight))
+            };
+            pieces(subbox).into_iter().flat_map(of_piece)
+        };
+        let mut adapted = AdaptedRule {
+            points: boxes.resolved.iter().flat_map(|own| rule(own, 3)).collect(),
+            uncertainty: 0.0,
+        };
         for subbox in boxes.unresolved() {
-            let samples = Vec::from_iter(subbox.rule(&self, 2).map(|(point, weight)| (value(point), weight)));
-            let share: f64 = samples.iter().map(|sample| sample.1).sum();
-            estimate.mean += samples.iter().map(|(value, weight)| value * weight).sum::<f64>();
-            estimate.uncertainty += 0.5 * share * spread(samples.iter().map(|sample| sample.0));
+            let points = Vec::from_iter(rule(&subbox, 2));
+            let sampled = || spread(points.iter().map(|own| expression.at(own.0)));
+            let width = Some(width(subbox)).filter(|width| width.is_finite()).unwrap_or_else(sampled);
+            adapted.uncertainty += 0.5 * width * points.iter().map(|own| own.1).sum::<f64>();
+            adapted.points.extend(points);
         }
-        estimate.mean.is_finite().then_some(estimate)
+        Some(adapted)
     }
 
-    /// The axes of the unit cube along which an expression is rough within a box.
-    fn rough_axes(&self, subbox: &Subbox, expression: &Expression) -> [bool; 3] {
-        let counts = [0, 1, 2].map(|axis| if axis < self.dimension { 2 } else { 1 });
-        let corners = cells_in([0; 3], counts)
-            .map(|corner| subbox.at(self, corner.map(|end| [INSET, 1.0 - INSET][end])));
-        let bounds = corners.fold([[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]], |[low, high], point| {
-            [[0, 1, 2].map(|k| low[k].min(point[k])), [0, 1, 2].map(|k| high[k].max(point[k]))]
-        });
-        let is_rough = expression.enclose(bounds).is_rough;
-        let varies = |edge: usize| {
-            (0..3).any(|axis| is_rough[axis] && (self.simplex || self.edges[edge][axis] != 0.0))
-        };
-        [0, 1, 2].map(|edge| edge < self.dimension && varies(edge))
+    fn is_aligned_box(&self) -> bool {
+        let is_along_an_axis = |edge: &Point| edge.iter().filter(|&&own| own != 0.0).count() == 1;
+        (!self.simplex || self.dimension == 1) && self.edges[..self.dimension].iter().all(is_along_an_axis)
+    }
+
+    /// Its bounding box.
+    fn hull(self) -> Self {
+        if self.is_aligned_box() {
+            return self;
+        }
+        let [low, high] = self.bounds();
+        Self {
+            origin: low,
+            edges: [0, 1, 2].map(|axis| on_axis(axis, high[axis] - low[axis])),
+            dimension: 3,
+            simplex: false,
+        }
+    }
+
+    /// Its parts within a box of its `hull`, each with its share.
+    fn pieces(&self, hull: &Self, subbox: &Subbox) -> Vec<(Self, f64)> {
+        let (part, share) = subbox.part_of(hull);
+        if self.is_aligned_box() { vec![(part, share)] } else { clip(self, part.bounds()) }
     }
 
     fn distant_points(&self) -> impl Iterator<Item = Point> {
@@ -89,9 +139,18 @@ impl Polytope {
     }
 }
 
-/// The greatest value less the least; negative if there are none.
+/// An expression's enclosure over some pieces; `None` if there are none.
+fn enclose(pieces: &[(Polytope, f64)], expression: &Expression) -> Option<Enclosure> {
+    let [low, high] = pieces.iter().map(|(piece, _)| piece.bounds()).reduce(|[low, high], [from, to]| {
+        [[0, 1, 2].map(|axis| low[axis].min(from[axis])), [0, 1, 2].map(|axis| high[axis].max(to[axis]))]
+    })?;
+    let size = difference(high, low);
+    Some(expression.enclose([add_scaled(low, INSET, size), add_scaled(high, -INSET, size)]))
+}
+
+/// The greatest value less the least, or 0 if there are none.
 fn spread(values: impl Iterator<Item = f64>) -> f64 {
     let [least, greatest] =
         values.fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], own| [low.min(own), high.max(own)]);
-    greatest - least
+    (greatest - least).max(0.0)
 }

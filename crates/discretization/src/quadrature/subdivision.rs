@@ -27,6 +27,12 @@ impl Subbox {
             .map(move |(point, weight)| polytope.map(self.in_cube(point), weight * volume))
     }
 
+    /// Its image in a polytope that is no simplex, and the share of that.
+    pub fn part_of(&self, whole: &Polytope) -> (Polytope, f64) {
+        let edges = [0, 1, 2].map(|edge| whole.edges[edge].map(|own| own * self.size[edge]));
+        (Polytope { origin: self.at(whole, [0.0; 3]), edges, ..*whole }, self.size.iter().product())
+    }
+
     fn in_cube(&self, coordinates: Point) -> Point {
         [0, 1, 2].map(|axis| self.low[axis] + coordinates[axis] * self.size[axis])
     }

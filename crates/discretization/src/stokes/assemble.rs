@@ -65,7 +65,7 @@ impl Stokes<'_> {
 
     /// Adds the cells' pressures. Their rows are the mass balances, with the sources as their loads.
     fn add_pressures(self, problem: &mut LocalProblem) -> Result<(), DataError> {
-        let sources = self.context.sources(self.cells, GAUSS_POINTS)?;
+        let sources = self.context.sources(self.cells)?;
         let first = problem.add_unknowns(roles::PRESSURE, sources.len()) as usize;
         problem.load.rhs[first..].copy_from_slice(&sources);
         problem.load.prescribed_flow = sources.iter().map(|source| source.abs()).sum();

@@ -6,7 +6,6 @@
 
 use super::definition::Subdomain;
 use crate::error::DataError;
-use crate::quadrature::GAUSS_POINTS;
 
 /// Sums of the prescribed outflows q and the sources s. Each is additive over subdomains.
 #[derive(Clone, Copy, Debug, Default)]
@@ -15,28 +14,44 @@ pub struct Compatibility {
     pub net: f64,
     /// Σ |q| + Σ |s|, by the same.
     pub gross: f64,
-    /// Σ q − Σ s, by the Gauss rule with 4 points per axis.
+    /// Σ q − Σ s, by the Gauss rule with 4 points per axis, or by bisection where the data are rough.
     pub accurate: f64,
-    /// An estimate of the error in `accurate`, from its difference to the rule with 3 points.
+    /// An estimate of the error in `accurate`, from the difference to the rule with 3 points, or the bisection's bound.
     pub uncertainty: f64,
+    /// The same two by those rules alone. They tell how well the grid itself resolves the data.
+    pub by_rules: [f64; 2],
 }
+
+/// One q or −s, and a bound on its error if the data are rough there.
+type Term = (f64, Option<f64>);
 
 impl Subdomain<'_> {
     /// Its terms in the compatibility condition.
     pub fn compatibility(&self) -> Result<Compatibility, DataError> {
-        let ((own, of_rough_data), (fine, _), (finer, _)) =
-            (self.outflow_data(None)?, self.outflow_data(Some(3))?, self.outflow_data(Some(4))?);
-        // Quadrature converges erratically for data that the cells barely resolve, hence the safety factor.
-        let uncertainty = fine
-            .iter()
-            .zip(&finer)
-            .fold(of_rough_data, |sum, (fine, finer)| sum + 3.0 * (fine - finer).abs());
-        Ok(Compatibility {
-            net: own.iter().sum(),
-            gross: own.iter().map(|term| term.abs()).sum(),
-            accurate: finer.iter().sum(),
-            uncertainty,
-        })
+        let [own, fine, finer] = [None, Some(3), Some(4)].map(|points| self.outflow_data(points));
+        let mut sums = Compatibility::default();
+        for (((own, bound), (fine, _)), (finer, _)) in own?.into_iter().zip(fine?).zip(finer?) {
+            // Quadrature converges erratically for data that the cells barely resolve, hence the safety factor.
+            let of_rules = 3.0 * (fine - finer).abs();
+            sums.net += own;
+            sums.gross += own.abs();
+            sums.accurate += bound.map_or(finer, |_| own);
+            sums.uncertainty += bound.unwrap_or(of_rules);
+            sums.by_rules = [sums.by_rules[0] + finer, sums.by_rules[1] + of_rules];
+        }
+        Ok(sums)
+    }
+
+    /// For its sources, and then for its prescribed outflows: the sum of their magnitudes, and a bound on the error that rough data
+    /// leave in that.
+    pub fn data_errors(&self) -> Result<[f64; 4], DataError> {
+        let (mut sums, sources) = ([0.0; 4], self.cells().count() + self.context.perforations.len());
+        for (position, (value, bound)) in self.outflow_data(None)?.into_iter().enumerate() {
+            let first = if position < sources { 0 } else { 2 };
+            (sums[first], sums[first + 1]) =
+                (sums[first] + value.abs(), sums[first + 1] + bound.unwrap_or(0.0));
+        }
+        Ok(sums)
     }
 
     /// Changes each term of the condition in proportion to its magnitude, so that they sum to zero. `total` has
@@ -46,24 +61,21 @@ impl Subdomain<'_> {
         self.context.imbalance = if total.gross > 0.0 { total.net / total.gross } else { 0.0 };
     }
 
-    /// The negated sources and wells' rates, and the faces' prescribed outflows, by the Gauss rule with that many points per axis,
-    /// or by the scheme's own quadrature. The second result bounds the error of the rough data among them.
-    fn outflow_data(&self, points: Option<usize>) -> Result<(Vec<f64>, f64), DataError> {
+    /// The terms of the cells, the perforations and the faces, by the Gauss rule with that many points per axis, or by the scheme's
+    /// own quadrature.
+    fn outflow_data(&self, points: Option<usize>) -> Result<Vec<Term>, DataError> {
         let (context, cells) = (&self.context, self.cells());
         let rates = context.perforations.iter().map(|(_, perforation)| context.prescribed_rate(perforation));
-        let sources = context.sources(cells, points.unwrap_or(GAUSS_POINTS))?.into_iter().chain(rates);
-        let mut terms: Vec<f64> = sources.map(|source| -source).collect();
-        let mut uncertainty: f64 = context
-            .rough_sources(cells)
-            .iter()
-            .map(|&(cell, estimate)| estimate.uncertainty * cells.volumes()[cell])
-            .sum();
-        for (face, exterior) in context.exterior_faces() {
-            let (prescribed, own) =
-                context.prescribed_by_rule(exterior, &cells.shape(face.cell), face.slot, points)?;
-            terms.push(prescribed.outflow());
-            uncertainty += own;
+        let sources = context.sources_by_rule(cells, points)?.into_iter().chain(rates);
+        let mut terms: Vec<Term> = sources.map(|source| (-source, None)).collect();
+        for &(cell, estimate) in context.rough_sources(cells) {
+            terms[cell].1 = estimate.uncertainty.map(|own| own * cells.volumes()[cell]);
         }
-        Ok((terms, uncertainty))
+        for (face, exterior) in context.exterior_faces() {
+            let (prescribed, bound) =
+                context.prescribed_by_rule(exterior, &cells.shape(face.cell), face.slot, points)?;
+            terms.push((prescribed.outflow(), bound));
+        }
+        Ok(terms)
     }
 }

@@ -21,8 +21,8 @@ const REACH_ALONG: f64 = 1.6;
 const SHARED_LENGTH: f64 = 0.45;
 /// A patch that does not reach this multiple of the ring's radius has such fine cells that they resolve the ring.
 const LEAST_REACH: f64 = 1.2;
-/// The most images on each side of a layer between two borders, and of a channel between four.
-const MOST_IMAGES: [usize; 2] = [200, 12];
+/// The most images on each side of the thinnest layer between two borders, and of any other.
+const MOST_IMAGES: [usize; 2] = [100, 2];
 /// The fractions of the well's offset from the cell's centre that are tried in turn.
 const OFFSET_FRACTIONS: [f64; 6] = [1.0, 0.8, 0.6, 0.4, 0.2, 0.0];
 /// The [deficit](Index::deficit) at which they stop.
@@ -141,13 +141,21 @@ fn add_images(flow: &mut RadialFlow<'_>, bore: &Bore, borders: Vec<Border>, reac
         _ => flow.distance_to_plane(border.side.axis, border.position) < reach,
     };
     let borders = Vec::from_iter(borders.into_iter().filter(counts));
-    let by_axis = || borders.chunk_by(|a, b| a.side.axis == b.side.axis);
-    let most = MOST_IMAGES[usize::from(by_axis().filter(|own| own.len() == 2).count() > 1)];
-    for own in by_axis() {
+    let thickness = |own: &[Border]| match own {
+        [_, _] => own.iter().map(|border| flow.distance_to_plane(border.side.axis, border.position)).sum(),
+        _ => f64::INFINITY,
+    };
+    let mut by_axis =
+        Vec::from_iter(borders.chunk_by(|a, b| a.side.axis == b.side.axis).map(|own| (own, thickness(own))));
+    by_axis.sort_by(|a, b| a.1.total_cmp(&b.1));
+    for (position, (own, thickness)) in by_axis.into_iter().enumerate() {
         // Between two borders, the images go on until those that are left out are too far away for the cells to tell.
-        let thickness: f64 =
-            own.iter().map(|border| flow.distance_to_plane(border.side.axis, border.position)).sum();
-        flow.mirror(own, if own.len() == 2 { ((reach / thickness).ceil() as usize).min(most) } else { 1 });
+        let layers = (reach / thickness).ceil().clamp(1.0, 1e9);
+        if position == 0 && own.len() == 2 && own.iter().all(|border| border.kind != BorderKind::Pressure) {
+            flow.mirror_between_walls(own, layers);
+        } else {
+            flow.mirror(own, (layers as usize).min(MOST_IMAGES[position.min(1)]));
+        }
     }
     borders
 }

@@ -36,7 +36,7 @@ pub struct RadialFlow<'a> {
     pub strength: f64,
     /// The greatest s on the ring. Within it, the flux through a face is that of a uniform source, which is bounded.
     pub core: f64,
-    /// The start of the well and of each image, with its sign.
+    /// The start of the well and of each image, with its rate.
     sources: Vec<(Point, f64)>,
 }
 
@@ -64,7 +64,7 @@ impl<'a> RadialFlow<'a> {
     /// sources are reflected `count` times, in one border after the other.
     pub fn mirror(&mut self, borders: &[Border], count: usize) {
         let (axis, originals) = (borders[0].side.axis, self.sources.clone());
-        let conormal = apply(&self.k, on_axis(axis, self.k[axis][axis].recip()));
+        let conormal = self.conormal(axis);
         for first in 0..borders.len() {
             let mut images = originals.clone();
             for border in borders.iter().cycle().skip(first).take(count) {
@@ -75,6 +75,32 @@ impl<'a> RadialFlow<'a> {
                 self.sources.extend(&images);
             }
         }
+    }
+
+    /// Adds the images between two walls, before any others. Their signs are all alike, so they count far beyond the `layers` of
+    /// interest. Distant ones are merged in groups that grow with the distance.
+    pub fn mirror_between_walls(&mut self, walls: &[Border], layers: f64) {
+        const SINGLE_IMAGES: usize = 8;
+        const GROUP_SIZE: f64 = 0.25;
+        const REACH: f64 = 200.0;
+        self.mirror(walls, SINGLE_IMAGES);
+        let (axis, start, [low, high]) =
+            (walls[0].side.axis, self.bore.start, [walls[0].position, walls[1].position]);
+        let mut next = SINGLE_IMAGES as f64 + 1.0;
+        while next < REACH * layers {
+            // Image k is k layers away, and on either side of that layer's middle in turn.
+            let count = 2.0 * (0.5 * GROUP_SIZE * next).round();
+            for direction in [-1.0, 1.0] {
+                let position = 0.5 * (low + high) + direction * (next + 0.5 * (count - 1.0)) * (high - low);
+                self.sources.push((add_scaled(start, position - start[axis], self.conormal(axis)), count));
+            }
+            next += count;
+        }
+    }
+
+    /// The direction in which a plane normal to an axis reflects, scaled to a unit step along that axis.
+    fn conormal(&self, axis: usize) -> Point {
+        apply(&self.k, on_axis(axis, self.k[axis][axis].recip()))
     }
 
     /// A cell's size across the well.
