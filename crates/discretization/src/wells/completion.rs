@@ -52,10 +52,13 @@ pub fn complete(rock: &dyn Rock, bore: &Bore, reach: f64) -> Result<Vec<Connecti
     }
 
     let layer = Layer::around(rock, &bore, &open, reach)?;
-    let connection = |(cell, Index { drop, offset, deficit }): (OpenCell, Index)| {
+    let connection = |(cell, Index { drop, centred_drop, offset, deficit }): (OpenCell, Index)| {
         let shape = rock.cells().shape(cell.index);
-        let factor = layer.as_ref().map_or(1.0, |layer| layer.factor(&bore, &cell, &shape, drop));
-        let exact = factor * drop / cell.opening.share;
+        let factor = layer.as_ref().map_or(1.0, |layer| layer.factor(&bore, &cell, &shape, centred_drop));
+        // The flux that shifts the source within its cell is calibrated as if all layers were open. So the shift shrinks by the
+        // same factor, and its part of the drop by the square of that.
+        let exact = factor * (centred_drop + factor * (drop - centred_drop)) / cell.opening.share;
+        let offset = offset.map(|own| factor * own);
         let resistance = exact.max(LEAST_RESISTANCE * cell.medium.element(&shape).source_resistance());
         Connection { cell, offset, resistance, excess: resistance - exact, deficit }
     };

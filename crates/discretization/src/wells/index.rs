@@ -33,6 +33,8 @@ pub const TOLERATED_DEFICIT: f64 = 0.01;
 pub struct Index {
     /// p_w − P, for a unit rate of the whole well and μ = 1.
     pub drop: f64,
+    /// The same if P is taken at the cell's centre.
+    pub centred_drop: f64,
     /// From the cell's centre to where P is taken.
     pub offset: Point,
     /// The mean negative part of the drops on its patch, relative to the change of the pressure over a cell.
@@ -41,7 +43,8 @@ pub struct Index {
 
 /// The drops of the cells that one patch serves.
 struct Drops {
-    by_cell: HashMap<CellIndex, f64>,
+    /// With the offset, and without.
+    by_cell: HashMap<CellIndex, [f64; 2]>,
     /// The drop if P were the exact pressure on the ring.
     to_ring: f64,
     offset_fraction: f64,
@@ -58,9 +61,10 @@ pub fn indices(rock: &dyn Rock, bore: &Bore, open: &[OpenCell]) -> Vec<Index> {
         let Drops { by_cell, to_ring, offset_fraction, deficit } = calibrate(rock, bore, seed);
         for (index, cell) in indices.iter_mut().zip(open).skip(position) {
             let drop = by_cell.get(&cell.index).copied().filter(|_| cell.medium == seed.medium);
-            if let Some(drop) = drop.or((cell.index == seed.index).then_some(to_ring)) {
+            if let Some([drop, centred_drop]) = drop.or((cell.index == seed.index).then_some([to_ring; 2])) {
                 index.get_or_insert(Index {
                     drop,
+                    centred_drop,
                     offset: cell.opening.offset.map(|own| offset_fraction * own),
                     deficit,
                 });
@@ -100,13 +104,16 @@ fn calibrate(rock: &dyn Rock, bore: &Bore, seed: &OpenCell) -> Drops {
         is_usable.then(|| PatchFlow::new(&patch, &flow, bore, &seed.medium, &borders)).flatten()
     else {
         let served = (0..patch.cells.len()).filter(|&cell| is_served(cell));
-        return Drops { by_cell: served.map(|cell| (patch.cells[cell], to_ring)).collect(), ..drops };
+        return Drops { by_cell: served.map(|cell| (patch.cells[cell], [to_ring; 2])).collect(), ..drops };
     };
+    let centred = Vec::from_iter(discrete.drops(0.0).map(|own| own.2));
     for fraction in OFFSET_FRACTIONS {
         let (mut deficit, mut total) = (0.0, f64::MIN_POSITIVE);
-        for (cell, share, drop) in discrete.drops(fraction).filter(|own| is_served(own.0)) {
+        for ((cell, share, drop), &centred) in
+            discrete.drops(fraction).zip(&centred).filter(|own| is_served(own.0.0))
+        {
             (deficit, total) = (deficit - share * drop.min(0.0), total + share);
-            drops.by_cell.insert(patch.cells[cell], drop);
+            drops.by_cell.insert(patch.cells[cell], [drop, centred]);
         }
         (drops.offset_fraction, drops.deficit) =
             (fraction, deficit / total / flow.variation(diameter + flow.core));
