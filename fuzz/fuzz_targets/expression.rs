@@ -12,6 +12,8 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         let mut values = Vec::new();
         expression.on_grid([&xs, &ys, &zs], &mut values);
         assert_eq!(values.len(), 8);
+        let [least, greatest] = expression.enclose([0, 1].map(|end| [xs[end], ys[end], zs[end]])).range;
+        assert!(least <= greatest);
         for (index, value) in values.into_iter().enumerate() {
             let single = expression.at([xs[index % 2], ys[index / 2 % 2], zs[index / 4]]);
             assert!(value == single || (value.is_nan() && single.is_nan()), "{value} != {single}");

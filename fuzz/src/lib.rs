@@ -31,11 +31,12 @@ pub fn load_field(contents: &[u8], dimension: usize, fields: &[Value]) {
             Err(errors) => Err(errors.to_string()),
         };
         let alone = tensors(Case::load(&case_path, &Changes::default()));
-        assert_eq!(
-            alone,
-            tensors(Case::load_on_rank(&case_path, &Changes::default(), 0, 1, |failed| failed))
-        );
-        // A cell that holds no water has NaN.
+        let on_rank = tensors(Case::load_on_rank(&case_path, &Changes::default(), 0, 1, |failed| failed));
+        // A cell that holds no water has NaN, which equals nothing.
+        let [first, second] = [&alone, &on_rank].map(|own| {
+            own.as_ref().map(|k| Vec::from_iter(k.iter().flatten().flatten().map(|k| k.to_bits())))
+        });
+        assert_eq!(first, second);
         for k in alone.iter().flatten().filter(|k| !k[0][0].is_nan()) {
             assert_eq!(check_tensor(k, dimension), Ok(()));
         }

@@ -360,8 +360,7 @@ fn a_short_screen_in_wide_cells_has_hantushs_drawdown() {
         let pressure = format!("0.1 * {}", thiem_around([7.0, 3.0]));
         let case =
             aquifer(json!([[-250, -250, 0], [250, 250, 10]]), json!([9, 9, layers]), 4, &pressure, well);
-        // The series is for a uniform flux along the screen, and the correction takes the layers of a cell to have one pressure.
-        assert_drawdown(&solve(&case).summary(), expected, 0.02);
+        assert_drawdown(&solve(&case).summary(), expected, 0.01);
         // Over clay, the screen spans its whole layer.
         if layers > 1 {
             let clay = json!(format!("if(z > 10 - {length}, 1e-11, 1e-19)"));

@@ -145,6 +145,25 @@ proptest! {
     }
 
     #[test]
+    fn an_enclosure_holds_the_values_in_its_box(
+        (a, ..) in smooth(),
+        (b, ..) in smooth(),
+        form in prop::sample::select(vec![
+            "A", "abs(A) - floor(B)", "if(A < B, A, -B)", "min(A, B) * max(A, 0)", "mod(A, 0.7) * (B >= 0 || A > 1)",
+            "tanh(9 * A) / (B + 0.1)", "(A)^3 + cosh(B)", "atan2(A, B) + tan(B)", "sqrt(abs(A))^(B)",
+        ]),
+        widths in prop::array::uniform3(0.0..2.0),
+        shares in prop::array::uniform3(0.0..1.0),
+    ) {
+        let expression = parse(&form.replace('A', &a).replace('B', &b)).unwrap();
+        let along = |shares: [f64; 3]| [0, 1, 2].map(|axis| POINT[axis] + shares[axis] * widths[axis]);
+        let [least, greatest] = expression.enclose([POINT, along([1.0; 3])]).range;
+        let value = expression.at(along(shares));
+        let rounding = 1e-12 * (1.0 + value.abs());
+        prop_assert!(!value.is_finite() || (least - rounding..=greatest + rounding).contains(&value));
+    }
+
+    #[test]
     fn any_text_is_read_or_refused_with_a_position(text in "([-+*/^(),.<=&exyzμ0-9 ]|sin|if|min){0,16}") {
         match parse(&text) {
             Ok(expression) => prop_assert_eq!(expression.text(), text),
