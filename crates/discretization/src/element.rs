@@ -158,6 +158,12 @@ impl Rt0Element {
         weights
     }
 
+    /// The rise of that pressure for a unit source there, at fixed face pressures, by two-point fluxes.
+    pub fn point_resistance(&self, offset: Point) -> f64 {
+        let weights = self.point_weights(offset);
+        (0..self.face_count()).map(|face| weights[face].powi(2) / self.half_cell_conductance(face)).sum()
+    }
+
     /// The conductance between a face and the cell's centre, as in a two-point flux: 2 (n·Kn) |face|² / (μ |E|).
     pub fn half_cell_conductance(&self, face: usize) -> f64 {
         2.0 * dot(self.conduction[face], self.normals[face]) * self.inverse_volume

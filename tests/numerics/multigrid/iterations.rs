@@ -20,6 +20,27 @@ fn they_are_bounded_for_any_permeability_and_both_schemes() {
     }
 }
 
+/// Such a well has no resistance of its own.
+#[test]
+fn they_are_bounded_for_a_well_on_a_side_of_fixed_pressure() {
+    if !has_multigrid() {
+        return;
+    }
+    for at in [[0.0, 0.0, 0.0], [0.0, 31.0, 7.0]] {
+        let case = json!({
+            "viscosity": 1e-3, "wells": [{ "name": "w", "at": at, "rate": -1e-3, "radius": 0.1 }],
+            "blocks": [
+                { "name": "sand", "physics": "darcy", "box": [[0, 0, 0], [100, 100, 10]], "cells": [8, 8, 4],
+                  "permeability": 1e-11, "boundary": { "xmin": { "pressure": 1e4 } } },
+                { "name": "silt", "physics": "darcy", "box": [[0, 0, 10], [100, 100, 20]], "cells": [5, 5, 3],
+                  "permeability": 1e-12, "boundary": { "xmax": { "pressure": 0 } } }
+            ]
+        });
+        let iterations = solve(&by("multigrid", &case)).iterations();
+        assert!(iterations <= 80, "at {at:?}: {iterations} iterations");
+    }
+}
+
 #[test]
 #[cfg(feature = "mpi")]
 fn they_grow_by_at_most_half_on_many_ranks() {

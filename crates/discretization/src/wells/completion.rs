@@ -15,8 +15,9 @@ use crate::error::DataError;
 const SPREADS: [f64; 2] = [1.2, 1.5];
 /// The mean K on such a ring may differ from that on the wall by this fraction.
 const LIKE_ROCK: f64 = 0.2;
-/// R is at least this fraction of the cell's own resistance to a source.
-const LEAST_RESISTANCE: f64 = 1e-3;
+/// R is at least this fraction of the cell's own resistance to a source at the well. A stiffer link between the cell's faces, which
+/// a well on a side of fixed pressure would have, stalls multigrid.
+const LEAST_RESISTANCE: f64 = 0.01;
 
 /// One of the cells.
 pub struct Connection {
@@ -59,7 +60,7 @@ pub fn complete(rock: &dyn Rock, bore: &Bore, reach: f64) -> Result<Vec<Connecti
         // same factor, and its part of the drop by the square of that.
         let exact = factor * (centred_drop + factor * (drop - centred_drop)) / cell.opening.share;
         let offset = offset.map(|own| factor * own);
-        let resistance = exact.max(LEAST_RESISTANCE * cell.medium.element(&shape).source_resistance());
+        let resistance = exact.max(LEAST_RESISTANCE * cell.medium.element(&shape).point_resistance(offset));
         Connection { cell, offset, resistance, excess: resistance - exact, deficit }
     };
     Ok(open.into_iter().zip(found).map(connection).collect())
