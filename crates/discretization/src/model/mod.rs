@@ -7,7 +7,8 @@
 //! | File | Job |
 //! |---|---|
 //! | [`composition`] | What a block with materials is made of |
-//! | [`definition`] | The [`Model`] and its simple queries |
+//! | [`definition`] | The [`Model`], and its queries about blocks |
+//! | [`interfaces`], [`shared_pressures`] | Its queries about interfaces, and about wells and flow rates |
 //! | [`coefficients`] | Evaluates and checks the case's data in a subdomain's cells |
 //! | [`exterior`] | What lies outside a boundary face: other blocks, or a boundary condition |
 //! | [`exposure`] | The parts of a block's boundary on which each condition acts |
@@ -28,11 +29,13 @@ mod definition;
 mod disconnection;
 mod exposure;
 mod exterior;
+mod interfaces;
 mod layout;
 mod mesh_remarks;
 mod perforations;
 mod phases;
 mod rock;
+mod shared_pressures;
 
 pub use self::bodies::MeshReader;
 pub use self::composition::{Composition, MaterialContact, MaterialId};
