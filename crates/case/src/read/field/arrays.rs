@@ -5,8 +5,9 @@ use std::sync::Arc;
 use riverbed_formats::npy::Array;
 use riverbed_formats::window::{Order, checked_cell_count};
 
-use super::lists::{CellCounts, padded, read_columns};
+use super::lists::{CellCounts, read_columns};
 use super::values::Values;
+use crate::axes::padded;
 use crate::description::field_keys::field;
 use crate::description::form::Count;
 use crate::read::data_files::DataFiles;

@@ -2,6 +2,7 @@
 
 use riverbed_formats::window::checked_cell_count;
 
+use crate::axes::padded;
 use crate::description::field_keys::field;
 use crate::description::form::List;
 use crate::read::node::{Node, Read};
@@ -15,10 +16,6 @@ pub fn read_shape(node: Node) -> Option<CellCounts> {
         node.list(form.lengths(), "a list of 2 or 3 cell counts", |_, count| form.item.read(count))?;
     node.accept(checked_cell_count(&counts))?;
     Some(padded(&counts))
-}
-
-pub fn padded(counts: &[usize]) -> CellCounts {
-    std::array::from_fn(|axis| counts.get(axis).copied().unwrap_or(1))
 }
 
 /// A list with one item for an isotropic K, or one per axis.

@@ -3,6 +3,7 @@
 use riverbed_formats::dtype::Dtype;
 use riverbed_formats::image::{Format, Header, Settings};
 
+use crate::axes::padded;
 use crate::description::form::{Name, Number};
 use crate::description::key::Key;
 use crate::description::keys::{AXIS_COUNT, SLICES, image};
@@ -179,8 +180,4 @@ fn read_radius(node: Node, greatest: f64) -> Option<[f64; 2]> {
     } else {
         node.expected(&expected)
     }
-}
-
-fn padded(counts: &[usize]) -> [usize; 3] {
-    [0, 1, 2].map(|axis| counts.get(axis).copied().unwrap_or(1))
 }
